@@ -1,0 +1,530 @@
+/*
+ * Quire: a compressed full-text index that lives on disk.
+ *
+ * An index holds documents: named strings of any bytes, numbered from 0 in the order they were
+ * added. It finds every occurrence of a pattern, never across two documents, and gives the
+ * documents back, so it can replace them.
+ *
+ * Errors    A function that can fail returns a quire_status. After a failure, quire_last_error()
+ *           names the file and the cause. The library never prints, exits or aborts.
+ * Threads   Any number of threads may use one quire_index at once. Every other handle belongs to
+ *           one thread at a time, and is closed before the index it came from.
+ * Growth    A structure whose first member is `struct_size` may gain members at its end. Start it
+ *           from its _INIT macro, and a program keeps working with every later library. So may a
+ *           structure that the library hands out by const pointer. All others are frozen.
+ */
+#ifndef QUIRE_H
+#define QUIRE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define QUIRE_API __attribute__((visibility("default")))
+#else
+#define QUIRE_API
+#endif
+
+#define QUIRE_VERSION "0.1.0"
+
+#define QUIRE_AUTO UINT64_MAX /* as a size: let the library choose */
+#define QUIRE_ALL UINT64_MAX  /* as a count or a length: no limit */
+#define QUIRE_NONE UINT64_MAX /* as an offset or a document: there is none */
+
+#define QUIRE_MAX_PATTERN ((size_t)16 << 20) /* bytes */
+#define QUIRE_MAX_NAME ((size_t)65535)       /* bytes */
+#define QUIRE_MAX_NOTE ((size_t)4096)        /* bytes */
+#define QUIRE_MAX_SEGMENTS ((size_t)1 << 20)
+
+/* ---- Errors ------------------------------------------------------------------------------- */
+
+/* Later versions may add codes. Treat any that you do not know as a failure. */
+typedef enum quire_status {
+    QUIRE_OK = 0,
+    QUIRE_E_IO = 1,           /* the system refused a read, a write or a path */
+    QUIRE_E_CORRUPT = 2,      /* the index is damaged */
+    QUIRE_E_VERSION = 3,      /* the index was written by a newer Quire */
+    QUIRE_E_MEMORY = 4,       /* an allocation failed */
+    QUIRE_E_ARGUMENT = 5,     /* an argument or option is wrong, or past a stated limit */
+    QUIRE_E_NOT_INDEX = 6,    /* the path is something other than an index */
+    QUIRE_E_NOT_FOUND = 7,    /* no document has that name */
+    QUIRE_E_EXISTS = 8,       /* there is an index already, and QUIRE_BUILD_FORCE was not given */
+    QUIRE_E_BUSY = 9,         /* another writer holds the index */
+    QUIRE_E_UNSUPPORTED = 10, /* this index was built without what the call needs */
+    QUIRE_E_CANCELLED = 11,   /* a callback asked to stop */
+    QUIRE_E_BUDGET = 12       /* the work cannot be done within the memory limit */
+} quire_status;
+
+/* The version of the library in use, which may be later than QUIRE_VERSION. */
+QUIRE_API const char *quire_version(void);
+
+/* A few fixed words for a status. */
+QUIRE_API const char *quire_status_text(quire_status status);
+
+/* The message of this thread's latest failure, valid until its next call of the library. */
+QUIRE_API const char *quire_last_error(void);
+
+/* Reads "4096", "64K", "1.5G" and so on; K, M, G and T are powers of 1,024. */
+QUIRE_API quire_status quire_parse_size(const char *text, uint64_t *size);
+
+/* ---- Kinds -------------------------------------------------------------------------------- */
+
+typedef struct quire_kind_option {
+    const char *key;
+    const char *values; /* "keys|binary|fm", "N", "SIZE|N%" */
+    const char *preset; /* the default */
+    const char *help;
+} quire_kind_option;
+
+/* The name of kind number `i`, or NULL past the last. Kind 0 is the default. */
+QUIRE_API const char *quire_kind_name(size_t i);
+
+/* One line on what a kind is for, or NULL if there is no such kind. */
+QUIRE_API const char *quire_kind_summary(const char *kind);
+
+/* Option number `i` of a kind, or NULL past the last. */
+QUIRE_API const quire_kind_option *quire_kind_option_at(const char *kind, size_t i);
+
+/* ---- Opening ------------------------------------------------------------------------------ */
+
+typedef struct quire_index quire_index;
+
+typedef enum quire_device {
+    QUIRE_DEVICE_AUTO = 0, /* io_uring, or pread where the system refuses a ring */
+    QUIRE_DEVICE_URING = 1,
+    QUIRE_DEVICE_PREAD = 2,
+    QUIRE_DEVICE_MEMORY = 3 /* read and check everything now; queries read nothing */
+} quire_device;
+
+/* Why a page was read. */
+typedef enum quire_purpose {
+    QUIRE_READ_RESIDENT = 0, /* opening, and the first use of a page that then stays in RAM */
+    QUIRE_READ_SEARCH = 1,   /* finding the pattern, comparisons with the text included */
+    QUIRE_READ_LOCATE = 2,   /* listing its positions */
+    QUIRE_READ_TEXT = 3      /* output: text, line numbers, names */
+} quire_purpose;
+#define QUIRE_PURPOSES 4
+
+/* One request to the device. */
+typedef struct quire_read {
+    uint64_t query; /* from 1, in the order asked; 0 for opening and for output */
+    uint64_t round; /* from 1: one more than the round of the latest read it depends on */
+    quire_purpose purpose;
+    uint64_t segment;
+    const char *section;
+    uint64_t page; /* in the segment's file */
+    uint64_t count;
+} quire_read;
+
+#define QUIRE_OPEN_PRELOAD 1u /* read the resident sections now, not on first use */
+
+typedef struct quire_open_options {
+    size_t struct_size;
+    quire_device device;
+    uint32_t flags;
+    uint64_t cache;    /* bytes for paged sections; 0 keeps none between queries. Auto: 32 MiB */
+    uint64_t resident; /* bytes for resident sections. Auto: half of the available memory */
+    uint32_t depth;    /* queries of a batch in flight on each thread; 0 for 64 */
+    uint32_t threads;  /* that share a batch; 0 for the cores available */
+    /* Called for every read, by one thread at a time. It must not call the library. */
+    void (*trace)(void *context, const quire_read *read);
+    void *context;
+} quire_open_options;
+#define QUIRE_OPEN_OPTIONS_INIT                                                                    \
+    {                                                                                              \
+        sizeof(quire_open_options), QUIRE_DEVICE_AUTO, 0, QUIRE_AUTO, QUIRE_AUTO, 0, 0, NULL, NULL \
+    }
+
+/*
+ * Opens the version of the index that is current, and keeps to it whatever writers do later.
+ * Costs one read for the manifest and one for each segment. `options` may be NULL.
+ * A segment that is damaged or missing fails only the calls that need it.
+ */
+QUIRE_API quire_status quire_open(const char *path, const quire_open_options *options,
+                                  quire_index **index);
+
+/* Accepts NULL, as every function that closes or frees does. */
+QUIRE_API void quire_close(quire_index *index);
+
+typedef struct quire_section_info {
+    const char *name;
+    uint64_t bytes; /* on disk, over all segments, second copies and padding included */
+    uint64_t resident_bytes;
+} quire_section_info;
+
+typedef struct quire_info {
+    const char *kind;
+    const char *options; /* every option of the kind: "key=value key=value" */
+    uint64_t format;     /* version of the file format */
+    uint64_t generation; /* grows with every change that is published */
+    uint64_t documents;
+    uint64_t removed_documents; /* whose space compaction would give back */
+    uint64_t segments;
+    uint64_t damaged_segments; /* that could not be opened */
+    uint64_t page_size;
+    uint64_t text_bytes; /* of the documents that are not removed */
+    uint64_t index_bytes;
+    uint64_t resident_bytes;
+    uint64_t loaded_bytes;   /* RAM taken by preloading or by the memory device */
+    uint32_t document_flags; /* every QUIRE_DOCUMENT_ flag that some document has, or had */
+    int can_locate;          /* 0 if the index only counts and scans */
+    double c;                /* lcsa: bytes of suffix pages / 4n. Other kinds: 0 */
+    size_t section_count;
+    const quire_section_info *sections; /* their bytes add up to index_bytes */
+} quire_info;
+
+/* Valid until the index is closed. Reads nothing. */
+QUIRE_API const quire_info *quire_get_info(const quire_index *index);
+
+/* Totals since the index was opened. A cursor's share is complete once it is closed. */
+typedef struct quire_stats {
+    size_t struct_size;
+    quire_device device; /* the one in use, never AUTO */
+    int direct;          /* whether reads bypass the kernel's page cache */
+    uint64_t queries;    /* patterns */
+    uint64_t occurrences;
+    uint64_t rounds;                /* summed over queries, opening and output */
+    uint64_t reads[QUIRE_PURPOSES]; /* pages from the device */
+    uint64_t requests;              /* those reads, with adjacent pages merged */
+} quire_stats;
+#define QUIRE_STATS_INIT                                                                           \
+    {                                                                                              \
+        sizeof(quire_stats), QUIRE_DEVICE_AUTO, 0, 0, 0, 0, {0, 0, 0, 0}, 0                        \
+    }
+
+QUIRE_API quire_status quire_get_stats(const quire_index *index, quire_stats *stats);
+
+/* ---- Searching ---------------------------------------------------------------------------- */
+
+/* From 1 to QUIRE_MAX_PATTERN bytes of any value. */
+typedef struct quire_pattern {
+    const void *bytes;
+    size_t length;
+} quire_pattern;
+
+/* What one pattern of a batch took. */
+typedef struct quire_cost {
+    uint64_t reads[QUIRE_PURPOSES];
+    uint64_t rounds;
+    double seconds; /* from its start to its end, waiting behind others included */
+} quire_cost;
+
+typedef struct quire_hit {
+    uint64_t document;
+    uint64_t offset;
+} quire_hit;
+
+QUIRE_API quire_status quire_exists(quire_index *index, const void *pattern, size_t length,
+                                    int *found);
+
+/* Overlapping occurrences all count. */
+QUIRE_API quire_status quire_count(quire_index *index, const void *pattern, size_t length,
+                                   uint64_t *count);
+
+/* Fills counts[0..n) and, unless it is NULL, costs[0..n). The patterns' reads overlap. */
+QUIRE_API quire_status quire_count_batch(quire_index *index, const quire_pattern *patterns,
+                                         size_t n, uint64_t *counts, quire_cost *costs);
+
+typedef struct quire_cursor quire_cursor;
+
+#define QUIRE_LOCATE_UNORDERED 1u /* hits as they are found, not by document and offset */
+
+typedef struct quire_locate_options {
+    size_t struct_size;
+    uint32_t flags;
+    uint64_t limit;      /* stop after any this many hits of each pattern */
+    uint64_t memory;     /* for putting hits in order, beyond which they spill. Auto: 16 MiB */
+    const char *scratch; /* folder to spill to; NULL for $TMPDIR, or else /var/tmp */
+    quire_cost *costs;   /* NULL, or one for each pattern; filled once the cursor has ended */
+} quire_locate_options;
+#define QUIRE_LOCATE_OPTIONS_INIT                                                                  \
+    {                                                                                              \
+        sizeof(quire_locate_options), 0, QUIRE_ALL, QUIRE_AUTO, NULL, NULL                         \
+    }
+
+/* Opens a cursor over a pattern's hits. The pattern is copied. `options` may be NULL. */
+QUIRE_API quire_status quire_locate(quire_index *index, const void *pattern, size_t length,
+                                    const quire_locate_options *options, quire_cursor **cursor);
+
+/* The same for several patterns: all hits of the first, then of the second, and so on. */
+QUIRE_API quire_status quire_locate_batch(quire_index *index, const quire_pattern *patterns,
+                                          size_t n, const quire_locate_options *options,
+                                          quire_cursor **cursor);
+
+/*
+ * Puts up to `capacity` hits, all of one pattern, in `hits`. It may give fewer although more
+ * follow; *count is 0 only at the end.
+ */
+QUIRE_API quire_status quire_cursor_next(quire_cursor *cursor, quire_hit *hits, size_t capacity,
+                                         size_t *count);
+
+/* Which pattern of the batch, from 0, the latest hits belong to. */
+QUIRE_API size_t quire_cursor_pattern(const quire_cursor *cursor);
+
+/* May be called at any point. Waits for the reads that are in flight. */
+QUIRE_API void quire_cursor_close(quire_cursor *cursor);
+
+/* ---- Text --------------------------------------------------------------------------------- */
+
+/* Copies up to `length` bytes of a document; *copied is less only where the document ends. */
+QUIRE_API quire_status quire_extract(quire_index *index, uint64_t document, uint64_t offset,
+                                     void *buffer, size_t length, size_t *copied);
+
+typedef struct quire_range {
+    uint64_t document;
+    uint64_t offset;
+    size_t length;
+    void *buffer;  /* room for `length` bytes */
+    size_t copied; /* out */
+    uint64_t line; /* out, with QUIRE_EXTRACT_LINES: the line that holds `offset`, from 1 */
+} quire_range;
+
+#define QUIRE_EXTRACT_LINES 1u
+
+/* Extracts many ranges with their reads overlapped. Ranges in text order share the most work. */
+QUIRE_API quire_status quire_extract_batch(quire_index *index, quire_range *ranges, size_t n,
+                                           uint32_t flags);
+
+/* lines[i] becomes the line, from 1, that holds hits[i]. A line ends after each byte 10. */
+QUIRE_API quire_status quire_line_numbers(quire_index *index, const quire_hit *hits, size_t n,
+                                          uint64_t *lines);
+
+typedef struct quire_snippet {
+    size_t length; /* of the snippet: less than its slot near either end of the document */
+    size_t before; /* bytes of it that precede the hit */
+} quire_snippet;
+
+/*
+ * Shows hits of a pattern of `length` bytes with `context` bytes on either side. Snippet i starts
+ * at text + i * (length + 2 * context), and `text` has room for n such slots.
+ */
+QUIRE_API quire_status quire_display(quire_index *index, const quire_hit *hits, size_t n,
+                                     size_t length, size_t context, void *text,
+                                     quire_snippet *snippets);
+
+/* Decodes documents in order with deep read-ahead: the fast way to read much text. */
+typedef struct quire_scan quire_scan;
+
+typedef struct quire_chunk {
+    uint64_t document;
+    uint64_t offset;
+    const void *bytes;
+    size_t length; /* 0 only if nothing of the document is left to give */
+    int last;      /* whether the document ends here */
+} quire_chunk;
+
+/* Scans up to `documents` documents, starting at byte `offset` of number `first`. */
+QUIRE_API quire_status quire_scan_open(quire_index *index, uint64_t first, uint64_t offset,
+                                       uint64_t documents, quire_scan **scan);
+
+/*
+ * *chunk is valid until the next call, and NULL at the end. Every document gives at least one.
+ * After a failure the scan is over; to go on past damage, open another further on.
+ */
+QUIRE_API quire_status quire_scan_next(quire_scan *scan, const quire_chunk **chunk);
+QUIRE_API void quire_scan_close(quire_scan *scan);
+
+/* ---- Documents ---------------------------------------------------------------------------- */
+
+/* What whoever added a document said of it. The library stores these and does not act on them. */
+#define QUIRE_DOCUMENT_UTF8_BOM 0x01u
+#define QUIRE_DOCUMENT_UTF16LE 0x02u
+#define QUIRE_DOCUMENT_UTF16BE 0x04u
+#define QUIRE_DOCUMENT_WINDOWS_1252 0x08u
+#define QUIRE_DOCUMENT_UNPACKED 0x100u /* came out of an archive or a compressed file */
+#define QUIRE_DOCUMENT_JSONL 0x200u    /* a field of a JSON Lines record */
+#define QUIRE_DOCUMENT_FASTA 0x400u    /* the sequence of a FASTA record */
+
+typedef struct quire_document {
+    uint64_t number;
+    const char *name; /* any bytes; a NUL follows them */
+    size_t name_length;
+    uint64_t size;
+    uint64_t hash;      /* XXH3, 64 bits, of its bytes */
+    uint64_t first_nul; /* offset of its first zero byte, or QUIRE_NONE */
+    uint32_t flags;     /* this and the rest as in quire_attributes */
+    uint32_t mode;
+    int64_t modified_seconds;
+    uint32_t modified_nanoseconds;
+    const void *note;
+    size_t note_length;
+} quire_document;
+
+typedef struct quire_documents quire_documents;
+
+/* Fetches the descriptions of documents numbers[0..n), with their reads overlapped. */
+QUIRE_API quire_status quire_documents_get(quire_index *index, const uint64_t *numbers, size_t n,
+                                           quire_documents **documents);
+
+/* The same for the n documents from number `first` on. */
+QUIRE_API quire_status quire_documents_range(quire_index *index, uint64_t first, size_t n,
+                                             quire_documents **documents);
+
+/* Description number i < n, valid until the set is freed. */
+QUIRE_API const quire_document *quire_documents_at(const quire_documents *documents, size_t i);
+QUIRE_API void quire_documents_free(quire_documents *documents);
+
+/* The last document with this name, or QUIRE_E_NOT_FOUND. A few reads for each segment. */
+QUIRE_API quire_status quire_find(quire_index *index, const char *name, size_t length,
+                                  uint64_t *document);
+
+/* ---- Building and changing ---------------------------------------------------------------- */
+
+/*
+ * A builder is one change to an index. Nothing shows until quire_builder_finish() publishes all of
+ * it at once; readers go on with the version they opened. An index has one writer at a time.
+ * Segments that an interrupted builder finished are used again by the next with the same input.
+ */
+typedef struct quire_builder quire_builder;
+
+typedef struct quire_progress {
+    const char *phase; /* a few words, such as "sorting suffixes" */
+    uint64_t segment;  /* how many are finished */
+    double fraction;   /* of the whole change; of this segment if expected_bytes is unknown */
+} quire_progress;
+
+#define QUIRE_BUILD_FORCE 1u /* replace an index; never anything that is not one */
+
+typedef struct quire_build_options {
+    size_t struct_size;
+    const char *kind;    /* NULL for "lcsa" */
+    const char *options; /* of the kind: "key=value", parted by spaces, commas or semicolons */
+    uint32_t flags;
+    uint32_t threads;        /* 0 for the cores available */
+    uint64_t memory;         /* limit on the process's peak RSS. Auto: half of what is available */
+    uint64_t segment_size;   /* most text in a segment, 64 KiB or more. Auto: from `memory` */
+    uint64_t page_size;      /* a power of two from 4 KiB to 256 KiB. Auto: 4 KiB */
+    uint64_t expected_bytes; /* of text to come, for the plan; QUIRE_AUTO if unknown */
+    const char *scratch;     /* folder for scratch files; NULL for the index's own */
+    /*
+     * Either may be NULL. They are called by any of the build's threads, one at a time. A result
+     * other than 0 from `progress` cancels the build. A notice is a sentence for the user.
+     */
+    int (*progress)(void *context, const quire_progress *progress);
+    void (*notice)(void *context, const char *message);
+    void *context;
+} quire_build_options;
+#define QUIRE_BUILD_OPTIONS_INIT                                                                   \
+    {                                                                                              \
+        sizeof(quire_build_options), NULL, NULL, 0, 0, QUIRE_AUTO, QUIRE_AUTO, QUIRE_AUTO,         \
+            QUIRE_AUTO, NULL, NULL, NULL, NULL                                                     \
+    }
+
+/*
+ * Starts a new index in the folder `path`, or in memory if `path` is NULL. Refuses at once if the
+ * memory limit, or the disk for `expected_bytes`, is clearly too small. `options` may be NULL.
+ */
+QUIRE_API quire_status quire_builder_create(const char *path, const quire_build_options *options,
+                                            quire_builder **builder);
+
+/*
+ * Starts a change to an existing index, which keeps its kind, options and page size. A document
+ * that is added replaces those of the same name that the index had.
+ */
+QUIRE_API quire_status quire_builder_open(const char *path, const quire_build_options *options,
+                                          quire_builder **builder);
+
+/* The version being changed, or NULL for a new index. Owned by the builder. */
+QUIRE_API quire_index *quire_builder_base(quire_builder *builder);
+
+/* Estimates, from `expected_bytes` and before any text is seen. */
+typedef struct quire_plan {
+    uint64_t memory;       /* the limit in force */
+    uint64_t peak_memory;  /* what the build should take of it */
+    uint64_t segment_size; /* the limit in force */
+    uint64_t segments;     /* this and the rest are 0 if expected_bytes is unknown */
+    uint64_t scratch_bytes;
+    uint64_t index_bytes;
+} quire_plan;
+
+/* Valid until the builder is finished or abandoned. */
+QUIRE_API const quire_plan *quire_builder_plan(const quire_builder *builder);
+
+/* Says how much text is to come, if that was not known at the start, and plans again. */
+QUIRE_API quire_status quire_builder_expect(quire_builder *builder, uint64_t bytes);
+
+typedef struct quire_attributes {
+    size_t struct_size;
+    uint32_t flags; /* QUIRE_DOCUMENT_ */
+    uint32_t mode;  /* permission bits; 0 if unknown */
+    int64_t modified_seconds;
+    uint32_t modified_nanoseconds;
+    const void *note; /* up to QUIRE_MAX_NOTE bytes of the caller's own */
+    size_t note_length;
+} quire_attributes;
+#define QUIRE_ATTRIBUTES_INIT                                                                      \
+    {                                                                                              \
+        sizeof(quire_attributes), 0, 0, 0, 0, NULL, 0                                              \
+    }
+
+/*
+ * A document is streamed: begin, any number of writes, end. `size_hint` may be QUIRE_AUTO, or
+ * wrong; it only helps to keep a document within one segment. Any of these calls may stop to build
+ * a full segment. After a failure other than QUIRE_E_ARGUMENT the builder can only be abandoned.
+ */
+QUIRE_API quire_status quire_builder_begin(quire_builder *builder, const char *name,
+                                           size_t name_length, uint64_t size_hint);
+QUIRE_API quire_status quire_builder_write(quire_builder *builder, const void *bytes,
+                                           size_t length);
+QUIRE_API quire_status quire_builder_end(quire_builder *builder,
+                                         const quire_attributes *attributes);
+
+/* All three at once, with no attributes and a name that ends at its NUL. */
+QUIRE_API quire_status quire_builder_add(quire_builder *builder, const char *name,
+                                         const void *bytes, size_t length);
+
+/* Drops every document of the base with this name; QUIRE_E_NOT_FOUND if there is none. */
+QUIRE_API quire_status quire_builder_remove(quire_builder *builder, const char *name,
+                                            size_t name_length);
+
+/*
+ * Publishes the change and frees the builder, whether it succeeds or not. Unless `index` is NULL
+ * it then opens the result with `options`. An index built in memory needs `index`, and always
+ * uses the memory device.
+ */
+QUIRE_API quire_status quire_builder_finish(quire_builder *builder,
+                                            const quire_open_options *options, quire_index **index);
+
+/* Frees the builder and leaves the index as it was. */
+QUIRE_API void quire_builder_abandon(quire_builder *builder);
+
+/* Writes a copy of an open index, such as one built in memory. `flags` are QUIRE_BUILD_. */
+QUIRE_API quire_status quire_save(quire_index *index, const char *path, uint32_t flags);
+
+/* Builds an index again from its own text, in the fewest segments and without what was removed. */
+QUIRE_API quire_status quire_compact(const char *path, const quire_build_options *options);
+
+/*
+ * Makes one index of several that share a kind, options and page size, without sorting again. A
+ * name in a later source replaces the same name in an earlier one. The sources stay as they are.
+ */
+QUIRE_API quire_status quire_join(const char *path, const char *const *sources, size_t n,
+                                  const quire_build_options *options);
+
+/* ---- Checking ----------------------------------------------------------------------------- */
+
+typedef struct quire_damage {
+    const char *message;     /* the file, the page and the cause */
+    uint64_t first_document; /* the documents whose text may be lost */
+    uint64_t documents;      /* 0 if none is: there is a second copy, or only searching suffers */
+} quire_damage;
+
+#define QUIRE_VERIFY_DEEP 1u /* also the text against its hashes, and the index against the text   \
+                              */
+
+/*
+ * Reads every page from the device and checks every structure. Calls `report`, which may be NULL
+ * and may use the index, for each finding. Returns QUIRE_E_CORRUPT if there was any.
+ */
+QUIRE_API quire_status quire_verify(quire_index *index, uint32_t flags,
+                                    void (*report)(void *context, const quire_damage *damage),
+                                    void *context);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,29 @@
+# Each test_*.c is a cmocka program, and each test_*.sh a script that is given the quire command.
+# They are named after their paths: layout/test_packed.c is `layout_packed`.
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+  message(STATUS "cmocka is not installed: no tests")
+  return()
+endif()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC EXCLUDE_FROM_ALL ${support_sources})
+target_link_libraries(test_support PUBLIC quire_internal PkgConfig::CMOCKA)
+add_custom_target(tests)
+
+file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+     test_*.c test_*.sh)
+foreach(file ${test_files})
+  string(REGEX REPLACE "test_([^/]*)\\.(c|sh)$" "\\1" name ${file})
+  string(REPLACE "/" "_" name ${name})
+  if(file MATCHES "\\.c$")
+    add_executable(test_${name} EXCLUDE_FROM_ALL ${file})
+    target_link_libraries(test_${name} PRIVATE test_support)
+    add_dependencies(tests test_${name})
+    add_test(NAME ${name} COMMAND test_${name})
+  else()
+    add_test(NAME ${name}
+             COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${file} ${PROJECT_BINARY_DIR}/quire)
+  endif()
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+endforeach()

@@ -1,0 +1,1 @@
+# The quire command and the adapters over quire.h.
