@@ -16,7 +16,7 @@ enum suffix_column {
 };
 
 enum {
-    SUFFIX_LCP_CAP = 65535 /* the highest cap that can be asked for */
+    SUFFIX_LCP_CAP = 255 /* the highest cap that can be asked for */
 };
 
 struct suffix_request {

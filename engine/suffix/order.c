@@ -1,0 +1,137 @@
+/*
+ * An order in memory is the text and its suffix array. The other columns are worked out as rows
+ * are read, on the reader's thread: they all come from the text around the row's position, which is
+ * one cache miss, and the cap on LCPs bounds the work.
+ */
+#include "engine/suffix/order.h"
+
+#include "engine/suffix/prefix.h"
+#include "engine/suffix/sort.h"
+
+enum {
+    ROWS_AHEAD = 16, /* how far prefetching runs ahead */
+    SEGMENT_BUDGETS = 4
+};
+
+struct suffix_order {
+    struct pool *pool;
+    uint64_t length;
+    unsigned lcp_cap;
+    uint8_t *text;
+    struct suffix_array array;
+};
+
+static uint64_t bytes_in_memory(uint64_t n)
+{
+    return n + suffix_array_bytes(n);
+}
+
+static int build_in_memory(const struct job *job, const struct suffix_request *request,
+                           struct suffix_order *order)
+{
+    TRY(progress_report(request->progress, "sorting", 0, 1));
+    TRY(job_load_text(job, &order->text));
+    TRY(suffix_sort(job->pool, order->text, job->length, &order->array));
+    return progress_report(request->progress, "sorting", 1, 1);
+}
+
+int suffix_order_build(const struct job *job, const struct suffix_request *request,
+                       struct suffix_order **order)
+{
+    *order = NULL;
+    if (request->columns & SUFFIX_LCP && request->lcp_cap > SUFFIX_LCP_CAP)
+        return error_set(ERROR_ARGUMENT, "the cap on LCPs is %u, but can be at most %d",
+                         request->lcp_cap, SUFFIX_LCP_CAP);
+    struct suffix_order *made;
+    POOL_NEW(job->pool, made, 1);
+    *made = (struct suffix_order){
+        .pool = job->pool, .length = job->length, .lcp_cap = request->lcp_cap};
+    int code = build_in_memory(job, request, made);
+    if (code)
+        suffix_order_close(made);
+    else
+        *order = made;
+    return code;
+}
+
+static void read_lcps(const struct suffix_order *order, uint64_t first, size_t count,
+                      const struct suffix_rows *rows)
+{
+    const uint8_t *text = order->text;
+    struct suffix_array array = order->array;
+    uint64_t n = order->length, cap = order->lcp_cap;
+    uint64_t before = first ? suffix_array_get(array, first - 1) : n;
+    size_t lcp = 0;
+    for (size_t i = 0; i < count; i++) {
+        prefetch_prefix(text + suffix_array_get(array, min_u64(first + i + ROWS_AHEAD, n - 1)),
+                        lcp);
+        uint64_t position = suffix_array_get(array, first + i);
+        uint64_t limit = min_u64(cap, n - max_u64(before, position));
+        lcp = common_prefix(text + before, text + position, limit);
+        if (rows->lcp)
+            rows->lcp[i] = (uint16_t)lcp;
+        if (rows->branch)
+            rows->branch[i] = text[position + lcp];
+        before = position;
+    }
+}
+
+static void read_bwt(const struct suffix_order *order, uint64_t first, size_t count, uint8_t *bwt)
+{
+    const uint8_t *text = order->text;
+    struct suffix_array array = order->array;
+    uint64_t n = order->length;
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(text + suffix_array_get(array, min_u64(first + i + ROWS_AHEAD, n - 1)));
+        uint64_t position = suffix_array_get(array, first + i);
+        bwt[i] = text[(position ? position : n) - 1];
+    }
+}
+
+int suffix_order_read(const struct suffix_order *order, uint64_t first, size_t count,
+                      const struct suffix_rows *rows)
+{
+    if (first > order->length || count > order->length - first)
+        return error_set(ERROR_ARGUMENT, "rows past the end of a suffix order were asked for");
+    if (rows->position)
+        for (size_t i = 0; i < count; i++)
+            rows->position[i] = suffix_array_get(order->array, first + i);
+    if (rows->lcp || rows->branch)
+        read_lcps(order, first, count, rows);
+    if (rows->bwt)
+        read_bwt(order, first, count, rows->bwt);
+    return 0;
+}
+
+void suffix_order_discard(struct suffix_order *order, uint64_t end)
+{
+    (void)order;
+    (void)end;
+}
+
+const uint8_t *suffix_order_text(const struct suffix_order *order)
+{
+    return order->text;
+}
+
+void suffix_order_close(struct suffix_order *order)
+{
+    if (!order)
+        return;
+    pool_free(order->pool, order->array.items);
+    pool_free(order->pool, order->text);
+    pool_free(order->pool, order);
+}
+
+uint64_t suffix_order_segment_size(uint64_t memory, unsigned columns)
+{
+    (void)columns;
+    return memory * SEGMENT_BUDGETS;
+}
+
+void suffix_order_estimate(uint64_t n, uint64_t memory, const struct suffix_request *request,
+                           uint64_t *peak_memory, uint64_t *scratch_bytes)
+{
+    *peak_memory = min_u64(memory, bytes_in_memory(n) + request->spare);
+    *scratch_bytes = 0;
+}
