@@ -19,7 +19,8 @@ struct text_store_source {
 };
 
 enum {
-    TEXT_STORE_MEMORY = 8 << 20
+    TEXT_STORE_MEMORY = 8 << 20,
+    TEXT_STORE_SLACK = 64 /* zero bytes after the unpacked text */
 };
 
 /* Writes the sections whose names start with "text". */
@@ -52,7 +53,10 @@ void text_store_scan(struct task *task, const struct text_store *store, uint64_t
                                  size_t length),
                      void *context);
 
-/* The text [*from, *end) that depends on a page of one of the store's sections. */
+/*
+ * The text [*from, *end) that depends on a page of one of the store's sections. For the dictionary
+ * and the directory that is taken to be all of it.
+ */
 void text_store_on_page(struct task *task, const struct text_store *store,
                         const struct section *section, uint64_t page, uint64_t *from,
                         uint64_t *end);
