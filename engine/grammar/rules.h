@@ -1,0 +1,109 @@
+/*
+ * The stored dictionary of a grammar: each rule's children and their lengths.
+ *
+ * Symbols are coded RULE_BLOCK at a time. They come in post-order, so a child is often the latest
+ * rule of its block that has no parent yet, and then takes one bit. A block is read in one round,
+ * and a walk up or down the parse tree stays in one page for several levels. The first blocks hold
+ * the symbols used most, and are resident.
+ *
+ * Whatever the file holds, a rule's children are smaller symbols than it is, and its left length is
+ * at least 1 and less than its length.
+ */
+#ifndef QUIRE_ENGINE_GRAMMAR_RULES_H
+#define QUIRE_ENGINE_GRAMMAR_RULES_H
+
+#include "engine/grammar/plain.h"
+#include "io/machine.h"
+#include "layout/bit_stream.h"
+#include "layout/packed.h"
+
+enum {
+    RULE_BLOCK = 64,
+    RULE_ANNEX_BYTES = 2400, /* at most, in a block */
+    RULE_BLOCK_BYTES = 4000
+};
+
+/* A terminal has length 1, and nothing else. */
+struct rule {
+    uint32_t left, right;
+    uint32_t left_length, length;
+};
+
+struct unpacked_rule {
+    uint32_t left, right, length;
+};
+
+struct rules {
+    const struct section *front, *rest; /* the blocks */
+    struct packed offsets;
+    uint32_t symbols;                     /* terminals included */
+    const struct unpacked_rule *unpacked; /* by symbol; only in memory */
+};
+
+/* The rules of symbols [first, first + count), as last decoded. Start with a count of 0. */
+struct rule_block {
+    uint32_t first, count;
+    struct rule rules[RULE_BLOCK];
+};
+
+/* Reads nothing on disk. In memory it unpacks the rules, at 12 bytes each. */
+void rules_open(struct task *task, struct segment *segment, struct rules *rules);
+
+/* Decodes the block of `symbol`, as far as that symbol. One round. */
+void rules_decode(struct task *task, const struct rules *rules, uint32_t symbol,
+                  struct rule_block *block);
+
+static inline bool rule_block_has(const struct rule_block *block, uint32_t symbol)
+{
+    return block->count && symbol - block->first < block->count;
+}
+
+/* The rule of any symbol, which is checked. Reads nothing if `block` has it. */
+static ALWAYS_INLINE struct rule rules_get(struct task *task, const struct rules *rules,
+                                           uint32_t symbol, struct rule_block *block)
+{
+    if (rules->unpacked && LIKELY(symbol < rules->symbols)) {
+        struct unpacked_rule rule = rules->unpacked[symbol];
+        return (struct rule){rule.left, rule.right, rules->unpacked[rule.left].length, rule.length};
+    }
+    if (!rule_block_has(block, symbol))
+        rules_decode(task, rules, symbol, block);
+    return block->rules[symbol % RULE_BLOCK];
+}
+
+void rules_want_block(struct task *task, const struct rules *rules, uint32_t symbol);
+
+/* section_want() for rules_get(). It may wait for a resident page. */
+static ALWAYS_INLINE void rules_want(struct task *task, const struct rules *rules, uint32_t symbol)
+{
+    if (rules->unpacked)
+        __builtin_prefetch(rules->unpacked + min_u64(symbol, rules->symbols));
+    else
+        rules_want_block(task, rules, symbol);
+}
+
+/* What the grammar's owner stored after the rules of a block, so that one read fetches both. */
+struct rule_annex {
+    struct bit_reader reader;
+    uint8_t bytes[RULE_BLOCK_BYTES + BIT_STREAM_SLACK];
+};
+
+/* Decodes the whole block of `symbol`, and leaves annex->reader at what follows. One round. */
+void rules_decode_with_annex(struct task *task, const struct rules *rules, uint32_t symbol,
+                             struct rule_block *block, struct rule_annex *annex);
+
+/* Checks that the lengths of all rules add up. A read for each rule, at worst. */
+void rules_verify(struct task *task, const struct rules *rules);
+
+struct rules_request {
+    uint64_t resident_bytes; /* for blocks */
+    /* NULL, or what appends the annex of symbols [first, end). */
+    void (*annex)(void *context, struct bit_writer *writer, uint32_t first, uint32_t end);
+    void *context;
+};
+
+/* Writes sections "rules", "rules.front" and "rules.dir" for an arranged grammar. */
+int rules_write(struct segment_writer *segment, struct pool *pool,
+                const struct plain_grammar *grammar, const struct rules_request *request);
+
+#endif
