@@ -5,25 +5,35 @@
  */
 #include "engine/suffix/order.h"
 
+#include <inttypes.h>
+
+#include "engine/suffix/external.h"
 #include "engine/suffix/prefix.h"
 #include "engine/suffix/sort.h"
 
 enum {
     ROWS_AHEAD = 16, /* how far prefetching runs ahead */
-    SEGMENT_BUDGETS = 4
+    SMALL_ALLOCATIONS = 4096,
+    ENGINE_MEMORY = 16 << 20 /* about what the user's budget has that the pool's lacks */
 };
 
 struct suffix_order {
     struct pool *pool;
     uint64_t length;
-    unsigned lcp_cap;
-    uint8_t *text;
+    unsigned columns, lcp_cap;
+    uint8_t *text; /* NULL if the order is on disk */
     struct suffix_array array;
+    struct external_order external;
 };
 
 static uint64_t bytes_in_memory(uint64_t n)
 {
-    return n + suffix_array_bytes(n);
+    return n + suffix_array_bytes(n) + SMALL_ALLOCATIONS;
+}
+
+static bool fits_in_memory(uint64_t n, uint64_t memory, uint64_t spare)
+{
+    return spare <= memory && bytes_in_memory(n) <= memory - spare;
 }
 
 static int build_in_memory(const struct job *job, const struct suffix_request *request,
@@ -35,6 +45,21 @@ static int build_in_memory(const struct job *job, const struct suffix_request *r
     return progress_report(request->progress, "sorting", 1, 1);
 }
 
+static int build(const struct job *job, const struct suffix_request *request,
+                 struct suffix_order *order)
+{
+    uint64_t memory = pool_room(job->pool);
+    if (fits_in_memory(job->length, memory, request->spare))
+        return build_in_memory(job, request, order);
+    struct sort_plan plan;
+    if (sort_plan_make(job->length, memory, job->threads, &plan))
+        return external_build(job, request, &plan, &order->external);
+    return error_set(ERROR_BUDGET,
+                     "the memory limit is too small: %" PRIu64
+                     " bytes of text cannot be sorted in %" PRIu64,
+                     job->length, memory);
+}
+
 int suffix_order_build(const struct job *job, const struct suffix_request *request,
                        struct suffix_order **order)
 {
@@ -44,9 +69,11 @@ int suffix_order_build(const struct job *job, const struct suffix_request *reque
                          request->lcp_cap, SUFFIX_LCP_CAP);
     struct suffix_order *made;
     POOL_NEW(job->pool, made, 1);
-    *made = (struct suffix_order){
-        .pool = job->pool, .length = job->length, .lcp_cap = request->lcp_cap};
-    int code = build_in_memory(job, request, made);
+    *made = (struct suffix_order){.pool = job->pool,
+                                  .length = job->length,
+                                  .columns = request->columns,
+                                  .lcp_cap = request->lcp_cap};
+    int code = build(job, request, made);
     if (code)
         suffix_order_close(made);
     else
@@ -93,6 +120,12 @@ int suffix_order_read(const struct suffix_order *order, uint64_t first, size_t c
 {
     if (first > order->length || count > order->length - first)
         return error_set(ERROR_ARGUMENT, "rows past the end of a suffix order were asked for");
+    unsigned columns = (rows->position ? SUFFIX_POSITION : 0) |
+                       (rows->lcp || rows->branch ? SUFFIX_LCP : 0) | (rows->bwt ? SUFFIX_BWT : 0);
+    if (columns & ~order->columns)
+        return error_set(ERROR_ARGUMENT, "a suffix order was built without a column that is read");
+    if (!order->text)
+        return external_read(&order->external, first, count, rows);
     if (rows->position)
         for (size_t i = 0; i < count; i++)
             rows->position[i] = suffix_array_get(order->array, first + i);
@@ -105,8 +138,7 @@ int suffix_order_read(const struct suffix_order *order, uint64_t first, size_t c
 
 void suffix_order_discard(struct suffix_order *order, uint64_t end)
 {
-    (void)order;
-    (void)end;
+    external_discard(&order->external, min_u64(end, order->length));
 }
 
 const uint8_t *suffix_order_text(const struct suffix_order *order)
@@ -118,6 +150,7 @@ void suffix_order_close(struct suffix_order *order)
 {
     if (!order)
         return;
+    external_close(&order->external);
     pool_free(order->pool, order->array.items);
     pool_free(order->pool, order->text);
     pool_free(order->pool, order);
@@ -126,12 +159,13 @@ void suffix_order_close(struct suffix_order *order)
 uint64_t suffix_order_segment_size(uint64_t memory, unsigned columns)
 {
     (void)columns;
-    return memory * SEGMENT_BUDGETS;
+    return 4 * (memory + min_u64(memory, ENGINE_MEMORY));
 }
 
 void suffix_order_estimate(uint64_t n, uint64_t memory, const struct suffix_request *request,
                            uint64_t *peak_memory, uint64_t *scratch_bytes)
 {
-    *peak_memory = min_u64(memory, bytes_in_memory(n) + request->spare);
-    *scratch_bytes = 0;
+    bool fits = fits_in_memory(n, memory, request->spare);
+    *peak_memory = fits ? bytes_in_memory(n) + request->spare : memory;
+    *scratch_bytes = fits ? 0 : sort_scratch_bytes(n, request->columns);
 }
