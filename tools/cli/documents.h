@@ -35,6 +35,10 @@ struct document_window {
 /* Valid until the next call. */
 const quire_document *document_window_at(struct document_window *window, quire_index *index,
                                          uint64_t number);
+
+/* The same without complaining. Fails only if this very document cannot be described. */
+quire_status document_window_try(struct document_window *window, quire_index *index,
+                                 uint64_t number, const quire_document **document);
 void document_window_free(struct document_window *window);
 
 #endif

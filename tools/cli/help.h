@@ -12,4 +12,7 @@ void print_help(const struct command *command);
 void print_manual(void);
 void print_completion(void);
 
+/* Whether the command takes --kind, and so needs the kinds and their keys explained. */
+bool command_takes_kind(const struct command *command);
+
 #endif

@@ -73,6 +73,25 @@ struct words {
 bool words_add(struct words *words, const char *word);
 void words_free(struct words *words);
 
+static inline bool option_ends_table(const struct option_spec *option)
+{
+    return !option->set;
+}
+
+static inline bool option_value_is_optional(const struct option_spec *option)
+{
+    return option->value && option->value[0] == '[';
+}
+
+/* For the library's 32-bit counts, which it limits further by itself. */
+static inline uint32_t narrow_count(uint64_t count)
+{
+    return count < UINT32_MAX ? (uint32_t)count : UINT32_MAX;
+}
+
+/* Reads a whole number in decimal, and nothing else. */
+bool parse_number(const char *text, uint64_t *number);
+
 /* Complains that the option cannot take this value, and of what it `expects`. Returns false. */
 bool option_refuse(const struct option_spec *option, const char *value, const char *expects);
 

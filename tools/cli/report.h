@@ -6,6 +6,7 @@
 #ifndef TOOLS_CLI_REPORT_H
 #define TOOLS_CLI_REPORT_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -23,6 +24,7 @@ bool succeeded(quire_status status);
 
 /* Says something that is not a failure. */
 void remark(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void say(const char *format, va_list arguments) __attribute__((format(printf, 1, 0)));
 
 /* Shows a line on the terminal until the next one, or any message, takes its place. "" clears. */
 void show_status_line(const char *line);

@@ -49,10 +49,20 @@ struct session {
 bool session_open(struct session *session, const char *path, const struct session_options *options);
 
 /*
+ * For a command whose one operand is the index: parses its options into `settings`, of which
+ * `options` is a member, and opens the index.
+ */
+bool session_start(struct session *session, const struct command *command, int argc, char **argv,
+                   void *settings, const struct session_options *options);
+
+/*
  * Prints --stats, so every cursor must be closed and every message given by now. Returns `status`,
  * or STATUS_ERROR if the trace could not be written.
  */
 int session_close(struct session *session, int status);
+
+/* Writes "kind":"...","options":{...}. An option that is a whole number is a JSON number. */
+void out_json_kind(const quire_info *info);
 
 const char *device_name(quire_device device);
 const char *purpose_name(quire_purpose purpose);

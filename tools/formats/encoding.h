@@ -23,8 +23,14 @@ size_t encoding_mark_length(uint32_t encoding, const void *bytes, size_t length)
 /* The encoding that a byte-order mark declares, or 0 if the bytes start with none. */
 uint32_t encoding_from_mark(const void *bytes, size_t length);
 
-/* The same, but UTF-16 without a mark is also known, if nearly all of the start is ASCII. */
+/* The same, but UTF-16 without a mark is also known, if most of the start is ASCII. */
 uint32_t encoding_from_start(const void *bytes, size_t length);
+#define ENCODING_START ((size_t)512) /* the bytes that it looks at */
+
+/* UTF-32 is not converted, but its little-endian mark starts like that of UTF-16. */
+bool starts_with_utf32_mark(const void *bytes, size_t length);
+
+bool windows_1252_defines(uint8_t byte);
 
 /*
  * Appends UTF-8 text in an encoding, with no mark. Returns false if the text is not UTF-8, if the

@@ -12,6 +12,8 @@
 
 #include "tools/input/filter.h"
 
+#define STANDARD_INPUT_NAME "(standard input)"
+
 /* A regular file; or, if it is the path itself, anything that is not a directory. */
 struct walk_file {
     const char *name;
