@@ -1,0 +1,20 @@
+/*
+ * Extraction by following the copies of the parse back to their letters.
+ *
+ * Each step leads to an earlier phrase, so the depth d of a chain is under z, and small in usual
+ * texts. Extracting l bytes takes O(l * d) look-ups at worst, in d rounds.
+ */
+#ifndef QUIRE_ENGINE_LZ77_SOURCES_H
+#define QUIRE_ENGINE_LZ77_SOURCES_H
+
+#include "engine/kind.h"
+#include "engine/lz77/phrases.h"
+
+void sources_extract(struct task *task, const struct phrases *phrases, uint64_t from, size_t length,
+                     uint8_t *out);
+
+/* As struct kind asks of decode(). It is one pass over the phrases if `end` bytes fit in memory. */
+void sources_decode(struct task *task, const struct phrases *phrases, uint64_t from, uint64_t end,
+                    struct text_sink *sink);
+
+#endif
