@@ -338,6 +338,7 @@ QUIRE_API void quire_scan_close(quire_scan *scan);
 #define QUIRE_DOCUMENT_UNPACKED 0x100u /* came out of an archive or a compressed file */
 #define QUIRE_DOCUMENT_JSONL 0x200u    /* a field of a JSON Lines record */
 #define QUIRE_DOCUMENT_FASTA 0x400u    /* the sequence of a FASTA record */
+#define QUIRE_DOCUMENT_OPERAND 0x800u  /* a file that was named, not found in a directory */
 
 typedef struct quire_document {
     uint64_t number;

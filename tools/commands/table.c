@@ -5,6 +5,7 @@
     X(build)                                                                                       \
     X(count)                                                                                       \
     X(locate)                                                                                      \
+    X(grep)                                                                                        \
     X(extract)                                                                                     \
     X(list)                                                                                        \
     X(info)                                                                                        \
