@@ -1,81 +1,13 @@
-/*
- * The construction has two levels. Parts are sorted in memory, several at once, and merged into a
- * block; blocks are merged into the order. Both merges go by gap arrays, after Kärkkäinen, Kempa
- * and Puglisi, "Parallel External Memory Suffix Sorting". A gap array costs a step for each later
- * byte of its level, so blocks are as large as its counting allows, which is more than would sort.
- */
+/* Sorts the blocks, merges them, and then finds the LCPs. */
 #include "engine/suffix/external.h"
 
+#include "engine/suffix/block.h"
 #include "engine/suffix/lcp.h"
 #include "engine/suffix/merge.h"
-#include "engine/suffix/part.h"
-#include "engine/suffix/pivot.h"
-#include "engine/suffix/stream.h"
-#include "io/machine.h"
 
 enum {
     RECORDS_AT_ONCE = 8192
 };
-
-/* Cuts text[begin, end) into runs. Call close_level() whatever the result. */
-static int open_level(const struct job *job, uint64_t begin, uint64_t end, uint64_t run_size,
-                      struct level *level)
-{
-    *level = (struct level){.count = divide_up(end - begin, run_size)};
-    POOL_NEW(job->pool, level->runs, level->count);
-    for (uint64_t i = 0; i < level->count; i++, begin += run_size)
-        level->runs[i] = (struct run){.begin = begin, .end = min_u64(begin + run_size, end)};
-    TRY(column_open(job->scratch, position_width(job->length), &level->positions));
-    TRY(column_open(job->scratch, 8, &level->bwt));
-    return scratch_open(job->scratch, &level->gaps);
-}
-
-static void close_level(const struct job *job, struct level *level)
-{
-    pool_free(job->pool, level->runs);
-    column_close(&level->positions);
-    column_close(&level->bwt);
-    scratch_close(level->gaps);
-}
-
-struct parts {
-    struct sorting *sorting;
-    struct level level;
-};
-
-static int sort_part(void *context, uint64_t item, unsigned thread)
-{
-    (void)thread;
-    struct parts *parts = context;
-    return part_sort(parts->sorting, &parts->level, &parts->level.runs[item]);
-}
-
-static int order_parts(struct parts *parts, const struct run *block)
-{
-    struct sorting *sorting = parts->sorting;
-    struct level *level = &parts->level;
-    TRY(open_level(sorting->job, block->begin, block->end,
-                   sort_plan_part_size(&sorting->plan, run_rows(block)), level));
-    for (uint64_t i = 0; i < level->count; i++) {
-        TRY(sorting_advance(sorting, "sorting", 0));
-        TRY(pivot_mark(sorting, &level->runs[i]));
-    }
-    TRY(parallel_each(sorting->plan.sorters, level->count, sort_part, parts));
-    for (uint64_t i = level->count - 1; i-- > 0;)
-        TRY(stream_tail(sorting, level, &level->runs[i]));
-    return 0;
-}
-
-static int sort_block(struct sorting *sorting, const struct level *blocks, struct run *block)
-{
-    struct parts parts = {.sorting = sorting};
-    sorting->block_end = block->end;
-    int code = order_parts(&parts, block);
-    if (!code)
-        code = merge_level(sorting, &parts.level, blocks, block, "sorting");
-    close_level(sorting->job, &parts.level);
-    return code;
-}
 
 static void swap_columns(struct column *a, struct column *b)
 {
@@ -101,17 +33,13 @@ static int merge_blocks(struct sorting *sorting, struct level *blocks, struct ex
     return merge_level(sorting, blocks, &whole, &all, "merging");
 }
 
-static int sort_blocks(struct sorting *sorting, unsigned columns, struct level *blocks,
-                       struct external_order *order)
+static int sort_text(struct sorting *sorting, unsigned columns, struct level *blocks,
+                     struct external_order *order)
 {
     const struct job *job = sorting->job;
-    TRY(open_level(job, 0, job->length, sorting->plan.block, blocks));
+    TRY(level_open(job, 0, job->length, sorting->plan.block, blocks));
     TRY(scratch_open(job->scratch, &sorting->greater));
-    for (uint64_t i = blocks->count; i-- > 0;) {
-        TRY(sort_block(sorting, blocks, &blocks->runs[i]));
-        if (i + 1 < blocks->count)
-            TRY(stream_tail(sorting, blocks, &blocks->runs[i]));
-    }
+    TRY(blocks_sort(sorting, blocks));
     if (!(columns & (SUFFIX_POSITION | SUFFIX_LCP)))
         column_close(&blocks->positions);
     if (!(columns & SUFFIX_BWT))
@@ -152,8 +80,8 @@ int external_build(const struct job *job, const struct suffix_request *request,
                               .work = total_work(job->length, plan, request->columns)};
     struct level blocks;
     *order = (struct external_order){0};
-    int code = sort_blocks(&sorting, request->columns, &blocks, order);
-    close_level(job, &blocks);
+    int code = sort_text(&sorting, request->columns, &blocks, order);
+    level_close(job, &blocks);
     scratch_close(sorting.greater);
     if (!code && request->columns & SUFFIX_LCP)
         code = add_lcps(&sorting, request, order);

@@ -114,6 +114,7 @@ static void set_planes(struct lf_line *line, const uint8_t *digits)
 {
     for (unsigned plane = 0; plane < LF_PLANES; plane++) {
         uint64_t bits = 0;
+#pragma GCC unroll 8
         for (unsigned i = 0; i < LF_LINE; i += 8) {
             uint64_t spread = load_u64(digits + i) >> plane & UINT64_C(0x0101010101010101);
             bits |= (spread * UINT64_C(0x0102040810204080) >> 56) << i;
@@ -126,19 +127,21 @@ static void set_planes(struct lf_line *line, const uint8_t *digits)
 static void fill_line(struct builder *builder, unsigned node, const uint8_t *bytes, size_t count)
 {
     const struct lf_edge *edges = &builder->lf->edges[node * 256];
-    uint8_t digits[LF_LINE] = {0}, deeper[LF_LINE];
-    size_t going_on = 0;
-    for (size_t i = 0; i < count; i++) {
-        const struct lf_edge *edge = &edges[bytes[i]];
-        digits[i] = edge->digit;
-        deeper[going_on] = bytes[i];
-        going_on += 1 - edge->leaf;
+    struct lf_line *line = &builder->lf->lines[builder->next_line[node]++];
+    uint8_t digits[LF_LINE] = {0};
+    for (size_t i = 0; i < count; i++)
+        digits[i] = edges[bytes[i]].digit;
+    set_planes(line, digits);
+    for (unsigned child = node + 1; child < LF_NODES; child++) {
+        if (builder->parent[256 + child] != node)
+            continue;
+        uint64_t going = lf_matches(line, builder->digit[256 + child]) & low_mask(count);
+        uint8_t *stage = builder->stage[child];
+        size_t waiting = builder->waiting[child];
+        for (; going; going &= going - 1)
+            stage[waiting++] = bytes[__builtin_ctzll(going)];
+        builder->waiting[child] = waiting;
     }
-    for (size_t i = 0; i < going_on; i++) {
-        unsigned child = edges[deeper[i]].next / 256;
-        builder->stage[child][builder->waiting[child]++] = deeper[i];
-    }
-    set_planes(&builder->lf->lines[builder->next_line[node]++], digits);
 }
 
 /* Turns waiting bytes into lines while a node has `least` of them. */

@@ -159,7 +159,7 @@ void suffix_order_close(struct suffix_order *order)
 uint64_t suffix_order_segment_size(uint64_t memory, unsigned columns)
 {
     (void)columns;
-    return 4 * (memory + min_u64(memory, ENGINE_MEMORY));
+    return 4 * min_u64(memory + min_u64(memory, ENGINE_MEMORY), PLAN_LENGTH_MAX / 4);
 }
 
 void suffix_order_estimate(uint64_t n, uint64_t memory, const struct suffix_request *request,

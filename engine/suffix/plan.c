@@ -42,20 +42,22 @@ static uint64_t align_up(uint64_t size)
 
 bool sort_plan_make(uint64_t n, uint64_t memory, unsigned threads, struct sort_plan *plan)
 {
-    if (memory < MEMORY_MIN || n / BUDGETS_MAX > memory || position_width(n) > COLUMN_WIDTH_MAX)
+    if (memory < MEMORY_MIN || n / BUDGETS_MAX > memory || n > PLAN_LENGTH_MAX)
         return false;
     plan->threads = (unsigned)max_u64(1, min_u64(threads, memory / THREAD_MEMORY_MIN));
     plan->sorters = (unsigned)min_u64(plan->threads, SORTERS_MAX);
 
-    /* A sixteenth goes to buffers, of which a thread needs 40 windows or 24 bytes a row. */
+    /* A sixteenth goes to buffers, of which a thread needs 40 windows and a bin for each shard, or
+     * else 24 bytes a row. */
     uint64_t buffers = memory / 16 / plan->threads;
-    plan->window = align_down(min_u64(buffers / 48, WINDOW_MAX));
+    plan->window = align_down(min_u64(buffers / 64, WINDOW_MAX));
+    plan->shards = (unsigned)min_u64(buffers / (16 << 10), PLAN_SHARDS_MAX);
     plan->batch = align_down(min_u64(buffers / 24, PLAN_BATCH_MAX));
 
     uint64_t sixteenths = (memory - memory / 16 - TABLE_BYTES) * 16;
     uint64_t part = sixteenths / max_u64(PIVOT_COST, (uint64_t)SORT_COST * plan->sorters);
     plan->part = align_down(min_u64(part, 1024 * MIB));
-    plan->block = align_down(min_u64(sixteenths / BLOCK_COST, 32768 * MIB));
+    plan->block = align_down(min_u64(sixteenths / BLOCK_COST, (uint64_t)plan->shards << 31));
     plan->chunk = align_down(min_u64(sixteenths / 32, 2048 * MIB));
     plan->bucket_bytes = align_down(sixteenths / 32);
     uint64_t chunks = n / plan->chunk + 2;

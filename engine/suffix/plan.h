@@ -5,10 +5,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Any sizes give the same order. All are positive multiples of COLUMN_ALIGN. */
+/* Any sizes give the same order. Those in bytes or rows are positive multiples of COLUMN_ALIGN. */
 struct sort_plan {
     unsigned threads;
     unsigned sorters;      /* parts sorted at once */
+    unsigned shards;       /* of a gap array, at most PLAN_SHARDS_MAX */
     uint64_t part;         /* the most text that one of them takes */
     uint64_t block;        /* the most text whose LF mapping and gap array are in memory at once */
     uint64_t window;       /* text that a lane of the backward search holds */
@@ -19,8 +20,12 @@ struct sort_plan {
 
 enum {
     PLAN_BATCH_MAX = 1 << 16,
+    PLAN_SHARDS_MAX = 256,
     PLAN_LANES = 32 /* backward searches that a thread interleaves */
 };
+
+/* The wraps of a gap's byte are counted in 32 bits. */
+#define PLAN_LENGTH_MAX (UINT64_C(1) << 40)
 
 /* The fastest plan that keeps within `memory`. False if there is none worth running. */
 bool sort_plan_make(uint64_t n, uint64_t memory, unsigned threads, struct sort_plan *plan);

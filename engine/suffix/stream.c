@@ -26,7 +26,7 @@ struct stretch {
 struct lane {
     uint64_t place; /* in the tree's digits */
     uint32_t at;    /* the byte under way, as an index into the thread's buffers */
-    uint32_t node;  /* the index of its first edge */
+    uint32_t edge;  /* for that byte, from the node that it has reached */
     uint32_t floor; /* the index of the window's first byte */
     uint32_t held;  /* bytes in the window, which begins at the stretch's `unread` */
     struct stretch *stretch;
@@ -48,8 +48,7 @@ struct searcher {
     unsigned active;
     uint8_t *text, *old_bits, *new_bits;
     uint64_t ranks[PLAN_LANES * TURNS];
-    struct gap_bins bins;
-    uint8_t buffers[];
+    struct gap_bins *bins;
 };
 
 static int start_stretch(void *context, uint64_t item, unsigned thread)
@@ -63,32 +62,51 @@ static int start_stretch(void *context, uint64_t item, unsigned thread)
                        &stretch->rank);
 }
 
-/* Returns how many ranks it found. No lane may have fewer bytes left than `turns`. */
-CPU_DISPATCH static size_t take_turns(struct searcher *searcher, unsigned turns)
+/* Returns where the ranks that it found end. */
+static ALWAYS_INLINE uint64_t *step_down(const struct searcher *searcher, struct lane *lanes,
+                                         const struct lane *end, uint64_t *found)
 {
     const struct lf lf = searcher->stream->lf;
     const uint64_t first_row = searcher->stream->run->first_row;
-    const uint8_t *text = searcher->text, *old_bits = searcher->old_bits;
+    const uint8_t *old_bits = searcher->old_bits;
     uint8_t *new_bits = searcher->new_bits;
+    for (struct lane *lane = lanes; lane < end; lane++) {
+        const struct lf_edge *edge = &lf.edges[lane->edge];
+        uint64_t next = edge->base + lf_rank(&lf, edge->digit, lane->place) +
+                        (edge->last & bit_at(old_bits, lane->at));
+        unsigned leaf = edge->leaf, greater = leaf & (next > first_row);
+        *found = next;
+        found += leaf;
+        lane->place = next - greater;
+        lane->at -= leaf;
+        lane->edge = edge->next;
+        bit_or(new_bits, lane->at, greater);
+    }
+    return found;
+}
+
+/* Close together, the prefetches overlap their TLB misses, which otherwise hold up all else. */
+static ALWAYS_INLINE void look_ahead(const struct searcher *searcher, struct lane *lanes,
+                                     const struct lane *end)
+{
+    const struct lf lf = searcher->stream->lf;
+    for (struct lane *lane = lanes; lane < end; lane++) {
+        lane->edge += searcher->text[lane->at];
+        lf_prefetch(&lf, lf.edges[lane->edge].digit, lane->place);
+    }
+}
+
+/* Returns how many ranks it found. No lane may have fewer bytes left than `turns`. */
+CPU_DISPATCH static size_t take_turns(struct searcher *searcher, unsigned turns)
+{
+    struct lane *first = searcher->lanes, *middle = first + searcher->active / 2;
+    const struct lane *end = first + searcher->active;
     uint64_t *found = searcher->ranks;
-    const struct lane *end = searcher->lanes + searcher->active;
     while (turns-- > 0) {
-        for (struct lane *lane = searcher->lanes; lane < end; lane++) {
-            uint32_t at = lane->at;
-            const struct lf_edge *edge = &lf.edges[lane->node + text[at]];
-            uint64_t next = edge->base + lf_rank(&lf, edge->digit, lane->place) +
-                            (edge->last & bit_at(old_bits, at));
-            unsigned leaf = edge->leaf, greater = leaf & (next > first_row);
-            *found = next;
-            found += leaf;
-            at -= leaf;
-            next -= greater;
-            __builtin_prefetch(&lf.lines[next / LF_LINE]);
-            lane->place = next;
-            lane->at = at;
-            lane->node = edge->next;
-            bit_or(new_bits, at, greater);
-        }
+        found = step_down(searcher, first, middle, found);
+        look_ahead(searcher, first, middle);
+        found = step_down(searcher, middle, end, found);
+        look_ahead(searcher, middle, end);
     }
     return found - searcher->ranks;
 }
@@ -106,6 +124,7 @@ static int load_window(struct searcher *searcher, struct lane *lane, bool greate
     bit_or(searcher->new_bits, lane->at, greater);
     TRY(scratch_read(sorting->job->text, stretch->unread, searcher->text + lane->floor,
                      lane->held));
+    lane->edge = searcher->text[lane->at];
     return greater_read(sorting, stretch->unread, end, searcher->old_bits + lane->floor / 8);
 }
 
@@ -138,12 +157,12 @@ static int search(struct searcher *searcher, struct stretch *stretches, size_t s
         for (unsigned i = 0; i < searcher->active; i++)
             turns = min_u64(turns, searcher->lanes[i].at + 1 - searcher->lanes[i].floor);
         size_t found = take_turns(searcher, turns);
-        TRY(gaps_add(&stream->gaps, &searcher->bins, searcher->ranks, found));
+        TRY(gaps_add(&stream->gaps, searcher->bins, searcher->ranks, found));
         for (unsigned i = searcher->active; i-- > 0;)
             if (searcher->lanes[i].at < searcher->lanes[i].floor)
                 TRY(end_window(searcher, &searcher->lanes[i]));
     }
-    return gaps_flush(&stream->gaps, &searcher->bins);
+    return gaps_flush(&stream->gaps, searcher->bins);
 }
 
 static int search_stretches(void *context, uint64_t item, unsigned thread)
@@ -154,10 +173,12 @@ static int search_stretches(void *context, uint64_t item, unsigned thread)
     uint64_t first = item * PLAN_LANES, lanes = min_u64(PLAN_LANES, stream->stretch_count - first);
     size_t stride = WINDOW_LEAD + stream->sorting->plan.window, size = lanes * stride;
     struct searcher *searcher;
-    POOL_TAKE(pool, searcher, pool_zalloc(pool, 1, sizeof *searcher + size + size / 4));
+    size_t bins = sizeof *searcher->bins + stream->gaps.shards * sizeof searcher->bins->offsets[0];
+    POOL_TAKE(pool, searcher, pool_zalloc(pool, 1, sizeof *searcher + bins + size + size / 4));
     searcher->stream = stream;
     searcher->active = (unsigned)lanes;
-    searcher->text = searcher->buffers;
+    searcher->bins = (struct gap_bins *)(searcher + 1);
+    searcher->text = (uint8_t *)searcher->bins + bins;
     searcher->old_bits = searcher->text + size;
     searcher->new_bits = searcher->old_bits + size / 8;
     int code = search(searcher, stream->stretches + first, stride);
@@ -188,13 +209,13 @@ int stream_tail(struct sorting *sorting, struct level *level, struct run *run)
                             .level = level,
                             .run = run,
                             .tail_end = level->runs[level->count - 1].end};
-    int code = gaps_open(job, run_rows(run), stream.tail_end - run->end, &stream.gaps);
+    int code = gaps_open(sorting, run_rows(run), &stream.gaps);
     if (!code)
         code = count_gaps(&stream);
     pool_free(job->pool, stream.stretches);
     lf_free(job->pool, &stream.lf);
     if (!code)
         code = gaps_write(sorting, &stream.gaps, level, run);
-    gaps_close(job, &stream.gaps);
+    gaps_close(sorting, &stream.gaps);
     return code;
 }

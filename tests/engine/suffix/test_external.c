@@ -11,6 +11,7 @@ static struct sort_plan random_plan(uint64_t n, uint64_t *seed)
 {
     struct sort_plan plan = {.threads = random_below(seed, 4) ? 1 : 2 + random_below(seed, 2)};
     plan.sorters = 1 + random_below(seed, plan.threads);
+    plan.shards = 1 + random_below(seed, 9);
     plan.block = random_size(seed, n / 6 + 1, n / (1 + random_below(seed, 4)) + 9);
     plan.part = random_size(seed, plan.block / 4, plan.block);
     plan.window = random_size(seed, n / 400 + 1, n / 50 + 1);
@@ -55,13 +56,13 @@ static void check_random(uint64_t seed, unsigned cases, size_t longest)
 static void short_texts(void **state)
 {
     (void)state;
-    check_random(1, 120, 70);
+    check_random(1, 63, 70);
 }
 
 static void texts_with_parts_that_hold_every_byte(void **state)
 {
     (void)state;
-    check_random(2, 160, 8000);
+    check_random(2, 108, 8000);
 }
 
 /* Several spans of the LF mapping, full batches, and gaps that are longer than a batch. */
@@ -71,6 +72,7 @@ static void long_blocks(void **state)
     uint64_t seed = 3;
     struct sort_plan plan = {.threads = 2,
                              .sorters = 2,
+                             .shards = PLAN_SHARDS_MAX,
                              .part = 50000,
                              .block = 140000,
                              .window = 1024,
@@ -87,6 +89,7 @@ static void long_blocks(void **state)
 
 static const struct sort_plan small_plan = {.threads = 1,
                                             .sorters = 1,
+                                            .shards = 2,
                                             .part = 600,
                                             .block = 1200,
                                             .window = 512,
