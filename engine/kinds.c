@@ -7,7 +7,7 @@
 #define KINDS(X) \
     /* lcsa */ \
     \
-    /* fm */ \
+    X(fm) \
     \
     /* lz78 */ \
     \
