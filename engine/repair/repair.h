@@ -12,7 +12,8 @@
 #include "engine/job.h"
 
 #define REPAIR_BREAK UINT32_MAX
-#define REPAIR_MOST (UINT32_MAX - 8) /* symbols in a sequence, and terminals plus rules */
+#define REPAIR_MOST (UINT32_MAX - 8)     /* terminals plus rules */
+#define REPAIR_LONGEST ((size_t)1 << 30) /* sequence to learn from; more is ERROR_BUDGET */
 
 struct repair_rule {
     uint32_t left, right;
@@ -61,7 +62,7 @@ size_t repair_apply(const struct repair_table *table, uint32_t *sequence, size_t
                     uint32_t *work);
 
 enum {
-    REPAIR_APPLY_WORK = 4
+    REPAIR_APPLY_WORK = 6
 };
 
 #endif
