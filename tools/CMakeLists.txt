@@ -4,8 +4,8 @@ file(GLOB format_sources CONFIGURE_DEPENDS formats/*.c)
 add_library(quire_formats STATIC ${format_sources})
 target_include_directories(quire_formats PUBLIC ${PROJECT_SOURCE_DIR})
 
-# libarchive is loaded when the first archive is met, so only its headers are needed here.
-pkg_check_modules(ARCHIVE REQUIRED libarchive)
+# These two are loaded when the first archive is met, so only their headers are needed here.
+pkg_check_modules(ARCHIVE REQUIRED libarchive zlib)
 pkg_check_modules(PCRE2 REQUIRED IMPORTED_TARGET libpcre2-8)
 
 # The library is linked statically: a query takes less time than loading a shared object does.
@@ -15,3 +15,17 @@ add_executable(quire ${command_sources})
 target_include_directories(quire PRIVATE ${ARCHIVE_INCLUDE_DIRS})
 target_link_libraries(quire PRIVATE quire_formats quire_internal PkgConfig::PCRE2 ${CMAKE_DL_LIBS})
 set_target_properties(quire PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include(GNUInstallDirs)
+install(TARGETS quire)
+
+# The command writes its own manual page and completion script, from its tables of options.
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(OUTPUT quire.1 quire.bash DEPENDS quire
+                     COMMAND quire help --man > quire.1
+                     COMMAND quire help --completion > quire.bash)
+  add_custom_target(quire_manual ALL DEPENDS quire.1 quire.bash)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/quire.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/quire.bash RENAME quire
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endif()

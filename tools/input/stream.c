@@ -101,3 +101,10 @@ bool complain_of_line(const char *name, uint64_t line, const char *cause)
 {
     return complain("%s:%" PRIu64 ": %s", name, line, cause);
 }
+
+bool complain_of_packing(const char *name, const char *cause)
+{
+    return complain(
+        "%s: truncated or damaged archive: %s (--no-unpack keeps its bytes as they are)", name,
+        cause);
+}

@@ -51,4 +51,7 @@ bool parse_file(const char *path, const struct record_format *format,
 /* Complains of "NAME:LINE: CAUSE", and returns false. */
 bool complain_of_line(const char *name, uint64_t line, const char *cause);
 
+/* The same for an archive or a compressed file that cannot be read. */
+bool complain_of_packing(const char *name, const char *cause);
+
 #endif
