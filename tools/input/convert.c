@@ -60,6 +60,7 @@ static bool begin_record(void *context, uint64_t line, const char *label)
     buffer_add_text(name, label ? label : number);
 
     quire_attributes attributes = converter->member->attributes;
+    attributes.flags &= ~QUIRE_DOCUMENT_OPERAND;
     attributes.flags |= formats[converter->options->format].flag;
     const char *text = buffer_text(name);
     return text ? intake_begin(&converter->intake, text, QUIRE_AUTO, &attributes)

@@ -104,6 +104,8 @@ static bool convert(struct ingest *ingest, const struct walk_file *file, int des
         member.attributes.modified_seconds = file->status.st_mtim.tv_sec;
         member.attributes.modified_nanoseconds = file->status.st_mtim.tv_nsec;
     }
+    if (file->directory == AT_FDCWD || !file->leaf)
+        member.attributes.flags = QUIRE_DOCUMENT_OPERAND;
     return convert_file(&ingest->converter, &member);
 }
 
