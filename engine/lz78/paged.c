@@ -1,0 +1,281 @@
+/*
+ * The paged layout, made for disk. Every map is stored outright, in the order of its argument, so
+ * reporting a subtree and checking the candidates of type 2 are scans. A leaf of LZTrie that ends
+ * with the pattern is reported from its rank, without a visit to its node.
+ *
+ * RevTrie is stored as its links to LZTrie's parents. Ranks are ordered by last letter and then by
+ * the rank of the parent, so letter * count + parent's rank increases with rank. The endings of a
+ * prefix then follow from those of the prefix before by two searches in that sequence: m steps give
+ * all m ranges, exactly, where descents would take m^2 / 2 steps and a check of each.
+ */
+#include "engine/lz78/trie_pages.h"
+#include "layout/probe.h"
+
+enum {
+    COLUMNS = LZ78_RANK_TO_SUBTREE, /* the maps before it are plain arrays */
+    SCAN_LENGTH_ON_DISK = 1024,
+    SCAN_LENGTH_IN_MEMORY = 8,
+    BATCH = 1024
+};
+
+static const struct {
+    const char *name;
+    uint32_t flags;
+    bool holds_positions;
+} columns[COLUMNS] = {
+    [LZ78_ID_TO_PREORDER] = {"id.preorder", SECTION_TEXT, false},
+    [LZ78_PREORDER_TO_START] = {"preorder.start", SECTION_TEXT, true},
+    [LZ78_PREORDER_TO_PREVIOUS] = {"preorder.previous", SECTION_PAGED, false},
+    [LZ78_RANK_TO_END] = {"rank.end", SECTION_PAGED, true},
+    [LZ78_RANK_TO_NEXT] = {"rank.next", SECTION_PAGED, false},
+};
+
+struct paged {
+    struct trie_pages trie;
+    struct packed columns[COLUMNS];
+    struct sparse links;
+    struct bitvector inner;    /* by rank: whether the phrase has descendants */
+    struct packed preorders;   /* of those that have */
+    struct sparse descendants; /* of those that have, summed over all before; and then the total */
+};
+
+static uint64_t link_of(const struct lz78_tries *tries, uint32_t rank)
+{
+    uint32_t id = tries->id_at_rank[rank];
+    return (uint64_t)lz78_letter_from_end(tries, id, 0) * tries->count +
+           tries->rank_of[tries->parents[id]];
+}
+
+static int write_column(struct job *job, const struct lz78_tries *tries, enum lz78_map map)
+{
+    struct packed_writer writer;
+    unsigned width = bit_length(columns[map].holds_positions ? tries->n + 1 : tries->count - 1);
+    TRY(packed_begin(&writer, job->out, columns[map].name, width, columns[map].flags));
+    uint64_t values[BATCH];
+    for (uint32_t first = 0; first < tries->count; first += BATCH) {
+        size_t count = min_u64(tries->count - first, BATCH);
+        lz78_true_map(tries, map, first, values, count);
+        for (size_t i = 0; i < count; i++)
+            packed_put(&writer, values[i]);
+    }
+    return packed_end(&writer);
+}
+
+static int write_links(struct job *job, const struct lz78_tries *tries)
+{
+    struct sparse_writer writer;
+    TRY(sparse_begin(&writer, job->out, "rank.link", tries->count,
+                     (uint64_t)tries->alphabet.size * tries->count, SECTION_PAGED));
+    uint64_t links[BATCH];
+    for (uint32_t first = 0; first < tries->count; first += BATCH) {
+        size_t count = min_u64(tries->count - first, BATCH);
+        for (size_t i = 0; i < count; i++)
+            links[i] = link_of(tries, first + i);
+        for (size_t i = 0; i < count; i++)
+            sparse_put(&writer, links[i]);
+    }
+    return sparse_end(&writer);
+}
+
+static int write_subtrees(struct job *job, const struct lz78_tries *tries)
+{
+    uint64_t *subtrees, inner_count = 0, total = 0;
+    POOL_NEW(job->pool, subtrees, tries->count);
+    lz78_true_map(tries, LZ78_RANK_TO_SUBTREE, 0, subtrees, tries->count);
+
+    struct bitvector_writer inner;
+    TRY(bitvector_begin(&inner, job->out, "rank.inner", SECTION_PAGED));
+    for (uint32_t rank = 0; rank < tries->count; rank++) {
+        uint32_t size = (uint32_t)subtrees[rank];
+        bitvector_put(&inner, size > 1);
+        subtrees[inner_count] = subtrees[rank];
+        inner_count += size > 1;
+        total += size - 1;
+    }
+    TRY(bitvector_end(&inner));
+
+    struct packed_writer preorders;
+    TRY(packed_begin(&preorders, job->out, "inner.preorder", bit_length(tries->count - 1),
+                     SECTION_PAGED));
+    for (uint64_t i = 0; i < inner_count; i++)
+        packed_put(&preorders, subtrees[i] >> 32);
+    TRY(packed_end(&preorders));
+
+    struct sparse_writer sums;
+    TRY(sparse_begin(&sums, job->out, "inner.sum", inner_count + 1, total + 1, SECTION_PAGED));
+    for (uint64_t i = 0, sum = 0; i < inner_count; sum += (uint32_t)subtrees[i++] - 1)
+        sparse_put(&sums, sum);
+    sparse_put(&sums, total);
+    pool_free(job->pool, subtrees);
+    return sparse_end(&sums);
+}
+
+static int paged_write(struct job *job, const struct lz78_tries *tries, struct progress progress)
+{
+    TRY(trie_pages_write(job, tries));
+    for (unsigned map = 0; map < COLUMNS; map++) {
+        TRY(progress_report(progress, "writing tries", map + 1, COLUMNS + 3));
+        TRY(write_column(job, tries, map));
+    }
+    TRY(write_links(job, tries));
+    TRY(progress_report(progress, "writing tries", COLUMNS + 2, COLUMNS + 3));
+    return write_subtrees(job, tries);
+}
+
+static void paged_open(struct task *task, struct segment *segment, const uint64_t *options,
+                       struct lz78_index *index)
+{
+    (void)options;
+    struct paged *paged = segment_alloc(task, segment, 1, sizeof *paged);
+    trie_pages_open(task, segment, index, &paged->trie);
+    for (unsigned map = 0; map < COLUMNS; map++) {
+        struct packed *column = &paged->columns[map];
+        packed_open(task, segment, columns[map].name, column);
+        section_require(task, column->section, column->count == index->count && column->width <= 32,
+                        "it does not fit the trie");
+    }
+    sparse_open(task, segment, "rank.link", &paged->links);
+    bitvector_open(task, segment, "rank.inner", &paged->inner);
+    packed_open(task, segment, "inner.preorder", &paged->preorders);
+    sparse_open(task, segment, "inner.sum", &paged->descendants);
+    lz78_require(task, index,
+                 paged->links.count == index->count && paged->inner.count == index->count &&
+                     paged->descendants.universe <= (uint64_t)index->n + 2,
+                 "it does not fit the ranks");
+    index->parts = paged;
+    index->previous_cost = index->next_cost = 1;
+    index->scan_length = index->in_memory ? SCAN_LENGTH_IN_MEMORY : SCAN_LENGTH_ON_DISK;
+}
+
+/* Ranks come from the search as a run, for which all three parts are scans. */
+static void map_subtrees(struct task *task, const struct paged *paged, uint64_t *items,
+                         size_t count)
+{
+    uint64_t first = items[0];
+    bitvector_want_range(task, &paged->inner, first, count);
+    uint64_t skipped = bitvector_rank(task, &paged->inner, first);
+    uint64_t inner_count = bitvector_rank(task, &paged->inner, first + count) - skipped;
+    section_require(task, paged->inner.section, inner_count <= count, "its counts are impossible");
+    uint64_t *preorders = task_alloc(task, 2 * inner_count + 1, sizeof *preorders);
+    uint64_t *sums = preorders + inner_count, word = 0;
+    packed_want(task, &paged->preorders, skipped, inner_count);
+    sparse_read(task, &paged->descendants, skipped, inner_count + 1, sums);
+    packed_read(task, &paged->preorders, skipped, inner_count, preorders);
+    for (uint64_t i = 0, k = 0, rank = first; i < count; i++, rank++) {
+        if (!i || rank % 64 == 0)
+            word = bitvector_word(task, &paged->inner, rank / 64);
+        items[i] = 1;
+        if (word >> rank % 64 & 1 && k < inner_count) {
+            items[i] = preorders[k] << 32 | (uint32_t)(sums[k + 1] - sums[k] + 1);
+            k++;
+        }
+    }
+    task_free(task, preorders);
+}
+
+static void paged_map(struct task *task, const struct lz78_index *index, enum lz78_map map,
+                      uint64_t *items, size_t count)
+{
+    const struct paged *paged = index->parts;
+    if (map != LZ78_RANK_TO_SUBTREE)
+        probe_packed(task, &paged->columns[map], items, count);
+    else if (count)
+        map_subtrees(task, paged, items, count);
+}
+
+static uint64_t paged_weigh(struct task *task, const struct lz78_index *index,
+                            struct lz78_range ranks)
+{
+    const struct paged *paged = index->parts;
+    bitvector_want(task, &paged->inner, ranks.end);
+    uint64_t first = bitvector_rank(task, &paged->inner, ranks.first);
+    uint64_t end = bitvector_rank(task, &paged->inner, ranks.end);
+    sparse_want(task, &paged->descendants, first);
+    uint64_t sum = sparse_get(task, &paged->descendants, end);
+    sum -= sparse_get(task, &paged->descendants, first);
+    return (uint64_t)lz78_range_size(ranks) + (uint32_t)sum;
+}
+
+static uint32_t paged_endings(struct task *task, const struct lz78_index *index,
+                              const uint16_t *letters, uint32_t length, struct lz78_range *endings)
+{
+    const struct sparse *links = &((const struct paged *)index->parts)->links;
+    struct lz78_range ranks = {0, index->count};
+    for (uint32_t i = 0; i < length; i++) {
+        uint64_t base = (uint64_t)letters[i] * index->count;
+        sparse_want_rank(task, links, base + ranks.end);
+        uint64_t first = sparse_rank(task, links, base + ranks.first);
+        ranks = lz78_range_of(task, index, first, sparse_rank(task, links, base + ranks.end));
+        if (!lz78_range_size(ranks))
+            return i;
+        endings[i] = ranks;
+    }
+    return length;
+}
+
+static const struct trie_pages *trie_of(const struct lz78_index *index)
+{
+    return &((const struct paged *)index->parts)->trie;
+}
+
+static void paged_descend(struct task *task, const struct lz78_index *index,
+                          struct lz78_descent *descent)
+{
+    trie_pages_descend(task, trie_of(index), descent);
+}
+
+static void paged_spell(struct task *task, const struct lz78_index *index, uint64_t preorder,
+                        uint16_t *letters, uint32_t length)
+{
+    trie_pages_spell(task, trie_of(index), preorder, letters, length);
+}
+
+static void paged_walk(struct task *task, const struct lz78_index *index, tree_visitor *visitor,
+                       void *context)
+{
+    trie_pages_walk(task, trie_of(index), visitor, context);
+}
+
+static void paged_place(struct task *task, const struct lz78_index *index,
+                        struct lz78_window window, uint64_t *items, size_t count)
+{
+    (void)window;
+    const struct paged *paged = index->parts;
+    packed_want(task, &paged->columns[LZ78_PREORDER_TO_START], items[0], 8 * count);
+    paged_map(task, index, LZ78_PREORDER_TO_START, items, count);
+}
+
+static void paged_verify(struct task *task, const struct lz78_index *index)
+{
+    const struct paged *paged = index->parts;
+    trie_pages_verify(task, &paged->trie);
+    sparse_verify(task, &paged->links);
+    bitvector_verify(task, &paged->inner);
+    sparse_verify(task, &paged->descendants);
+}
+
+static void paged_verify_endings(struct task *task, const struct lz78_index *index,
+                                 struct pool *pool, const struct lz78_tries *tries)
+{
+    (void)pool;
+    const struct sparse *links = &((const struct paged *)index->parts)->links;
+    struct sparse_cursor cursor = sparse_seek(task, links, 0);
+    for (uint32_t rank = 0; rank < tries->count; rank++)
+        section_require(task, links->high.section,
+                        sparse_next(task, &cursor) == link_of(tries, rank),
+                        "it does not match the text");
+}
+
+const struct lz78_layout lz78_paged = {
+    .write = paged_write,
+    .open = paged_open,
+    .map = paged_map,
+    .descend = paged_descend,
+    .endings = paged_endings,
+    .weigh = paged_weigh,
+    .spell = paged_spell,
+    .walk = paged_walk,
+    .place = paged_place,
+    .verify = paged_verify,
+    .verify_endings = paged_verify_endings,
+};

@@ -1,0 +1,166 @@
+/* The table of schemes, and what reads it. */
+#include "engine/lz78/schemes.h"
+
+#include "layout/probe.h"
+
+struct arrow {
+    const char *name; /* of its section, after the paper; NULL past a scheme's last */
+    enum lz78_space from, to;
+    bool invertible;
+};
+
+static const struct arrow schemes[LZ78_SCHEMES][LZ78_ARROWS] = {
+    {{"ids", LZ78_PREORDER, LZ78_ID, false},
+     {"rids", LZ78_RANK, LZ78_ID, false},
+     {"node", LZ78_ID, LZ78_NODE, false},
+     {"rnode", LZ78_ID, LZ78_RANK, false}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, false},
+     {"rnode", LZ78_ID, LZ78_RANK, false},
+     {"rev", LZ78_RANK, LZ78_NODE, false}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, false},
+     {"rnode", LZ78_ID, LZ78_RANK, false},
+     {"r", LZ78_RANK, LZ78_PREORDER, false}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, true}, {"rids", LZ78_RANK, LZ78_ID, true}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, true}, {"r", LZ78_RANK, LZ78_PREORDER, true}},
+};
+
+static const uint32_t no_route = UINT32_MAX / 2;
+
+/* Extends the single moves to cheapest routes, after Floyd and Warshall. */
+static void find_routes(struct lz78_hop hops[][LZ78_SPACES])
+{
+    for (unsigned via = 0; via < LZ78_SPACES; via++) {
+        for (unsigned from = 0; from < LZ78_SPACES; from++) {
+            for (unsigned to = 0; to < LZ78_SPACES; to++) {
+                uint32_t cost = hops[from][via].cost + hops[via][to].cost;
+                if (cost < hops[from][to].cost) {
+                    hops[from][to] = hops[from][via];
+                    hops[from][to].cost = cost;
+                }
+            }
+        }
+    }
+}
+
+void lz78_scheme_open(struct task *task, struct segment *segment, unsigned number,
+                      const struct tree *trie, struct lz78_scheme *scheme)
+{
+    struct lz78_hop(*hops)[LZ78_SPACES] = scheme->hops;
+    *scheme = (struct lz78_scheme){.trie = trie};
+    for (unsigned from = 0; from < LZ78_SPACES; from++)
+        for (unsigned to = 0; to < LZ78_SPACES; to++)
+            hops[from][to].cost = from == to ? 0 : no_route;
+    hops[LZ78_NODE][LZ78_PREORDER] = (struct lz78_hop){LZ78_HOP_TREE, 0, LZ78_PREORDER, 1};
+    hops[LZ78_PREORDER][LZ78_NODE] = (struct lz78_hop){LZ78_HOP_TREE, 0, LZ78_NODE, 2};
+
+    for (unsigned i = 0; i < LZ78_ARROWS && schemes[number][i].name; i++) {
+        struct arrow arrow = schemes[number][i];
+        struct permutation *stored = &scheme->arrows[i];
+        hops[arrow.from][arrow.to] = (struct lz78_hop){LZ78_HOP_ARROW, i, arrow.to, 1};
+        if (arrow.invertible) {
+            permutation_open(task, segment, arrow.name, stored);
+            hops[arrow.to][arrow.from] =
+                (struct lz78_hop){LZ78_HOP_INVERSE, i, arrow.from, (uint32_t)stored->step + 2};
+        } else {
+            packed_open(task, segment, arrow.name, &stored->forward);
+        }
+        section_require(task, stored->forward.section,
+                        stored->forward.count == trie->count && stored->forward.width <= 32,
+                        "it does not fit the trie");
+    }
+    find_routes(hops);
+}
+
+void lz78_scheme_move(struct task *task, const struct lz78_scheme *scheme, enum lz78_space from,
+                      enum lz78_space to, uint64_t *items, size_t count)
+{
+    while (from != to) {
+        const struct lz78_hop *hop = &scheme->hops[from][to];
+        if (hop->way == LZ78_HOP_ARROW)
+            probe_packed(task, &scheme->arrows[hop->arrow].forward, items, count);
+        else if (hop->way == LZ78_HOP_INVERSE)
+            permutation_invert(task, &scheme->arrows[hop->arrow], items, count);
+        else
+            (from == LZ78_NODE ? tree_preorders : tree_nodes)(task, scheme->trie, items, count);
+        from = hop->reaches;
+    }
+}
+
+void lz78_scheme_verify(struct task *task, const struct lz78_scheme *scheme)
+{
+    for (unsigned i = 0; i < LZ78_ARROWS; i++)
+        if (scheme->arrows[i].marks.section)
+            bitvector_verify(task, &scheme->arrows[i].marks);
+}
+
+struct writing {
+    struct job *job;
+    const struct lz78_tries *tries;
+    const struct arrow *arrows;
+    enum tree_form form;
+    uint32_t step;
+    struct progress progress;
+};
+
+/* Sets names[id] to the phrase's node. */
+static int name_nodes(const struct writing *writing, uint32_t *names)
+{
+    const struct lz78_tries *tries = writing->tries;
+    uint32_t *degrees = NULL;
+    if (writing->form == TREE_DFUDS) {
+        POOL_ZERO(writing->job->pool, degrees, tries->count);
+        for (uint32_t id = 1; id < tries->count; id++)
+            degrees[tries->parents[id]]++;
+    }
+    for (uint32_t preorder = 0, place = 1; preorder < tries->count; preorder++) {
+        uint32_t id = tries->id_at_preorder[preorder];
+        names[id] = degrees ? place : 2 * preorder - lz78_length(tries, id);
+        place += degrees ? degrees[id] + 1 : 0;
+    }
+    pool_free(writing->job->pool, degrees);
+    return 0;
+}
+
+static int fill_arrow(const struct writing *writing, struct arrow arrow, uint32_t *values)
+{
+    const struct lz78_tries *tries = writing->tries;
+    const uint32_t *ids[] = {NULL, tries->id_at_preorder, tries->id_at_rank, NULL};
+    uint32_t *names[] = {NULL, tries->preorder_of, tries->rank_of, NULL};
+    if (arrow.to == LZ78_NODE) {
+        POOL_NEW(writing->job->pool, names[LZ78_NODE], tries->count);
+        TRY(name_nodes(writing, names[LZ78_NODE]));
+    }
+    for (uint32_t i = 0; i < tries->count; i++) {
+        uint32_t id = ids[arrow.from] ? ids[arrow.from][i] : i;
+        values[i] = names[arrow.to] ? names[arrow.to][id] : id;
+    }
+    pool_free(writing->job->pool, names[LZ78_NODE]);
+    return 0;
+}
+
+static int write_arrow(void *context, uint64_t i, unsigned thread)
+{
+    (void)thread;
+    const struct writing *writing = context;
+    struct job *job = writing->job;
+    struct arrow arrow = writing->arrows[i];
+    uint32_t count = writing->tries->count, *values;
+    if (!arrow.name)
+        return 0;
+    POOL_NEW(job->pool, values, count);
+    TRY(fill_arrow(writing, arrow, values));
+    if (arrow.invertible)
+        TRY(permutation_write(job->out, job->pool, arrow.name, SECTION_TEXT, values, count,
+                              writing->step));
+    else
+        TRY(packed_write(job->out, arrow.name, SECTION_TEXT, values, count, sizeof *values));
+    pool_free(job->pool, values);
+    return progress_report(writing->progress, "writing permutations", i + 1, LZ78_ARROWS);
+}
+
+int lz78_scheme_write(struct job *job, const struct lz78_tries *tries, unsigned number,
+                      enum tree_form form, uint32_t step, struct progress progress)
+{
+    struct writing writing = {job, tries, schemes[number], form, step, progress};
+    return parallel_each(1, LZ78_ARROWS, write_arrow, &writing);
+}
