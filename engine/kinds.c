@@ -13,7 +13,7 @@
     \
     X(lz77) \
     \
-    /* slp */ \
+    X(slp) \
     \
     /* end */
 /* clang-format on */

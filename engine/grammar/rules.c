@@ -236,17 +236,21 @@ static void require_sum(struct task *task, const struct rules *rules, struct rul
 
 static void unpack(struct task *task, struct segment *segment, struct rules *rules)
 {
-    struct unpacked_rule *unpacked = segment_alloc(task, segment, rules->symbols, sizeof *unpacked);
+    rules->width = bit_length(rules->symbols - 1);
+    rules->stride = 4 + divide_up(2 * rules->width, 8);
+    uint8_t *record = segment_alloc(task, segment, rules->symbols + (uint64_t)1, rules->stride);
+    rules->unpacked = record;
     struct rule_block block;
-    for (uint32_t symbol = 0; symbol < rules->symbols; symbol++) {
+    for (uint32_t symbol = 0; symbol < rules->symbols; symbol++, record += rules->stride) {
         if (symbol % RULE_BLOCK == 0)
             rules_decode(task, rules, last_in_block(rules, symbol), &block);
         struct rule rule = block.rules[symbol % RULE_BLOCK];
-        unpacked[symbol] = (struct unpacked_rule){rule.left, rule.right, rule.length};
+        store_u32(record, rule.length);
+        store_u64(record + 4, (uint64_t)rule.right << rules->width | rule.left);
         if (symbol >= GRAMMAR_TERMINALS)
-            require_sum(task, rules, rule, unpacked[rule.left].length, unpacked[rule.right].length);
+            require_sum(task, rules, rule, load_u32(rules_record(rules, rule.left)),
+                        load_u32(rules_record(rules, rule.right)));
     }
-    rules->unpacked = unpacked;
     segment_unload(segment, rules->front);
     segment_unload(segment, rules->rest);
 }

@@ -29,15 +29,14 @@ struct rule {
     uint32_t left_length, length;
 };
 
-struct unpacked_rule {
-    uint32_t left, right, length;
-};
-
 struct rules {
     const struct section *front, *rest; /* the blocks */
     struct packed offsets;
-    uint32_t symbols;                     /* terminals included */
-    const struct unpacked_rule *unpacked; /* by symbol; only in memory */
+    uint32_t symbols; /* terminals included */
+
+    /* Only in memory: `stride` bytes a symbol, its length in 32 bits and each child in `width`. */
+    const uint8_t *unpacked;
+    unsigned stride, width;
 };
 
 /* The rules of symbols [first, first + count), as last decoded. Start with a count of 0. */
@@ -46,7 +45,7 @@ struct rule_block {
     struct rule rules[RULE_BLOCK];
 };
 
-/* Reads nothing on disk. In memory it unpacks the rules, at 12 bytes each. */
+/* Reads nothing on disk. In memory it unpacks the rules, at 4 + lg(symbols) / 4 bytes each. */
 void rules_open(struct task *task, struct segment *segment, struct rules *rules);
 
 /* Decodes the block of `symbol`, as far as that symbol. One round. */
@@ -58,14 +57,26 @@ static inline bool rule_block_has(const struct rule_block *block, uint32_t symbo
     return block->count && symbol - block->first < block->count;
 }
 
+static ALWAYS_INLINE const uint8_t *rules_record(const struct rules *rules, uint32_t symbol)
+{
+    return rules->unpacked + (size_t)symbol * rules->stride;
+}
+
+/* For unpacked rules and a symbol that is in range. */
+static ALWAYS_INLINE struct rule rules_unpacked(const struct rules *rules, uint32_t symbol)
+{
+    const uint8_t *record = rules_record(rules, symbol);
+    uint64_t children = load_u64(record + 4), mask = ((uint64_t)1 << rules->width) - 1;
+    uint32_t left = children & mask, right = children >> rules->width & mask;
+    return (struct rule){left, right, load_u32(rules_record(rules, left)), load_u32(record)};
+}
+
 /* The rule of any symbol, which is checked. Reads nothing if `block` has it. */
 static ALWAYS_INLINE struct rule rules_get(struct task *task, const struct rules *rules,
                                            uint32_t symbol, struct rule_block *block)
 {
-    if (rules->unpacked && LIKELY(symbol < rules->symbols)) {
-        struct unpacked_rule rule = rules->unpacked[symbol];
-        return (struct rule){rule.left, rule.right, rules->unpacked[rule.left].length, rule.length};
-    }
+    if (rules->unpacked && LIKELY(symbol < rules->symbols))
+        return rules_unpacked(rules, symbol);
     if (!rule_block_has(block, symbol))
         rules_decode(task, rules, symbol, block);
     return block->rules[symbol % RULE_BLOCK];
@@ -77,7 +88,7 @@ void rules_want_block(struct task *task, const struct rules *rules, uint32_t sym
 static ALWAYS_INLINE void rules_want(struct task *task, const struct rules *rules, uint32_t symbol)
 {
     if (rules->unpacked)
-        __builtin_prefetch(rules->unpacked + min_u64(symbol, rules->symbols));
+        __builtin_prefetch(rules_record(rules, min_u64(symbol, rules->symbols)));
     else
         rules_want_block(task, rules, symbol);
 }
