@@ -5,7 +5,7 @@
 
 /* clang-format off */
 #define KINDS(X) \
-    /* lcsa */ \
+    X(lcsa) \
     \
     X(fm) \
     \

@@ -1,0 +1,197 @@
+/*
+ * Plans and runs a build: sort the suffixes, learn R, stream the order into pages, and write the
+ * directory. Learning uses one core, so the text store is written beside it.
+ *
+ * The order is only ever read a window at a time, so nothing here knows whether it is in memory or
+ * on disk. With little memory, R is learnt from fewer rows and is smaller; all else stays the same.
+ */
+#include "engine/fm/backward.h"
+#include "engine/lcsa/lcsa.h"
+#include "engine/lcsa/learn.h"
+#include "engine/lcsa/packer.h"
+#include "io/machine.h"
+
+enum {
+    LEAST_SAMPLE = 1 << 20, /* rows, below which it costs little to take them all */
+    LEAST_LEARNING_MEMORY = 8 << 20,
+    MOST_TEXT_THREADS = 4,
+    FIXED_MEMORY = 1 << 20 /* for windows, buffers and the like */
+};
+
+/* Rows to learn from: one in 8 for a dictionary of 5%. */
+static uint64_t sample_rows(uint64_t n, uint64_t budget)
+{
+    return min_u64(n, max_u64(LEAST_SAMPLE, min_u64(budget, n) * 5 / 2));
+}
+
+static uint64_t whole_bytes_per_row(const uint64_t *options)
+{
+    return options[LCSA_REPAIR] == REPAIR_PSI ? PSI_BYTES_PER_ROW : LEARN_BYTES_PER_ROW;
+}
+
+/* What learning would take if it could, or with `least` what it cannot do without. */
+static uint64_t learning_memory(const uint64_t *options, uint64_t n, bool least)
+{
+    uint64_t budget = option_share(options[LCSA_DICTIONARY], n);
+    if (options[LCSA_REPAIR] != REPAIR_SAMPLED)
+        return n * whole_bytes_per_row(options);
+    uint64_t wanted = sample_rows(n, budget) * LEARN_BYTES_PER_ROW;
+    return least ? min_u64(wanted, LEAST_LEARNING_MEMORY) : wanted;
+}
+
+/* What the steps after sorting take, beside the order. */
+static uint64_t working_memory(const struct kind_means *means, uint64_t n, bool least)
+{
+    uint64_t beside = max_u64(TEXT_STORE_MEMORY, pages_memory(n, means->page_size));
+    uint64_t memory = learning_memory(means->options, n, least) + beside + FIXED_MEMORY;
+    return means->options[LCSA_SEARCH] == SEARCH_FM ? max_u64(memory, backward_memory(n)) : memory;
+}
+
+/* An order in memory is worth a sample of a third the size. */
+static struct suffix_request order_request(const struct kind_means *means, uint64_t n)
+{
+    unsigned columns = means->options[LCSA_SEARCH] == SEARCH_FM ? BACKWARD_COLUMNS : 0;
+    uint64_t ample = min_u64(working_memory(means, n, false) / 3, means->memory / 2);
+    return (struct suffix_request){.columns = SUFFIX_POSITION | SUFFIX_LCP | columns,
+                                   .lcp_cap = DEPTH_CAP,
+                                   .spare = max_u64(working_memory(means, n, true), ample)};
+}
+
+uint64_t lcsa_segment_size(const struct kind_means *means)
+{
+    uint64_t fixed = working_memory(means, 0, true);
+    if (means->memory <= fixed)
+        return 0;
+    uint64_t size = suffix_order_segment_size(means->memory, order_request(means, 0).columns);
+    if (means->options[LCSA_REPAIR] != REPAIR_SAMPLED)
+        size = min_u64(min_u64(size, REPAIR_LONGEST / 2),
+                       (means->memory - fixed) / whole_bytes_per_row(means->options));
+    size = min_u64(size, (uint64_t)1 << ROW_BITS);
+    while (size && working_memory(means, size, true) > means->memory)
+        size /= 2;
+    return size;
+}
+
+struct kind_estimate lcsa_estimate(const struct kind_means *means, uint64_t n)
+{
+    struct suffix_request request = order_request(means, n);
+    struct kind_estimate estimate;
+    suffix_order_estimate(n, means->memory, &request, &estimate.memory, &estimate.scratch_bytes);
+    uint64_t wanted = estimate.memory + working_memory(means, n, false) - request.spare;
+    estimate.memory = max_u64(estimate.memory, min_u64(wanted, means->memory));
+    estimate.memory = max_u64(estimate.memory, working_memory(means, n, true));
+    /* Differences, keys and text come to about as much as a plain suffix array. */
+    estimate.index_bytes = n / 8 * bit_length(n) + 8 * (uint64_t)means->page_size;
+    return estimate;
+}
+
+struct builder {
+    struct source source;
+    struct coder coder;
+    struct progress progress; /* of the step in which R and the text store are made */
+    unsigned text_threads;
+    uint64_t learning_memory;
+};
+
+/* A share of the text gives way to the limit for the whole index; a size does not. */
+static uint64_t dictionary_budget(const struct job *job)
+{
+    uint64_t option = job->options[LCSA_DICTIONARY], budget = option_share(option, job->length);
+    bool is_size = option_share(option, 0) == budget;
+    return is_size ? budget : min_u64(budget, job->dictionary_limit);
+}
+
+static int make_dictionary(struct builder *builder)
+{
+    struct job *job = builder->source.job;
+    uint64_t budget = dictionary_budget(job), method = job->options[LCSA_REPAIR];
+    uint64_t affordable = builder->learning_memory / DICTIONARY_BYTES_PER_RULE;
+    struct learning learning = {
+        .rows = sample_rows(job->length, budget),
+        .must_be_exact = method == REPAIR_EXACT,
+        .most_rules = (uint32_t)min_u64(forest_capacity(job->length, budget),
+                                        method == REPAIR_SAMPLED ? affordable : REPAIR_LONGEST),
+        .memory = builder->learning_memory,
+        .progress = builder->progress};
+    struct learnt_rules rules = {0};
+    if (learning.most_rules && job->options[LCSA_MAX_RULE] > 1)
+        TRY((method == REPAIR_PSI ? learn_along_psi : learn_by_frequency)(&builder->source,
+                                                                          &learning, &rules));
+    TRY(dictionary_make(job, &rules, budget, &builder->coder.dictionary));
+    return coder_fit(&builder->coder);
+}
+
+static int report_text(void *context, uint64_t done)
+{
+    const struct builder *builder = context;
+    return progress_report(builder->progress, "compressing the text", done,
+                           builder->source.job->length);
+}
+
+static int write_text(struct builder *builder)
+{
+    const struct job *job = builder->source.job;
+    struct text_store_source text = {.text = job->text,
+                                     .length = job->length,
+                                     .pool = job->pool,
+                                     .threads = builder->text_threads,
+                                     .report = report_text,
+                                     .context = builder};
+    return text_store_write(job->out, &text);
+}
+
+static int prepare_part(void *context, uint64_t part, unsigned thread)
+{
+    (void)thread;
+    return part ? make_dictionary(context) : write_text(context);
+}
+
+static int prepare(struct builder *builder)
+{
+    const struct job *job = builder->source.job;
+    uint64_t room = pool_room(job->pool);
+    unsigned threads = job->length > LEAST_SAMPLE ? job->threads : 1;
+    builder->text_threads =
+        max_u64(1, min_u64(min_u64(threads - 1, MOST_TEXT_THREADS), room / 8 / TEXT_STORE_MEMORY));
+    uint64_t beside = max_u64((uint64_t)builder->text_threads * TEXT_STORE_MEMORY,
+                              pages_memory(job->length, segment_writer_payload(job->out)));
+    builder->learning_memory = room - min_u64(room, beside + FIXED_MEMORY);
+    return parallel_each(min_u64(threads, 2), 2, prepare_part, builder);
+}
+
+static int write_sections(struct builder *builder, struct scratch *starts, struct progress progress)
+{
+    struct job *job = builder->source.job;
+    if (job->options[LCSA_SEARCH] == SEARCH_FM) {
+        TRY(backward_write(job, builder->source.order, progress_part(progress, 0, 0.3)));
+        progress = progress_part(progress, 0.3, 1);
+    }
+    builder->progress = progress_part(progress, 0, 0.45);
+    TRY(prepare(builder));
+    uint64_t pages;
+    TRY(pages_write(&builder->coder, starts, &pages, progress_part(progress, 0.45, 0.97)));
+    dictionary_free(job->pool, &builder->coder.dictionary);
+    suffix_order_close(builder->source.order);
+    builder->source.order = NULL;
+    return directory_write(job, starts, pages, progress_part(progress, 0.97, 1));
+}
+
+int lcsa_build(struct job *job)
+{
+    if (job->length > (uint64_t)1 << ROW_BITS)
+        return error_set(ERROR_BUDGET, "an lcsa segment holds at most 2^%d bytes", ROW_BITS);
+    struct kind_means means = {job->options, pool_room(job->pool), job->threads,
+                               segment_writer_payload(job->out)};
+    struct suffix_request request = order_request(&means, job->length);
+    request.progress = progress_part(job->progress, 0, 0.6);
+    struct builder builder = {.source = {.job = job}, .coder = {.source = &builder.source}};
+    TRY(suffix_order_build(job, &request, &builder.source.order));
+
+    struct scratch *starts = NULL;
+    int code = scratch_open(job->length > LEAST_SAMPLE ? job->scratch : NULL, &starts);
+    if (!code)
+        code = write_sections(&builder, starts, progress_part(job->progress, 0.6, 1));
+    scratch_close(starts);
+    suffix_order_close(builder.source.order);
+    return code;
+}
