@@ -128,29 +128,33 @@ static ALWAYS_INLINE struct line_range lines_of(struct task *task, const struct 
     return (struct line_range){first, min_u64(first + per_page, line_count(bits)) - 1};
 }
 
+static ALWAYS_INLINE uint64_t in_pairs(uint64_t counts, bool bit, unsigned pairs)
+{
+    uint64_t ones = bitvector_ones_in_pairs(counts, pairs);
+    return bit ? ones : 128 * pairs - ones;
+}
+
 static ALWAYS_INLINE uint64_t select_bit(struct task *task, const struct bitvector *bits, bool bit,
                                          uint64_t k)
 {
     section_require(task, bits->section, k < total_of(bits, bit), "a select is out of range");
     struct line_range range = lines_of(task, bits, bit, k);
     uint64_t line = range.first;
-    for (uint64_t left = range.last - range.first + 1; left > 1; left -= left / 2)
+    /* Two halvings cover nearly every range from hints, and a fixed number is well predicted. */
+    uint64_t left = range.last - range.first + 1;
+    for (unsigned halvings = 0; halvings < 2 || left > 1; halvings++, left -= left / 2)
         line += before_line(task, bits, bit, line + left / 2) <= k ? left / 2 : 0;
     k -= before_line(task, bits, bit, line);
 
     const uint8_t *at = section_at(task, bits->section, line * BITVECTOR_LINE);
-    uint64_t counts = load_u64(at), flip = bit ? 0 : UINT64_MAX, skipped = 0;
-    size_t w = 0;
-    for (unsigned pairs = 1; pairs <= 3; pairs++) {
-        uint64_t ones = bitvector_ones_in_pairs(counts, pairs);
-        uint64_t before = bit ? ones : 128 * pairs - ones;
-        w += before <= k ? 2 : 0;
-        skipped = before <= k ? before : skipped;
-    }
-    k -= skipped;
+    uint64_t counts = load_u64(at), flip = bit ? 0 : UINT64_MAX;
+    unsigned pairs = (in_pairs(counts, bit, 1) <= k) + (in_pairs(counts, bit, 2) <= k) +
+                     (in_pairs(counts, bit, 3) <= k);
+    size_t w = 2 * (size_t)pairs;
+    k -= in_pairs(counts, bit, pairs);
     unsigned in_first = word_ones(load_u64(at + 8 * w + 8) ^ flip);
     bool in_second = (k >= in_first) & (w + 1 < BITVECTOR_LINE_WORDS);
-    k -= in_second ? in_first : 0;
+    k -= in_first & -(uint64_t)in_second;
     w += in_second;
     uint64_t word = load_u64(at + 8 * w + 8) ^ flip;
     section_require(task, bits->section, k < word_ones(word), "its counts do not match its bits");
@@ -178,8 +182,14 @@ void bitvector_want_range(struct task *task, const struct bitvector *bits, uint6
 
 void bitvector_want_select(struct task *task, const struct bitvector *bits, bool bit, uint64_t k)
 {
-    if (k < total_of(bits, bit))
-        bitvector_want(task, bits, lines_of(task, bits, bit, k).first * BITVECTOR_LINE_BITS);
+    if (k >= total_of(bits, bit))
+        return;
+    struct line_range range = lines_of(task, bits, bit, k);
+    section_want(task, bits->section, range.first * BITVECTOR_LINE, BITVECTOR_LINE);
+    if (bits->hints[bit].lines) {
+        section_want(task, bits->section, (range.first + range.last) / 2 * BITVECTOR_LINE, 1);
+        section_want(task, bits->section, range.last * BITVECTOR_LINE, 1);
+    }
 }
 
 void bitvector_verify(struct task *task, const struct bitvector *bits)

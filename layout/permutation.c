@@ -59,7 +59,7 @@ static void walk(struct task *task, const struct permutation *permutation, uint6
                  struct walkers *walkers, struct walkers *marked, uint64_t *moves)
 {
     const struct packed *forward = &permutation->forward;
-    struct probe probe = {permutation, forward->section, forward->count, want_move, get_move};
+    struct probe probe = {permutation, forward->section, forward->count, want_move, get_move, NULL};
     for (uint64_t steps = 0; walkers->count; steps++) {
         section_require(task, forward->section, steps <= permutation->step, "a cycle has no end");
         size_t count = walkers->count;

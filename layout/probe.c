@@ -32,20 +32,30 @@ static size_t want_round(struct task *task, struct probe probe, const uint64_t *
 
 void probe_sorted(struct task *task, struct probe probe, uint64_t *items, size_t count)
 {
+    /* Each run is listed as key << SLOT_BITS | slot, and its length replaces its first item. */
     uint64_t *order = task_alloc(task, 2 * count + 1, sizeof *order);
+    size_t runs = 0;
     bool sorted = true;
-    for (size_t i = 0; i < count; i++) {
-        section_require(task, probe.section, !(items[i] >> (64 - SLOT_BITS)),
-                        "an item is out of range");
-        order[i] = items[i] << SLOT_BITS | i;
-        sorted &= !i || items[i - 1] <= items[i];
+    for (size_t slot = 0; slot < count; slot += items[slot], runs++) {
+        uint64_t key = items[slot], length = 1;
+        section_require(task, probe.section, !(key >> (64 - SLOT_BITS)), "an item is out of range");
+        while (probe.read && slot + length < count && items[slot + length] == key + length)
+            length++;
+        items[slot] = length;
+        order[runs] = key << SLOT_BITS | slot;
+        sorted &= !runs || order[runs - 1] < order[runs];
     }
     if (!sorted)
-        key_sort(order, order + count, (uint32_t)count, SLOT_BITS);
-    for (size_t i = 0; i < count;)
-        for (size_t end = want_round(task, probe, order, i, count); i < end; i++)
-            items[order[i] & low_mask(SLOT_BITS)] =
-                probe.get(task, probe.structure, order[i] >> SLOT_BITS);
+        key_sort(order, order + runs, (uint32_t)runs, SLOT_BITS);
+    for (size_t i = 0; i < runs;) {
+        for (size_t end = want_round(task, probe, order, i, runs); i < end; i++) {
+            uint64_t key = order[i] >> SLOT_BITS, *run = items + (order[i] & low_mask(SLOT_BITS));
+            if (probe.read && *run > 1)
+                probe.read(task, probe.structure, key, *run, run);
+            else
+                *run = probe.get(task, probe.structure, key);
+        }
+    }
     task_free(task, order);
 }
 
@@ -67,13 +77,20 @@ static inline uint64_t get_packed(struct task *task, const void *array, uint64_t
     return packed_get(task, array, i);
 }
 
+static void read_packed(struct task *task, const void *array, uint64_t first, size_t count,
+                        uint64_t *values)
+{
+    packed_read(task, array, first, count, values);
+}
+
 void probe_packed(struct task *task, const struct packed *array, uint64_t *items, size_t count)
 {
     if (is_run(items, count))
         packed_read(task, array, items[0], count, items);
     else
         probe_all(task,
-                  (struct probe){array, array->section, array->count, want_packed, get_packed},
+                  (struct probe){array, array->section, array->count, want_packed, get_packed,
+                                 read_packed},
                   items, count);
 }
 
@@ -95,6 +112,6 @@ void probe_sparse(struct task *task, const struct sparse *sequence, uint64_t *it
     else
         probe_all(task,
                   (struct probe){sequence, low->size > high->size ? low : high, sequence->count,
-                                 want_sparse, get_sparse},
+                                 want_sparse, get_sparse, NULL},
                   items, count);
 }

@@ -20,6 +20,9 @@ struct probe {
     uint64_t keys;                 /* how many that section holds */
     void (*want)(struct task *task, const void *structure, uint64_t key);
     uint64_t (*get)(struct task *task, const void *structure, uint64_t key);
+    /* Optional: gets consecutive keys. On disk, runs of them are then sorted and read as one. */
+    void (*read)(struct task *task, const void *structure, uint64_t first, size_t count,
+                 uint64_t *values);
 };
 
 void probe_sorted(struct task *task, struct probe probe, uint64_t *items, size_t count);

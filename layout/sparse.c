@@ -53,8 +53,8 @@ void sparse_refill(struct task *task, struct sparse_cursor *cursor)
 
 uint64_t sparse_get(struct task *task, const struct sparse *sequence, uint64_t i)
 {
-    struct sparse_cursor cursor = sparse_seek(task, sequence, i);
-    return sparse_next(task, &cursor);
+    packed_want(task, &sequence->low, i, 1);
+    return sparse_value(task, sequence, i, bitvector_select1(task, &sequence->high, i));
 }
 
 void sparse_want(struct task *task, const struct sparse *sequence, uint64_t i)

@@ -55,22 +55,27 @@ struct sparse_cursor {
 /* A cursor before item i <= count. */
 struct sparse_cursor sparse_seek(struct task *task, const struct sparse *sequence, uint64_t i);
 
+/* Item i, whose one is at `place`. */
+static inline uint64_t sparse_value(struct task *task, const struct sparse *sequence, uint64_t i,
+                                    uint64_t place)
+{
+    uint64_t value = (place - i) << sequence->low.width | packed_get(task, &sequence->low, i);
+    section_require(task, sequence->high.section, value < sequence->universe,
+                    "a value is out of range");
+    return value;
+}
+
 /* Moves the cursor to the word that holds its next item. */
 void sparse_refill(struct task *task, struct sparse_cursor *cursor);
 
 /* The next item. Going past the last fails the task as corrupt. */
 static inline uint64_t sparse_next(struct task *task, struct sparse_cursor *cursor)
 {
-    const struct sparse *sequence = cursor->sequence;
     if (UNLIKELY(!cursor->word))
         sparse_refill(task, cursor);
-    uint64_t high = 64 * cursor->w + word_first(cursor->word) - cursor->index;
-    uint64_t value = high << sequence->low.width | packed_get(task, &sequence->low, cursor->index);
-    section_require(task, sequence->high.section, value < sequence->universe,
-                    "a value is out of range");
+    uint64_t place = 64 * cursor->w + word_first(cursor->word);
     cursor->word &= cursor->word - 1;
-    cursor->index++;
-    return value;
+    return sparse_value(task, cursor->sequence, cursor->index++, place);
 }
 
 /* Items [first, first + count), their pages asked for together. */

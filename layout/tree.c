@@ -139,19 +139,22 @@ static inline uint64_t get_subtree(struct task *task, const void *tree, uint64_t
 
 void tree_preorders(struct task *task, const struct tree *tree, uint64_t *items, size_t count)
 {
-    struct probe probe = {tree, tree->shape.bits.section, 2 * tree->count, want_node, get_preorder};
+    struct probe probe = {tree, tree->shape.bits.section, 2 * tree->count, want_node, get_preorder,
+                          NULL};
     probe_all(task, probe, items, count);
 }
 
 void tree_nodes(struct task *task, const struct tree *tree, uint64_t *items, size_t count)
 {
-    struct probe probe = {tree, tree->shape.bits.section, tree->count, want_preorder, get_node};
+    struct probe probe = {tree, tree->shape.bits.section, tree->count, want_preorder, get_node,
+                          NULL};
     probe_all(task, probe, items, count);
 }
 
 void tree_subtrees(struct task *task, const struct tree *tree, uint64_t *items, size_t count)
 {
-    struct probe probe = {tree, tree->shape.bits.section, 2 * tree->count, want_node, get_subtree};
+    struct probe probe = {tree, tree->shape.bits.section, 2 * tree->count, want_node, get_subtree,
+                          NULL};
     probe_all(task, probe, items, count);
 }
 

@@ -7,13 +7,15 @@
 #include "layout/probe.h"
 
 enum {
-    ENDINGS_AT_ONCE = 8 /* on disk */
+    ENDINGS_AT_ONCE = 8,   /* on disk */
+    UNPACKED_PERCENT = 145 /* of the index: the most that loading may add to it */
 };
 
 struct compact {
     struct tree trie;
     struct rev_trie rev_trie;
     struct lz78_scheme scheme;
+    const uint32_t *starts; /* index->starts as an array, or NULL */
 };
 
 static int compact_write(struct job *job, const struct lz78_tries *tries, struct progress progress)
@@ -32,6 +34,23 @@ static uint32_t route_cost(const struct compact *compact, enum lz78_space from, 
     return compact->scheme.hops[from][LZ78_ID].cost + compact->scheme.hops[LZ78_ID][to].cost;
 }
 
+/* Every hit looks up a start, so in memory they are unpacked, where there is room for that. */
+static const uint32_t *unpack_starts(struct task *task, struct segment *segment,
+                                     const struct lz78_index *index)
+{
+    uint64_t stored = 0,
+             unpacked = (uint64_t)index->count * (sizeof *index->spelling + sizeof(uint32_t));
+    for (size_t i = 0; i < segment->section_count; i++)
+        stored += section_pages(&segment->sections[i]) * segment->page_size;
+    if (!segment->in_memory || 100 * unpacked > UNPACKED_PERCENT * stored)
+        return NULL;
+    uint32_t *starts = segment_alloc(task, segment, index->starts.count, sizeof *starts);
+    struct sparse_cursor cursor = sparse_seek(task, &index->starts, 0);
+    for (uint64_t id = 0; id < index->starts.count; id++)
+        starts[id] = (uint32_t)sparse_next(task, &cursor);
+    return starts;
+}
+
 static void compact_open(struct task *task, struct segment *segment, const uint64_t *options,
                          struct lz78_index *index)
 {
@@ -43,12 +62,38 @@ static void compact_open(struct task *task, struct segment *segment, const uint6
                  "it does not fit the trie");
     rev_trie_open(task, segment, options[LZ78_OPTION_TREE], &compact->rev_trie);
     lz78_scheme_open(task, segment, options[LZ78_OPTION_SCHEME], &compact->trie, &compact->scheme);
+    compact->starts = unpack_starts(task, segment, index);
     index->parts = compact;
 
     /* The first arrow of either route is scanned, which is nearly free. */
     index->previous_cost = route_cost(compact, LZ78_PREORDER, LZ78_RANK) - 1;
     index->next_cost = route_cost(compact, LZ78_RANK, LZ78_PREORDER) - 1;
     index->scan_length = 1;
+}
+
+static void find_starts(struct task *task, const struct lz78_index *index, uint64_t *ids,
+                        size_t count)
+{
+    const uint32_t *starts = ((const struct compact *)index->parts)->starts;
+    if (!starts) {
+        probe_sparse(task, &index->starts, ids, count);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        lz78_require(task, index, ids[i] <= index->count, "a phrase is out of range");
+        __builtin_prefetch(starts + ids[i]);
+    }
+    for (size_t i = 0; i < count; i++)
+        ids[i] = starts[ids[i]];
+}
+
+/* Renames phrases by the ids of those `step` after them, round the ring of `ring` ids. */
+static void step_ids(struct task *task, const struct compact *compact, enum lz78_space from,
+                     uint64_t step, uint64_t ring, uint64_t *items, size_t count)
+{
+    lz78_scheme_move(task, &compact->scheme, from, LZ78_ID, items, count);
+    for (size_t i = 0; i < count; i++)
+        items[i] += items[i] + step < ring ? step : step - ring;
 }
 
 static void compact_map(struct task *task, const struct lz78_index *index, enum lz78_map map,
@@ -62,24 +107,18 @@ static void compact_map(struct task *task, const struct lz78_index *index, enum 
         break;
     case LZ78_PREORDER_TO_START:
         lz78_scheme_move(task, scheme, LZ78_PREORDER, LZ78_ID, items, count);
-        probe_sparse(task, &index->starts, items, count);
+        find_starts(task, index, items, count);
         break;
     case LZ78_PREORDER_TO_PREVIOUS:
-        lz78_scheme_move(task, scheme, LZ78_PREORDER, LZ78_ID, items, count);
-        for (size_t i = 0; i < count; i++)
-            items[i] = lz78_previous_id(items[i], index->count);
+        step_ids(task, compact, LZ78_PREORDER, index->count - 1, index->count, items, count);
         lz78_scheme_move(task, scheme, LZ78_ID, LZ78_RANK, items, count);
         break;
     case LZ78_RANK_TO_END:
-        lz78_scheme_move(task, scheme, LZ78_RANK, LZ78_ID, items, count);
-        for (size_t i = 0; i < count; i++)
-            items[i]++;
-        probe_sparse(task, &index->starts, items, count);
+        step_ids(task, compact, LZ78_RANK, 1, index->starts.count, items, count);
+        find_starts(task, index, items, count);
         break;
     case LZ78_RANK_TO_NEXT:
-        lz78_scheme_move(task, scheme, LZ78_RANK, LZ78_ID, items, count);
-        for (size_t i = 0; i < count; i++)
-            items[i] = lz78_next_id(items[i], index->count);
+        step_ids(task, compact, LZ78_RANK, 1, index->count, items, count);
         lz78_scheme_move(task, scheme, LZ78_ID, LZ78_PREORDER, items, count);
         break;
     case LZ78_RANK_TO_SUBTREE:

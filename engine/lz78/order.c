@@ -227,29 +227,36 @@ int lz78_order(struct lz78_work work, struct lz78_tries *tries)
     return 0;
 }
 
-static inline uint64_t true_value(const struct lz78_tries *tries, enum lz78_map map, uint32_t i)
+static void gather(const uint32_t *array, uint64_t *items, size_t count)
 {
-    switch (map) {
-    case LZ78_ID_TO_PREORDER:
-        return tries->preorder_of[i];
-    case LZ78_PREORDER_TO_START:
-        return tries->starts[tries->id_at_preorder[i]];
-    case LZ78_PREORDER_TO_PREVIOUS:
-        return tries->rank_of[lz78_previous_id(tries->id_at_preorder[i], tries->count)];
-    case LZ78_RANK_TO_END:
-        return tries->starts[tries->id_at_rank[i] + 1];
-    case LZ78_RANK_TO_NEXT:
-        return tries->preorder_of[lz78_next_id(tries->id_at_rank[i], tries->count)];
-    case LZ78_RANK_TO_SUBTREE:
-        break;
+    for (size_t i = 0; i < count; i++) {
+        if (i + 2 * (size_t)AHEAD < count)
+            __builtin_prefetch(array + items[i + 2 * (size_t)AHEAD]);
+        items[i] = array[items[i]];
     }
-    uint64_t preorder = tries->preorder_of[tries->id_at_rank[i]];
-    return preorder << 32 | tries->trie.sizes[preorder];
 }
 
 void lz78_true_map(const struct lz78_tries *tries, enum lz78_map map, uint32_t first,
                    uint64_t *values, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        values[i] = true_value(tries, map, first + (uint32_t)i);
+    /* From the argument to an id, some steps round a ring of ids, and from there to the value. */
+    const struct {
+        const uint32_t *ids, *values;
+        uint64_t step, ring;
+    } ways[] = {
+        [LZ78_ID_TO_PREORDER] = {NULL, tries->preorder_of, 0, tries->count},
+        [LZ78_PREORDER_TO_START] = {tries->id_at_preorder, tries->starts, 0, tries->count},
+        [LZ78_PREORDER_TO_PREVIOUS] = {tries->id_at_preorder, tries->rank_of, tries->count - 1,
+                                       tries->count},
+        [LZ78_RANK_TO_END] = {tries->id_at_rank, tries->starts, 1, tries->count + 1},
+        [LZ78_RANK_TO_NEXT] = {tries->id_at_rank, tries->preorder_of, 1, tries->count},
+        [LZ78_RANK_TO_SUBTREE] = {tries->id_at_rank, tries->preorder_of, 0, tries->count},
+    };
+    for (size_t i = 0; i < count; i++) {
+        uint64_t id = (ways[map].ids ? ways[map].ids[first + i] : first + i) + ways[map].step;
+        values[i] = id < ways[map].ring ? id : id - ways[map].ring;
+    }
+    gather(ways[map].values, values, count);
+    for (size_t i = 0; map == LZ78_RANK_TO_SUBTREE && i < count; i++)
+        values[i] = values[i] << 32 | tries->trie.sizes[values[i]];
 }

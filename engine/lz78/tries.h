@@ -51,7 +51,7 @@ int lz78_parse(struct lz78_work work, const uint8_t *text, uint32_t n, struct lz
 /* Adds the two orders to a parse. */
 int lz78_order(struct lz78_work work, struct lz78_tries *tries);
 
-/* What a search asks about a phrase. */
+/* What a search asks about a phrase. The empty phrase lies between the last and the first. */
 enum lz78_map {
     LZ78_ID_TO_PREORDER,
     LZ78_PREORDER_TO_START,
@@ -78,17 +78,6 @@ static inline uint16_t lz78_letter_from_end(const struct lz78_tries *tries, uint
     if (after >= lz78_length(tries, id) || position == tries->n)
         return 0;
     return tries->alphabet.letter[tries->text[position]];
-}
-
-/* Neighbours in the text. The empty phrase closes the ring. */
-static inline uint64_t lz78_next_id(uint64_t id, uint64_t count)
-{
-    return id + 1 == count ? 0 : id + 1;
-}
-
-static inline uint64_t lz78_previous_id(uint64_t id, uint64_t count)
-{
-    return id ? id - 1 : count - 1;
 }
 
 #endif

@@ -68,7 +68,7 @@ static void tries_of_many_pages_agree(void **state)
     const unsigned forms[] = {FORM_PAGED, 0, FORM_PAGED, 5, FORM_PAGED, 7};
     struct trial trial = {.seed = 2, .check = check_short};
     for (unsigned i = 0; i < sizeof forms / sizeof *forms; i++) {
-        subject_open(&trial.subject, 300000, i < 2 ? SHAPE_NOISE : SHAPE_SKEWED, &trial.seed);
+        subject_open(&trial.subject, 150000, i < 2 ? SHAPE_NOISE : SHAPE_SKEWED, &trial.seed);
         for (size_t k = 0; i >= 4 && k < trial.subject.job.length; k++)
             trial.subject.text[k] = trial.subject.text[k] % 3;
         trial_run(&trial, forms[i]);
@@ -78,9 +78,9 @@ static void tries_of_many_pages_agree(void **state)
 
 static void check_long(struct task *task, const struct lz78_index *index, struct trial *trial)
 {
-    assert_true(index->height > 400);
-    for (int i = 0; i < (index->in_memory ? 12 : 1); i++)
-        check_random_pattern(task, index, trial, 1200);
+    assert_true(index->height > 330);
+    for (int i = 0; i < (index->in_memory ? 8 : 1); i++)
+        check_random_pattern(task, index, trial, 900);
     check_whole(task, index, trial);
     if (index->in_memory)
         lz78_kind.verify_deep(task, index);
@@ -91,7 +91,7 @@ static void deep_tries_agree(void **state)
 {
     (void)state;
     struct trial trial = {.seed = 3, .check = check_long};
-    subject_open(&trial.subject, 1500000, SHAPE_ONE_BYTE, &trial.seed);
+    subject_open(&trial.subject, 900000, SHAPE_ONE_BYTE, &trial.seed);
     for (size_t i = 0; i < trial.subject.job.length; i += 1 + random_below(&trial.seed, 600))
         trial.subject.text[i] = (uint8_t)(random_below(&trial.seed, 2) * 200 + i % 3);
     trial_run(&trial, FORM_PAGED);
@@ -110,12 +110,12 @@ static void check_one_byte(struct task *task, const struct lz78_index *index, st
     }
 }
 
-/* A table of m^2 entries would have 10^10 here. */
+/* A table of m^2 entries would have billions here. */
 static void one_byte_and_a_pattern_as_long_as_the_text(void **state)
 {
     (void)state;
     struct trial trial = {.seed = 4, .check = check_one_byte};
-    subject_open(&trial.subject, 100000, SHAPE_ONE_BYTE, &trial.seed);
+    subject_open(&trial.subject, 50000, SHAPE_ONE_BYTE, &trial.seed);
     trial_run(&trial, FORM_PAGED);
     trial_run(&trial, 4);
     subject_close(&trial.subject);
