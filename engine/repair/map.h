@@ -9,6 +9,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "io/machine.h"
+
 #define MAP_ABSENT UINT32_MAX /* never a value */
 #define MAP_NO_KEY UINT64_MAX /* never a key */
 
@@ -56,7 +58,8 @@ static inline uint32_t map_class(uint64_t hash)
     return (uint32_t)1 << (hash >> 27 & 31);
 }
 
-static inline void map_prefetch(const struct map *map, uint64_t key)
+/* GCC takes a function that only prefetches for one with no effect, unless it is inlined at once. */
+static ALWAYS_INLINE void map_prefetch(const struct map *map, uint64_t key)
 {
     __builtin_prefetch(&map->buckets[map_home(map, map_hash(key))]);
 }
