@@ -1,6 +1,7 @@
 #include "engine/fm/bit_runs.h"
 
 #include "io/machine.h"
+#include "layout/word.h"
 
 enum {
     CHUNK_BYTES = 48,
@@ -15,13 +16,13 @@ enum {
 _Static_assert((MOST_CHUNKS + 1) * (CHUNK_BYTES + ENTRY_BYTES) <= BIT_RUNS_ROOM, "room to encode");
 
 /* ORs up to 64 bits in. The word after the one that holds bit `at` must exist. */
-static inline void put_bits(uint64_t *words, uint32_t at, uint64_t value)
+static ALWAYS_INLINE void put_bits(uint64_t *words, uint32_t at, uint64_t value)
 {
     words[at / 64] |= value << at % 64;
     words[at / 64 + 1] |= value >> 1 >> (63 - at % 64);
 }
 
-static inline void put_run(uint64_t *words, uint32_t at, uint32_t length, unsigned bit)
+static ALWAYS_INLINE void put_run(uint64_t *words, uint32_t at, uint32_t length, unsigned bit)
 {
     uint64_t fill = -(uint64_t)bit;
     for (; length >= 64; length -= 64, at += 64)
@@ -38,13 +39,13 @@ struct run_source {
     uint32_t position, ones;
 };
 
-static inline unsigned gamma_half(uint32_t length)
+static ALWAYS_INLINE unsigned gamma_half(uint32_t length)
 {
     return 31 - (unsigned)__builtin_clz(length);
 }
 
-static inline uint32_t put_codes(struct run_source *runs, const uint32_t *end, uint32_t size,
-                                 uint64_t *words)
+static ALWAYS_INLINE uint32_t put_codes(struct run_source *runs, const uint32_t *end, uint32_t size,
+                                        uint64_t *words)
 {
     uint32_t front = CODES_FROM, back = 8 * size;
     words[0] = runs->bit << 1;
@@ -60,7 +61,7 @@ static inline uint32_t put_codes(struct run_source *runs, const uint32_t *end, u
     return size;
 }
 
-static inline uint32_t put_plain(struct run_source *runs, uint64_t *words)
+static ALWAYS_INLINE uint32_t put_plain(struct run_source *runs, uint64_t *words)
 {
     uint32_t filled = 1;
     words[0] = 1;
@@ -80,7 +81,7 @@ static inline uint32_t put_plain(struct run_source *runs, uint64_t *words)
 }
 
 /* Codes the next chunk into zeroed words and returns its size, which counts only for the last. */
-static inline uint32_t put_chunk(struct run_source *runs, uint64_t *words)
+static ALWAYS_INLINE uint32_t put_chunk(struct run_source *runs, uint64_t *words)
 {
     uint32_t used = CODES_FROM, covered = 0;
     const uint32_t *end = runs->next;
@@ -124,12 +125,12 @@ struct chunk {
     uint32_t position, ones; /* before it */
 };
 
-static inline uint32_t directory_entries(struct bit_runs vector)
+static ALWAYS_INLINE uint32_t directory_entries(struct bit_runs vector)
 {
     return (vector.size - 1) / (CHUNK_BYTES + ENTRY_BYTES);
 }
 
-static inline struct chunk chunk_at(struct bit_runs vector, uint32_t k)
+static ALWAYS_INLINE struct chunk chunk_at(struct bit_runs vector, uint32_t k)
 {
     uint32_t start = directory_entries(vector) * ENTRY_BYTES + k * CHUNK_BYTES;
     uint32_t entry = k ? load_u32(vector.bytes + (k - 1) * ENTRY_BYTES) : 0;
@@ -137,7 +138,7 @@ static inline struct chunk chunk_at(struct bit_runs vector, uint32_t k)
     return (struct chunk){vector.bytes + start, 8 * size, entry & 0xffff, entry >> 16};
 }
 
-static inline struct chunk chunk_holding(struct bit_runs vector, uint32_t i)
+static ALWAYS_INLINE struct chunk chunk_holding(struct bit_runs vector, uint32_t i)
 {
     uint32_t k = 0;
     for (uint32_t span = directory_entries(vector) + 1; span > 1; span -= span / 2) {
@@ -154,14 +155,14 @@ struct code_reader {
     uint32_t front, back;
 };
 
-static inline struct code_reader read_codes(struct chunk chunk)
+static ALWAYS_INLINE struct code_reader read_codes(struct chunk chunk)
 {
     uint64_t word = load_u64(chunk.bytes) & ~low_mask(CODES_FROM);
     return (struct code_reader){chunk.bytes, word, 0, chunk.bits, CODES_FROM, chunk.bits};
 }
 
 /* The length of the next run, or 0 past the chunk. */
-static inline uint32_t next_run(struct code_reader *codes)
+static ALWAYS_INLINE uint32_t next_run(struct code_reader *codes)
 {
     while (codes->word == 0) {
         codes->base += 64;
@@ -169,7 +170,7 @@ static inline uint32_t next_run(struct code_reader *codes)
             return 0;
         codes->word = load_u64(codes->bytes + codes->base / 8);
     }
-    uint32_t stop = codes->base + (uint32_t)__builtin_ctzll(codes->word);
+    uint32_t stop = codes->base + word_first(codes->word);
     uint32_t half = stop - codes->front;
     if (half > codes->back)
         return 0;
@@ -180,17 +181,16 @@ static inline uint32_t next_run(struct code_reader *codes)
     return top | (load_u32(codes->bytes + codes->back / 8) >> codes->back % 8 & (top - 1));
 }
 
-static inline struct ranked_bit plain_at(struct chunk chunk, uint32_t offset)
+static ALWAYS_INLINE struct ranked_bit plain_at(struct chunk chunk, uint32_t offset)
 {
     uint32_t at = min_u64((uint64_t)offset + 1, chunk.bits - 1), ones = chunk.ones - 1;
     for (uint32_t w = 0; w < at / 64; w++)
-        ones += __builtin_popcountll(load_u64(chunk.bytes + 8 * w));
+        ones += word_ones(load_u64(chunk.bytes + 8 * w));
     uint64_t word = load_u64(chunk.bytes + at / 64 * 8);
-    return (struct ranked_bit){ones + __builtin_popcountll(word & low_mask(at % 64)),
-                               word >> at % 64 & 1};
+    return (struct ranked_bit){ones + word_ones(word & low_mask(at % 64)), word >> at % 64 & 1};
 }
 
-static inline struct ranked_bit coded_at(struct chunk chunk, uint32_t offset)
+static ALWAYS_INLINE struct ranked_bit coded_at(struct chunk chunk, uint32_t offset)
 {
     struct code_reader codes = read_codes(chunk);
     uint32_t rest = offset, even = 0; /* the bits before `offset` in runs 0, 2, 4 and so on */
@@ -224,7 +224,7 @@ CPU_DISPATCH struct ranked_bit bit_runs_at(struct bit_runs vector, uint32_t i)
 }
 
 /* These write the chunk's bits up to position `end` and count its ones, or fail if it has fewer. */
-static inline bool expand_plain(struct chunk *chunk, uint32_t end, uint64_t *words)
+static ALWAYS_INLINE bool expand_plain(struct chunk *chunk, uint32_t end, uint64_t *words)
 {
     uint32_t length = end - chunk->position;
     if (length >= chunk->bits)
@@ -233,12 +233,12 @@ static inline bool expand_plain(struct chunk *chunk, uint32_t end, uint64_t *wor
         uint64_t bits = load_u64(chunk->bytes + done / 8) >> 1;
         bits &= low_mask(min_u64(length - done, 56));
         put_bits(words, chunk->position + done, bits);
-        chunk->ones += __builtin_popcountll(bits);
+        chunk->ones += word_ones(bits);
     }
     return true;
 }
 
-static inline bool expand_codes(struct chunk *chunk, uint32_t end, uint64_t *words)
+static ALWAYS_INLINE bool expand_codes(struct chunk *chunk, uint32_t end, uint64_t *words)
 {
     struct code_reader codes = read_codes(*chunk);
     unsigned bit = chunk->bytes[0] >> 1 & 1;
@@ -264,7 +264,8 @@ CPU_DISPATCH bool bit_runs_expand(struct bit_runs vector, uint32_t length, uint6
         uint32_t end = k < entries ? chunk_at(vector, k + 1).position : length;
         if (chunk.bits == 0 || chunk.ones != ones || end <= chunk.position || end > length)
             return false;
-        if (!(chunk.bytes[0] & 1 ? expand_plain : expand_codes)(&chunk, end, words))
+        bool plain = chunk.bytes[0] & 1;
+        if (plain ? !expand_plain(&chunk, end, words) : !expand_codes(&chunk, end, words))
             return false;
         ones = chunk.ones;
     }

@@ -2,6 +2,7 @@
 #include "engine/fm/block.h"
 
 #include "io/machine.h"
+#include "layout/word.h"
 
 bool block_parse(const uint8_t *bytes, struct block *block)
 {
@@ -37,13 +38,13 @@ struct node {
     struct bit_runs bits;
 };
 
-static inline struct subtree whole_tree(const struct block *block)
+static ALWAYS_INLINE struct subtree whole_tree(const struct block *block)
 {
     return (struct subtree){0, block->symbols, block->lowest};
 }
 
 /* False for a leaf, and for a node that cannot be right. */
-static inline bool root_of(const struct block *block, struct subtree tree, struct node *node)
+static ALWAYS_INLINE bool root_of(const struct block *block, struct subtree tree, struct node *node)
 {
     if (tree.leaves == 1)
         return false;
@@ -55,7 +56,7 @@ static inline bool root_of(const struct block *block, struct subtree tree, struc
     return true;
 }
 
-static inline struct subtree child(struct subtree tree, const struct node *node, bool right)
+static ALWAYS_INLINE struct subtree child(struct subtree tree, const struct node *node, bool right)
 {
     if (right)
         return (struct subtree){tree.node + node->left_leaves, tree.leaves - node->left_leaves,
@@ -87,25 +88,49 @@ uint8_t block_access(const struct block *block, uint32_t row, uint32_t *rank)
     return tree.lowest;
 }
 
-/* Deals `zeros` symbols and those after them out to the clear and the set bits. */
-static void merge_by_bits(const uint64_t *bits, uint32_t rows, const uint8_t *from, uint32_t zeros,
-                          uint8_t *out)
+/* The next symbols for a clear bit and for a set one. */
+struct merge {
+    const uint8_t *left, *right;
+};
+
+/* Copies 64 bytes for each run of the word, and lets the next run overwrite the excess. */
+static ALWAYS_INLINE void merge_runs(struct merge *from, uint64_t word, uint8_t *out)
 {
-    const uint8_t *left = from, *right = from + zeros;
+    uint64_t turns = (word ^ word << 1) & ~(uint64_t)1;
+    const uint8_t *now = word & 1 ? from->right : from->left;
+    const uint8_t *other = word & 1 ? from->left : from->right;
+    unsigned start = 0;
+    for (; turns; turns &= turns - 1) {
+        memcpy(out + start, now, 64);
+        const uint8_t *rest = now + (word_first(turns) - start);
+        start = word_first(turns);
+        now = other;
+        other = rest;
+    }
+    memcpy(out + start, now, 64);
+    from->left += 64 - word_ones(word);
+    from->right += word_ones(word);
+}
+
+static ALWAYS_INLINE void merge_bits(struct merge *from, uint64_t word, uint32_t count,
+                                     uint8_t *out)
+{
+    for (uint32_t i = 0; i < count; i++, word >>= 1) {
+        out[i] = *(word & 1 ? from->right : from->left);
+        from->right += word & 1;
+        from->left += ~word & 1;
+    }
+}
+
+CPU_DISPATCH static void merge_by_bits(const uint64_t *bits, uint32_t rows, struct merge from,
+                                       uint8_t *out)
+{
     for (uint32_t done = 0; done < rows; done += 64) {
         uint64_t word = bits[done / 64];
-        uint32_t count = min_u64(rows - done, 64);
-        if (count == 64 && (word == 0 || word == UINT64_MAX)) {
-            memcpy(out + done, word ? right : left, 64);
-            right += word & 64;
-            left += ~word & 64;
-            continue;
-        }
-        for (uint32_t i = 0; i < count; i++, word >>= 1) {
-            out[done + i] = *(word & 1 ? right : left);
-            right += word & 1;
-            left += ~word & 1;
-        }
+        if (done + 128 <= rows)
+            merge_runs(&from, word, out + done);
+        else
+            merge_bits(&from, word, min_u64(rows - done, 64), out + done);
     }
 }
 
@@ -126,40 +151,37 @@ static bool expand_tree(const struct block *block, struct subtree tree, unsigned
                      out + zeros, bits) ||
         !bit_runs_expand(node.bits, rows, bits))
         return false;
-    merge_by_bits(bits, rows, spare, zeros, out);
+    merge_by_bits(bits, rows, (struct merge){spare, spare + zeros}, out);
     return true;
 }
 
 /* ---- Marks --------------------------------------------------------------------------------- */
 
-static inline uint32_t mark_low(const struct block *block, uint32_t mark)
+static ALWAYS_INLINE uint32_t mark_low(const struct block *block, uint32_t mark)
 {
     uint32_t bit = mark * block->low_width;
     return load_u32(block->mark_lows + bit / 8) >> bit % 8 & low_mask(block->low_width);
 }
 
-static inline uint32_t mark_high_bits(const struct block *block)
+static ALWAYS_INLINE uint32_t mark_high_bits(const struct block *block)
 {
     return 8 * (uint32_t)(block->nodes - block->mark_highs);
 }
 
-static inline bool mark_high(const struct block *block, uint32_t bit)
+static ALWAYS_INLINE bool mark_high(const struct block *block, uint32_t bit)
 {
     return block->mark_highs[bit / 8] >> bit % 8 & 1;
 }
 
 /* The bit after the first `zeros` zeros of the high halves; past their end if they have fewer. */
-static inline uint32_t skip_zeros(const struct block *block, uint32_t zeros)
+static ALWAYS_INLINE uint32_t skip_zeros(const struct block *block, uint32_t zeros)
 {
     uint32_t bit = 0;
     for (; zeros && bit < mark_high_bits(block); bit += 64) {
         uint64_t word = ~load_u64(block->mark_highs + bit / 8);
-        uint32_t here = __builtin_popcountll(word);
-        if (here >= zeros) {
-            while (--zeros)
-                word &= word - 1;
-            return bit + __builtin_ctzll(word) + 1;
-        }
+        uint32_t here = word_ones(word);
+        if (here >= zeros)
+            return bit + word_select(word, zeros - 1) + 1;
         zeros -= here;
     }
     return bit;
@@ -184,7 +206,7 @@ static bool expand_marks(const struct block *block, uint16_t *marks)
     for (uint32_t bit = 0; bit < mark_high_bits(block) && found < block->marks; bit += 64) {
         uint64_t word = load_u64(block->mark_highs + bit / 8);
         for (; word && found < block->marks; word &= word - 1) {
-            uint32_t high = bit + __builtin_ctzll(word) - found;
+            uint32_t high = bit + word_first(word) - found;
             uint64_t row = (uint64_t)high << block->low_width | mark_low(block, found);
             if (row >= block->rows || (found && row <= marks[found - 1]))
                 return false;

@@ -58,9 +58,9 @@ bool block_marked(const struct block *block, uint32_t row, uint32_t *rank);
 
 /* A block written out. */
 struct block_rows {
-    uint8_t symbols[BLOCK_ROWS];
+    uint8_t symbols[BLOCK_ROWS + 64];
     uint16_t marks[BLOCK_ROWS]; /* the marked rows, ascending */
-    uint8_t spare[BLOCK_ROWS];
+    uint8_t spare[BLOCK_ROWS + 64];
     uint64_t bits[BLOCK_ROWS / 64 + 2];
 };
 

@@ -57,9 +57,11 @@ void blocks_fetch(struct task *task, const struct blocks *blocks, uint64_t numbe
                   struct block *block)
 {
     const struct section *section = blocks->bwt.section;
-    section_require(task, section,
-                    block_parse(section_item(task, section, number, BLOCK_BYTES), block),
-                    "the parts of a block do not fit");
+    const uint8_t *bytes = section_item(task, section, number, BLOCK_BYTES);
+    /* A dozen cache misses in a chain would take longer than streaming all of it in. */
+    for (size_t at = 0; at < BLOCK_BYTES; at += 64)
+        __builtin_prefetch(bytes + at);
+    section_require(task, section, block_parse(bytes, block), "the parts of a block do not fit");
 }
 
 static void fetch_place(struct task *task, const struct blocks *blocks, struct place place,

@@ -16,8 +16,12 @@
 enum {
     LINE_BYTES = 64,
     LINE_MOST_DIGITS = 480,
-    LINE_MOST_COUNTS = 17
+    LINE_MOST_COUNTS = 17,
+    LINE_MASK_ZERO = LINE_MOST_DIGITS / 64 * 64
 };
+
+/* [LINE_MASK_ZERO + k] has the low k bits set, where k may be below 0 or above 64. */
+extern const uint64_t line_masks[LINE_MASK_ZERO + LINE_MOST_DIGITS + 1];
 
 struct line_shape {
     unsigned width; /* of a digit: 1 to 4 bits */
@@ -70,23 +74,19 @@ static ALWAYS_INLINE uint64_t line_matches(struct line_shape shape, const uint8_
 
 static ALWAYS_INLINE size_t line_count_offset(struct line_shape shape, unsigned digit)
 {
-    return LINE_BYTES - 2 * (size_t)(shape.counts - digit);
+    return LINE_BYTES - 2 * shape.counts + 2 * (size_t)digit;
 }
 
 /* How often `digit` occurs before place i <= shape.digits, earlier lines included. */
 static ALWAYS_INLINE unsigned line_rank(struct line_shape shape, const uint8_t *line,
                                         unsigned digit, unsigned i)
 {
-    uint64_t sums = 0, sum = 0; /* of the words before each, in 9 bits apiece */
-#pragma GCC unroll 7
-    for (unsigned w = 0; w < shape.digits / 64; w++) {
-        sum += word_ones(line_matches(shape, line, digit, w));
-        sums |= sum << 9 * w;
-    }
-    /* For the first word the shift comes to 63, where `sums` has no bit. */
-    return load_u16(line + line_count_offset(shape, digit)) +
-           (sums >> min_u64(9 * (i / 64 - 1), 63) & 0x1ff) +
-           word_ones(line_matches(shape, line, digit, i / 64) & ~(UINT64_MAX << i % 64));
+    const uint64_t *masks = line_masks + LINE_MASK_ZERO + i;
+    unsigned rank = load_u16(line + line_count_offset(shape, digit));
+#pragma GCC unroll 8
+    for (unsigned w = 0; w <= shape.digits / 64; w++)
+        rank += word_ones(line_matches(shape, line, digit, w) & *(masks - 64 * w));
+    return rank;
 }
 
 /*

@@ -2,7 +2,7 @@
 #include "engine/fm/code.h"
 #include "engine/fm/unpacked.h"
 
-#define MOST_ARENA ((uint64_t)NODE_BYTES << 31) /* what a link can reach */
+#define MOST_ARENA ((uint64_t)1 << (62 - LINK_SHIFT)) /* what a link can reach */
 
 enum {
     TREE_NODES = 85,   /* at most, for 256 leaves */
@@ -30,25 +30,23 @@ struct unpacker {
 /* Lays out what does not depend on the trees' shapes, and returns its size. */
 static uint64_t lay_out(struct unpacked *self, const struct blocks *blocks, bool marks)
 {
-    uint64_t n = blocks->bwt.rows, size = sizeof *self;
+    uint64_t n = blocks->bwt.rows, size = ROOT_LINES + (n / QUAD_DIGITS + 1) * LINE_BYTES;
     *self = (struct unpacked){.bwt = blocks->bwt, .blocks = blocks, .trees = n / TREE_ROWS + 1};
     self->bwt.ops = &unpacked_ops;
     self->bwt.paged = false;
     marks = marks && blocks->bwt.marks;
     const struct {
         uint64_t *offset, size;
-    } parts[] = {{&self->root_lines, (n / QUAD_DIGITS + 1) * LINE_BYTES},
-                 {&self->root_nodes, self->trees * NODE_BYTES},
+    } parts[] = {{&self->root_nodes, self->trees * NODE_BYTES},
                  {&self->routes, self->trees * blocks->grams.symbols * 8},
                  {&self->groups, marks ? (n / GROUP_ROWS + 2) * 8 : 0},
                  {&self->buckets, marks ? (n / BUCKET_ROWS + 2) * 2 : 0},
-                 {&self->marks, marks ? blocks->bwt.marks : 0}};
+                 {&self->marks, marks ? blocks->bwt.marks + BUCKET_PEEK : 0}};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
         *parts[i].offset = divide_up(size, LINE_BYTES) * LINE_BYTES;
         size = *parts[i].offset + parts[i].size;
     }
-    /* A descent that has ended may point anywhere in the first TREE_LINES lines. */
-    return max_u64(divide_up(size, LINE_BYTES), TREE_LINES + 1) * LINE_BYTES;
+    return divide_up(size, LINE_BYTES) * LINE_BYTES;
 }
 
 uint64_t unpacked_room(const struct blocks *blocks, bool marks, uint64_t memory)
@@ -180,8 +178,7 @@ static bool make_tree(struct unpacker *unpacker)
         return false;
 
     struct node_site root = {.node = unpacker->self->root_nodes + unpacker->tree * NODE_BYTES,
-                             .lines = unpacker->self->root_lines +
-                                      unpacker->tree * TREE_LINES * LINE_BYTES};
+                             .lines = ROOT_LINES + unpacker->tree * TREE_LINES * LINE_BYTES};
     make_node(unpacker, &tree, root, unpacker->symbols, unpacker->spare);
     for (unsigned c = 0; c < 256; c++)
         unpacker->next[c] += unpacker->counts[c];

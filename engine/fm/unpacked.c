@@ -1,20 +1,19 @@
 /*
- * Searching and stepping through unpacked trees. A batch goes down its trees a level at a time, and
- * prefetches each line a whole pass before it is used.
+ * Searching and stepping through unpacked trees. A batch goes down its trees a level at a time.
+ * A level's lines are prefetched in a loop of their own: a prefetch that misses the TLB holds up
+ * what follows it, so only those that are close together overlap.
  */
 #include "engine/fm/unpacked.h"
 
 enum {
-    DESCENTS = 2 * SEARCH_BATCH
+    WALKS = 64 /* at once */
 };
 
-/* A row on its way down a tree. */
-struct descent {
+/* A place in a node. */
+struct cursor {
     const uint8_t *line;
     const uint64_t *node;
     uint32_t place; /* in the line */
-    uint32_t route; /* the digits still to follow, when searching */
-    size_t item;
 };
 
 static ALWAYS_INLINE const void *at_offset(const struct unpacked *self, uint64_t offset)
@@ -22,30 +21,31 @@ static ALWAYS_INLINE const void *at_offset(const struct unpacked *self, uint64_t
     return (const uint8_t *)self + offset;
 }
 
-static ALWAYS_INLINE struct descent enter_tree(const struct unpacked *self, uint64_t row,
-                                               size_t item)
+static ALWAYS_INLINE struct cursor cursor_at(const struct unpacked *self, uint64_t position,
+                                             uint64_t node_offset)
 {
-    uint64_t line = row / QUAD_DIGITS;
-    struct descent descent = {
-        .line = at_offset(self, self->root_lines + line * LINE_BYTES),
-        .node = at_offset(self, self->root_nodes + line / TREE_LINES * NODE_BYTES),
-        .place = row - line * QUAD_DIGITS,
-        .item = item};
-    __builtin_prefetch(descent.line);
-    __builtin_prefetch(descent.node);
-    return descent;
+    uint64_t line = position / QUAD_DIGITS;
+    return (struct cursor){at_offset(self, ROOT_LINES + line * LINE_BYTES),
+                           at_offset(self, node_offset), position - line * QUAD_DIGITS};
 }
 
-/* Past a leaf this gives a descent that is of no use, and no branch. */
-static ALWAYS_INLINE void follow_link(const struct unpacked *self, uint64_t link, uint32_t rank,
-                                      struct descent *descent)
+static ALWAYS_INLINE void want_cursor(const struct cursor *cursor)
 {
-    link &= (link & 1) - 1;
-    descent->line = at_offset(self, ((link >> 32) + rank / QUAD_DIGITS) * LINE_BYTES);
-    descent->node = at_offset(self, (uint64_t)(uint32_t)link * (NODE_BYTES / 2));
-    descent->place = rank % QUAD_DIGITS;
-    __builtin_prefetch(descent->line);
-    __builtin_prefetch(descent->node);
+    __builtin_prefetch(cursor->line);
+    __builtin_prefetch(cursor->node);
+}
+
+static ALWAYS_INLINE struct cursor enter_tree(const struct unpacked *self, uint64_t row)
+{
+    return cursor_at(self, row, self->root_nodes + row / QUAD_DIGITS / TREE_LINES * NODE_BYTES);
+}
+
+/* From a leaf, only the cursor's line means anything. */
+static ALWAYS_INLINE struct cursor follow_link(const struct unpacked *self, uint64_t link,
+                                               uint64_t position)
+{
+    uint64_t lines = ROOT_LINES + (link >> LINK_SHIFT) / QUAD_DIGITS * LINE_BYTES;
+    return cursor_at(self, position, (lines - (link & low_mask(LINK_SHIFT))) & ((link & 1) - 1));
 }
 
 /* ---- Searching ----------------------------------------------------------------------------- */
@@ -55,23 +55,104 @@ static void begin(struct task *task, const struct transform *bwt, struct search 
     grams_begin(task, &((const struct unpacked *)bwt)->blocks->grams, search);
 }
 
-/* Takes each descent one level along its route, and returns how many go on. */
-static ALWAYS_INLINE size_t rank_level(const struct unpacked *self, struct descent *descents,
-                                       size_t count, uint64_t *mapped)
+/* The next symbol's route in each tree. For one that the text lacks, the search is emptied. */
+static ALWAYS_INLINE const uint64_t *take_symbol(const struct unpacked *self, struct search *search)
 {
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        struct descent descent = descents[i];
-        unsigned digit = descent.route & 3;
-        uint32_t rank = line_rank(QUAD, descent.line, digit, descent.place);
-        uint64_t link = descent.node[digit];
-        mapped[descent.item] = (link >> 9) + rank;
-        descent.route >>= 2;
-        follow_link(self, link, rank, &descent);
-        descents[kept] = descent;
-        kept += ~link & 1;
+    unsigned digit = self->blocks->grams.digit[search->pattern[--search->left]];
+    if (UNLIKELY(digit == GRAM_ABSENT))
+        digit = search->first = search->end = 0;
+    return at_offset(self, self->routes + digit * self->trees * 8);
+}
+
+static ALWAYS_INLINE void set_rows(const struct unpacked *self, struct search *search,
+                                   const uint64_t *mapped)
+{
+    uint8_t symbol = search->pattern[search->left];
+    search->first = map_boundary(&self->bwt, symbol, search->first, mapped[0]);
+    search->end = map_boundary(&self->bwt, symbol, search->end, mapped[1]);
+}
+
+/* One end of a range on its way down, or both if they lie in one line, `span` apart. */
+struct descent {
+    struct cursor cursor;
+    const uint64_t *route;
+    uint16_t span;
+    uint8_t low, high; /* where the results go */
+};
+
+/* Takes a descent one level down, and returns what is left of it at `next`: none, one or two. */
+static ALWAYS_INLINE size_t descend(const struct unpacked *self, const struct descent *descent,
+                                    unsigned depth, uint64_t *mapped, struct descent *next)
+{
+    uint64_t route = *descent->route;
+    if (UNLIKELY(!(route & 1))) {
+        mapped[descent->low] = mapped[descent->high] = route >> 1;
+        return 0;
     }
-    return kept;
+    struct cursor at = descent->cursor;
+    unsigned digit = route >> (2 * depth + 1) & 3;
+    uint64_t link = at.node[digit];
+    uint64_t low = (link >> LINK_SHIFT) + line_rank(QUAD, at.line, digit, at.place);
+    uint64_t high =
+        (link >> LINK_SHIFT) + line_rank(QUAD, at.line, digit, at.place + descent->span);
+    mapped[descent->low] = low;
+    mapped[descent->high] = high;
+    if (link & 1)
+        return 0;
+    at = follow_link(self, link, low);
+    *next = (struct descent){at, descent->route, high - low, descent->low, descent->high};
+    if (LIKELY(at.place + (high - low) <= QUAD_DIGITS))
+        return 1;
+    next[1] =
+        (struct descent){follow_link(self, link, high), next->route, 0, next->high, next->high};
+    next->span = 0;
+    next->high = next->low;
+    return 2;
+}
+
+/* Starts a search's one or two descents, whose results are to go to `slot` and the next. */
+static ALWAYS_INLINE size_t start_descents(const struct unpacked *self, struct search *search,
+                                           uint8_t slot, struct descent *out)
+{
+    const uint64_t *routes = take_symbol(self, search);
+    struct cursor low = enter_tree(self, search->first), high = enter_tree(self, search->end);
+    bool together = low.line == high.line;
+    out[0] = (struct descent){low, routes + search->first / QUAD_DIGITS / TREE_LINES,
+                              (high.place - low.place) & -together, slot, slot + together};
+    out[1] = (struct descent){high, routes + search->end / QUAD_DIGITS / TREE_LINES, 0, slot + 1,
+                              slot + 1};
+    return 2 - together;
+}
+
+/* With nothing to overlap, the shortest chain of loads wins: no lists, and no stores on the way. */
+static ALWAYS_INLINE void extend_one(const struct unpacked *self, struct search *search)
+{
+    const uint64_t *routes = take_symbol(self, search);
+    uint64_t mapped[2] = {search->first, search->end}, route[2], link[2];
+    struct cursor at[2];
+#pragma GCC unroll 2
+    for (unsigned side = 0; side < 2; side++) {
+        at[side] = enter_tree(self, mapped[side]);
+        want_cursor(&at[side]);
+        route[side] = routes[mapped[side] / QUAD_DIGITS / TREE_LINES];
+        link[side] = ~route[side];
+        mapped[side] = route[side] >>= 1;
+    }
+    while (!(link[0] & link[1] & 1)) {
+#pragma GCC unroll 2
+        for (unsigned side = 0; side < 2; side++) {
+            if (link[side] & 1)
+                continue;
+            unsigned digit = route[side] & 3;
+            route[side] >>= 2;
+            link[side] = at[side].node[digit];
+            mapped[side] =
+                (link[side] >> LINK_SHIFT) + line_rank(QUAD, at[side].line, digit, at[side].place);
+            at[side] = follow_link(self, link[side], mapped[side]);
+            want_cursor(&at[side]);
+        }
+    }
+    set_rows(self, search, mapped);
 }
 
 CPU_DISPATCH static void extend(struct task *task, const struct transform *bwt,
@@ -79,58 +160,29 @@ CPU_DISPATCH static void extend(struct task *task, const struct transform *bwt,
 {
     (void)task;
     const struct unpacked *self = (const struct unpacked *)bwt;
-    const uint64_t *routes[DESCENTS];
-    struct descent descents[DESCENTS];
-    uint64_t mapped[DESCENTS];
-    for (size_t i = 0; i < n; i++) {
-        struct search *search = &searches[i];
-        unsigned digit = self->blocks->grams.digit[search->pattern[--search->left]];
-        if (UNLIKELY(digit == GRAM_ABSENT))
-            digit = search->first = search->end = 0;
-        const uint64_t *column = at_offset(self, self->routes + digit * self->trees * 8);
-        for (size_t side = 0; side < 2; side++) {
-            uint64_t row = side ? search->end : search->first;
-            descents[2 * i + side] = enter_tree(self, row, 2 * i + side);
-            routes[2 * i + side] = column + row / TREE_ROWS;
-            __builtin_prefetch(routes[2 * i + side]);
-        }
+    if (n == 1) {
+        extend_one(self, searches);
+        return;
     }
+    struct descent levels[2][2 * SEARCH_BATCH + 1];
+    uint64_t mapped[2 * SEARCH_BATCH];
     size_t count = 0;
-    for (size_t i = 0; i < 2 * n; i++) {
-        uint64_t route = *routes[i];
-        mapped[i] = route >> 1;
-        descents[count] = descents[i];
-        descents[count].route = route >> 1;
-        count += route & 1;
+    for (size_t i = 0; i < n; i++)
+        count += start_descents(self, &searches[i], 2 * i, levels[0] + count);
+    for (unsigned depth = 0; count; depth++) {
+        const struct descent *level = levels[depth % 2], *end = level + count;
+        for (size_t i = 0; i < count; i++) {
+            want_cursor(&level[i].cursor);
+            __builtin_prefetch(level[i].route);
+        }
+        for (count = 0; level < end; level++)
+            count += descend(self, level, depth, mapped, levels[~depth % 2] + count);
     }
-    while (count)
-        count = rank_level(self, descents, count, mapped);
-    for (size_t i = 0; i < n; i++) {
-        struct search *search = &searches[i];
-        uint8_t symbol = search->pattern[search->left];
-        search->first = map_boundary(bwt, symbol, search->first, mapped[2 * i]);
-        search->end = map_boundary(bwt, symbol, search->end, mapped[2 * i + 1]);
-    }
+    for (size_t i = 0; i < n; i++)
+        set_rows(self, &searches[i], &mapped[2 * i]);
 }
 
 /* ---- Stepping ------------------------------------------------------------------------------ */
-
-static ALWAYS_INLINE size_t access_level(const struct unpacked *self, struct descent *descents,
-                                         size_t count, uint64_t *leaves)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        struct descent descent = descents[i];
-        unsigned digit = line_digit(QUAD, descent.line, descent.place);
-        uint32_t rank = line_rank(QUAD, descent.line, digit, descent.place);
-        uint64_t link = descent.node[digit];
-        leaves[descent.item] = link + ((uint64_t)rank << 9);
-        follow_link(self, link, rank, &descent);
-        descents[kept] = descent;
-        kept += ~link & 1;
-    }
-    return kept;
-}
 
 static ALWAYS_INLINE const uint16_t *bucket_of(const struct unpacked *self, uint64_t row)
 {
@@ -146,34 +198,77 @@ static ALWAYS_INLINE uint64_t enter_bucket(const struct unpacked *self, uint64_t
     return before;
 }
 
+/* Not 0 if any of the eight bytes at `bytes` is `value`. */
+static ALWAYS_INLINE uint64_t any_byte_is(const uint8_t *bytes, uint8_t value)
+{
+    const uint64_t ones = 0x0101010101010101, differences = load_u64(bytes) ^ value * ones;
+    return (differences - ones) & ~differences & ones << 7;
+}
+
 static ALWAYS_INLINE uint64_t find_mark(const struct unpacked *self, uint64_t row, uint64_t before)
 {
-    const uint16_t *bucket = bucket_of(self, row);
-    const uint8_t *marks = at_offset(self, self->marks);
-    const uint8_t *found = memchr(marks + before, (uint8_t)row, (uint16_t)(bucket[1] - bucket[0]));
+    const uint16_t *bucket = bucket_of(self, row), count = bucket[1] - bucket[0];
+    const uint8_t *marks = at_offset(self, self->marks), *first = marks + before;
+    if (LIKELY(!(any_byte_is(first, row) | any_byte_is(first + 8, row) | (count > BUCKET_PEEK))))
+        return NO_MARK;
+    const uint8_t *found = memchr(first, (uint8_t)row, count);
     return found ? (uint64_t)(found - marks) : NO_MARK;
+}
+
+/* The link of the digit at the cursor, with the digit's rank added to its position. */
+static ALWAYS_INLINE uint64_t link_at(const struct cursor *cursor, uint64_t *link)
+{
+    unsigned digit = line_digit(QUAD, cursor->line, cursor->place);
+    *link = cursor->node[digit];
+    return *link + ((uint64_t)line_rank(QUAD, cursor->line, digit, cursor->place) << LINK_SHIFT);
+}
+
+/* Takes each cursor down to its leaf, whose link it gives with the rank added. */
+static ALWAYS_INLINE void find_leaves(const struct unpacked *self, struct cursor *cursors, size_t n,
+                                      uint64_t *leaves)
+{
+    uint64_t links[WALKS];
+    uint8_t below[WALKS];
+    size_t count = 0;
+    for (size_t i = 0; i < n; i++) {
+        leaves[i] = link_at(&cursors[i], &links[i]);
+        below[count] = (uint8_t)i;
+        count += ~links[i] & 1;
+    }
+    for (n = count; n; n = count) {
+        for (size_t k = 0; k < n; k++) {
+            cursors[k] = follow_link(self, links[below[k]], leaves[below[k]] >> LINK_SHIFT);
+            want_cursor(&cursors[k]);
+        }
+        count = 0;
+        for (size_t k = 0; k < n; k++) {
+            uint8_t i = below[count] = below[k];
+            leaves[i] = link_at(&cursors[k], &links[i]);
+            count += ~links[i] & 1;
+        }
+    }
 }
 
 static ALWAYS_INLINE void step_batch(const struct unpacked *self, struct walker *walkers, size_t n,
                                      bool marks)
 {
-    struct descent descents[DESCENTS];
-    uint64_t leaves[DESCENTS];
+    struct cursor cursors[WALKS];
+    uint64_t leaves[WALKS];
     for (size_t i = 0; i < n; i++) {
-        descents[i] = enter_tree(self, walkers[i].row, i);
+        cursors[i] = enter_tree(self, walkers[i].row);
+        want_cursor(&cursors[i]);
         if (marks)
             __builtin_prefetch(bucket_of(self, walkers[i].row));
     }
     for (size_t i = 0; marks && i < n; i++)
         walkers[i].mark = enter_bucket(self, walkers[i].row);
-    for (size_t count = n; count;)
-        count = access_level(self, descents, count, leaves);
+    find_leaves(self, cursors, n, leaves);
     for (size_t i = 0; i < n; i++) {
         struct walker *walker = &walkers[i];
         if (marks)
             walker->mark = find_mark(self, walker->row, walker->mark);
         walker->symbol = (uint8_t)(leaves[i] >> 1);
-        walker->row = map_row(&self->bwt, walker->symbol, walker->row, leaves[i] >> 9);
+        walker->row = map_row(&self->bwt, walker->symbol, walker->row, leaves[i] >> LINK_SHIFT);
     }
 }
 
@@ -181,9 +276,13 @@ CPU_DISPATCH static void step(struct task *task, const struct transform *bwt,
                               struct walker *walkers, size_t n, bool marks)
 {
     (void)task;
-    for (size_t done = 0; done < n; done += DESCENTS)
-        step_batch((const struct unpacked *)bwt, walkers + done, min_u64(n - done, DESCENTS),
-                   marks);
+    const struct unpacked *self = (const struct unpacked *)bwt;
+    for (size_t done = 0; done < n; done += WALKS) {
+        if (marks)
+            step_batch(self, walkers + done, min_u64(n - done, WALKS), true);
+        else
+            step_batch(self, walkers + done, min_u64(n - done, WALKS), false);
+    }
 }
 
 static void verify(struct task *task, const struct transform *bwt)

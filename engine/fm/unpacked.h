@@ -20,22 +20,29 @@ enum {
     TREE_ROWS = TREE_LINES * QUAD_DIGITS,
     TREE_DEPTH = 12,
     NODE_BYTES = 32,
+    ROOT_LINES = 4 * LINE_BYTES, /* their offset */
+    LINK_SHIFT = 20,
     BUCKET_ROWS = 256,
+    BUCKET_PEEK = 16, /* marks that are looked at at once, whoever's they are */
     GROUP_ROWS = 65536
 };
 
 /*
- * A node is four links of 64 bits. A link to a leaf is C[symbol] plus the symbol's occurrences in
- * earlier trees, the symbol and a 1. A link to a node is its first line, its own number and a 0.
+ * A position counts digits from the first root line, so that of a row at the root is the row.
+ *
+ * A node is four links, and a digit's rank added to its link's position is where the digit leads.
+ * For a node that is a position in its lines, and the node itself lies some way before them. For a
+ * leaf it is the row that LF gives. Either way it names the next line to be needed.
  */
 static inline uint64_t leaf_link(uint64_t base, uint8_t symbol)
 {
-    return base << 9 | (uint64_t)symbol << 1 | 1;
+    return base << LINK_SHIFT | (uint64_t)symbol << 1 | 1;
 }
 
 static inline uint64_t node_link(uint64_t line_offset, uint64_t node_offset)
 {
-    return line_offset / LINE_BYTES << 32 | node_offset / NODE_BYTES << 1;
+    uint64_t position = (line_offset - ROOT_LINES) / LINE_BYTES * QUAD_DIGITS;
+    return position << LINK_SHIFT | (line_offset - node_offset);
 }
 
 /* A route is 1 and then the digits that lead to a symbol; or its base and 0, if a tree lacks it. */
@@ -48,13 +55,14 @@ struct unpacked {
     struct transform bwt;
     const struct blocks *blocks;
     uint64_t trees;
-    uint64_t root_lines; /* this and the rest are offsets */
-    uint64_t root_nodes;
-    uint64_t routes;  /* for each symbol of the alphabet, for each tree */
-    uint64_t groups;  /* 64 bits: the marks before each GROUP_ROWS */
-    uint64_t buckets; /* 16 bits: the low half of that before each BUCKET_ROWS */
-    uint64_t marks;   /* 8 bits: the place of each in its bucket */
+    uint64_t root_nodes; /* this and the rest are offsets */
+    uint64_t routes;     /* for each symbol of the alphabet, for each tree */
+    uint64_t groups;     /* 64 bits: the marks before each GROUP_ROWS */
+    uint64_t buckets;    /* 16 bits: the low half of that before each BUCKET_ROWS */
+    uint64_t marks;      /* 8 bits: the place of each in its bucket */
 };
+
+_Static_assert(sizeof(struct unpacked) <= ROOT_LINES, "it precedes the root lines");
 
 extern const struct transform_ops unpacked_ops;
 
