@@ -23,7 +23,10 @@ enum option_type {
     OPTION_SHARE   /* a size, or a percentage of the text: see option_share() */
 };
 
-/* A segment records the text of every option, so keys and choices are for ever; defaults are not.
+/*
+ * A segment records the value of every option by its place in the kind's table, so a table and a
+ * list of choices only grow at their ends, and 0 must mean what the kind did before it had the
+ * option. Defaults may change.
  */
 struct kind_option {
     quire_kind_option about;
@@ -33,6 +36,7 @@ struct kind_option {
 
 /* The bytes that the value of an OPTION_SHARE stands for, for a text of n bytes. */
 uint64_t option_share(uint64_t value, uint64_t n);
+bool option_is_percentage(uint64_t value);
 
 /* The means of a build, for planning. */
 struct kind_means {
@@ -87,6 +91,9 @@ struct kind {
     const char *summary;
     const struct kind_option *options;
     size_t option_count;
+
+    /* Optional: sets the options that others imply. Bit i of `given`: the user set option i. */
+    void (*imply_options)(uint64_t *options, uint32_t given);
 
     /* Optional: refuses options that do not go together, with ERROR_ARGUMENT. */
     int (*check_options)(const uint64_t *options);

@@ -133,10 +133,12 @@ typedef struct quire_open_options {
     /* Called for every read, by one thread at a time. It must not call the library. */
     void (*trace)(void *context, const quire_read *read);
     void *context;
+    uint64_t scan_memory; /* that each scan may take to go faster. Auto: 1/8 of what is available */
 } quire_open_options;
 #define QUIRE_OPEN_OPTIONS_INIT                                                                    \
     {                                                                                              \
-        sizeof(quire_open_options), QUIRE_DEVICE_AUTO, 0, QUIRE_AUTO, QUIRE_AUTO, 0, 0, NULL, NULL \
+        sizeof(quire_open_options), QUIRE_DEVICE_AUTO, 0, QUIRE_AUTO, QUIRE_AUTO, 0, 0, NULL,      \
+            NULL, QUIRE_AUTO                                                                       \
     }
 
 /*
@@ -514,8 +516,9 @@ typedef struct quire_damage {
     uint64_t documents;      /* 0 if none is: there is a second copy, or only searching suffers */
 } quire_damage;
 
-#define QUIRE_VERIFY_DEEP 1u /* also the text against its hashes, and the index against the text   \
-                              */
+#define QUIRE_VERIFY_DEEP                                                                          \
+    1u /* also the text against its hashes, and the index against the text                         \
+        */
 
 /*
  * Reads every page from the device and checks every structure. Calls `report`, which may be NULL

@@ -260,8 +260,7 @@ static int copy_bytes(int from, const char *from_path, int to, const char *to_pa
 
 int folder_adopt(struct folder *folder, struct folder *source, const char *name)
 {
-    /* It arrives under another name, so that a file of this name is always whole. */
-    static const char arriving[] = "adopted.part";
+    const char *arriving = FOLDER_ARRIVING;
     folder_delete(folder, arriving);
     if (in_memory(folder) || in_memory(source) ||
         linkat(source->fd, name, folder->fd, arriving, AT_SYMLINK_FOLLOW)) {

@@ -13,6 +13,9 @@ enum {
     FOLDER_PATH_SIZE = 768 /* of a path in a message */
 };
 
+/* What an adopted file is called until it is whole. */
+#define FOLDER_ARRIVING "adopted.part"
+
 struct folder;
 
 /* ERROR_NOT_INDEX if the path is there but is no directory. */

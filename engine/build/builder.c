@@ -1,0 +1,382 @@
+#include "engine/build/builder.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "engine/options.h"
+#include "engine/query/documents.h"
+
+/* ---- Starting ---- */
+
+int builder_new(const quire_build_options *options, quire_builder **result)
+{
+    quire_builder *builder = *result = calloc(1, sizeof *builder);
+    if (!builder)
+        return error_set(ERROR_MEMORY, "out of memory");
+    builder->target.lock = -1;
+    builder->hash = XXH3_createState();
+    builder->name = malloc(QUIRE_MAX_NAME);
+    if (!builder->hash || !builder->name)
+        return error_set(ERROR_MEMORY, "out of memory");
+    return setup_init(&builder->setup, options);
+}
+
+int builder_set_base(quire_builder *builder, const struct manifest *manifest)
+{
+    struct setup *setup = &builder->setup;
+    const struct kind *kind;
+    uint64_t values[KIND_OPTIONS];
+    TRY(index_kind(builder->target.folder, manifest, &kind, values));
+    TRY(setup_choose_kind(setup, kind, values));
+    if (setup->options.page_size == QUIRE_AUTO)
+        setup->options.page_size = manifest->page_size;
+    if (builder->keeps_base &&
+        (setup->kind != kind || memcmp(setup->values, values, sizeof values) != 0 ||
+         setup->options.page_size != manifest->page_size))
+        return error_set(ERROR_ARGUMENT,
+                         "%s keeps its kind, options and page size (%s, %s, %" PRIu32
+                         "); only compaction can change them",
+                         folder_path(builder->target.folder), manifest->kind, manifest->options,
+                         manifest->page_size);
+    setup->has_base = true;
+    quire_open_options options = setup_base_options(setup);
+    return index_open_version(builder->target.folder, manifest, &options, &builder->base);
+}
+
+static int plan(quire_builder *builder)
+{
+    struct setup *setup = &builder->setup;
+    TRY(setup_plan(setup));
+    TRY(setup_check_disks(setup, builder->target.folder));
+    builder->cutter.limit = setup->plan.segment_size;
+
+    /* Added text gets the share of R that it would have had if it had been there from the start. */
+    uint64_t expected = setup->options.expected_bytes,
+             kept = builder->keeps_base ? builder->base->info.text_bytes : 0;
+    builder->dictionary = (struct dictionary_share){
+        builder->next.dictionary_budget, expected == QUIRE_AUTO ? expected : expected + kept};
+    return 0;
+}
+
+static int choose_scratch(quire_builder *builder)
+{
+    struct setup *setup = &builder->setup;
+    const char *given = setup->options.scratch;
+    setup->scratch = folder_path(builder->target.folder);
+    if (!given)
+        return 0;
+    char *copy;
+    struct scratch *trial;
+    POOL_NEW(&builder->target.pool, copy, strlen(given) + 1);
+    setup->scratch = memcpy(copy, given, strlen(given) + 1);
+    TRY(scratch_open(given, &trial));
+    scratch_close(trial);
+    return 0;
+}
+
+int builder_start(quire_builder *builder)
+{
+    struct setup *setup = &builder->setup;
+    struct manifest *next = &builder->next;
+    *next = (struct manifest){.page_size = (uint32_t)setup->options.page_size,
+                              .dictionary_budget = setup->options.memory / 4};
+    snprintf(next->kind, sizeof next->kind, "%s", setup->kind->name);
+    kind_options_format(setup->kind, setup->values, next->options, sizeof next->options);
+    if (builder->keeps_base) {
+        next->document_flags = builder->base->manifest.document_flags;
+        next->dictionary_budget = builder->base->manifest.dictionary_budget;
+    }
+    TRY(choose_scratch(builder));
+    sorter_init(&builder->doomed, setup->options.memory / 32, setup->scratch);
+    builder->cutter = (struct cutter){.setup = setup,
+                                      .target = &builder->target,
+                                      .parts = &builder->added,
+                                      .dictionary = &builder->dictionary};
+    TRY(plan(builder));
+    return target_find_leftovers(&builder->target, next->page_size);
+}
+
+static int start_new(quire_builder *builder, const char *path)
+{
+    struct setup *setup = &builder->setup;
+    if (setup->options.page_size == QUIRE_AUTO)
+        setup->options.page_size = LEAST_PAGE_SIZE;
+    TRY(setup_choose_kind(setup, NULL, NULL));
+    TRY(setup_plan(setup)); /* so that a refusal leaves no trace */
+    TRY(target_create(&builder->target, path, setup->options.flags & QUIRE_BUILD_FORCE));
+    return builder_start(builder);
+}
+
+static int start_change(quire_builder *builder, const char *path)
+{
+    if (!path)
+        return error_set(ERROR_ARGUMENT, "changing an index needs its path");
+    builder->keeps_base = true;
+    TRY(target_open(&builder->target, path));
+    TRY(builder_set_base(builder, &builder->target.current));
+    return builder_start(builder);
+}
+
+static int make(int (*start)(quire_builder *builder, const char *path), const char *path,
+                const quire_build_options *options, quire_builder **builder)
+{
+    if (!builder)
+        return error_set(ERROR_ARGUMENT, "there is no place for the builder");
+    int code = builder_new(options, builder);
+    if (!code)
+        code = start(*builder, path);
+    if (code) {
+        quire_builder_abandon(*builder);
+        *builder = NULL;
+    }
+    return code;
+}
+
+quire_status quire_builder_create(const char *path, const quire_build_options *options,
+                                  quire_builder **builder)
+{
+    return make(start_new, path, options, builder);
+}
+
+quire_status quire_builder_open(const char *path, const quire_build_options *options,
+                                quire_builder **builder)
+{
+    return make(start_change, path, options, builder);
+}
+
+quire_index *quire_builder_base(quire_builder *builder)
+{
+    return builder->base;
+}
+
+const quire_plan *quire_builder_plan(const quire_builder *builder)
+{
+    return &builder->setup.plan;
+}
+
+/* ---- Documents ---- */
+
+static int require_state(quire_builder *builder, bool in_document)
+{
+    if (!builder)
+        return error_set(ERROR_ARGUMENT, "the builder is NULL");
+    TRY(error_restore(&builder->failure));
+    if (builder->in_document == in_document)
+        return 0;
+    return error_set(ERROR_ARGUMENT, in_document ? "no document has been begun"
+                                                 : "a document has been begun and not ended");
+}
+
+/* For work that cannot be taken back: if it fails, so does all that follows. */
+static int sticking(quire_builder *builder, int code)
+{
+    error_keep(&builder->failure, code);
+    return code;
+}
+
+quire_status quire_builder_expect(quire_builder *builder, uint64_t bytes)
+{
+    TRY(require_state(builder, false));
+    if (builder->added.count || builder->cutter.spool.pieces)
+        return error_set(QUIRE_E_ARGUMENT, "the plan cannot change once documents have been added");
+    builder->setup.options.expected_bytes = bytes;
+    return sticking(builder, plan(builder));
+}
+
+struct dooming {
+    quire_builder *builder;
+    bool found;
+};
+
+static int doom_slot(void *context, uint64_t slot)
+{
+    struct dooming *dooming = context;
+    dooming->found = true;
+    TRY(index_require_locate(dooming->builder->base, "remove or replace a document"));
+    return sorter_put(&dooming->builder->doomed, &slot, 1);
+}
+
+int builder_doom(quire_builder *builder, size_t parts, const char *name, size_t length, bool *found)
+{
+    struct dooming dooming = {builder, false};
+    TRY(documents_named(builder->base, parts, name, length, doom_slot, &dooming));
+    if (found)
+        *found = dooming.found;
+    return 0;
+}
+
+quire_status quire_builder_remove(quire_builder *builder, const char *name, size_t name_length)
+{
+    TRY(require_state(builder, false));
+    if (!name)
+        return error_set(QUIRE_E_ARGUMENT, "the name is NULL");
+    bool found = false;
+    if (builder->keeps_base)
+        TRY(sticking(builder,
+                     builder_doom(builder, builder->base->live_parts, name, name_length, &found)));
+    return found ? QUIRE_OK : documents_not_found(builder->base, name, name_length);
+}
+
+quire_status quire_builder_begin(quire_builder *builder, const char *name, size_t name_length,
+                                 uint64_t size_hint)
+{
+    TRY(require_state(builder, false));
+    if (!name)
+        return error_set(QUIRE_E_ARGUMENT, "the name is NULL");
+    if (name_length > QUIRE_MAX_NAME)
+        return error_set(QUIRE_E_ARGUMENT,
+                         "the name '%.60s...' has %zu bytes, and the limit is %zu", name,
+                         name_length, QUIRE_MAX_NAME);
+    if (builder->keeps_base)
+        TRY(sticking(builder,
+                     builder_doom(builder, builder->base->live_parts, name, name_length, NULL)));
+    memcpy(builder->name, name, name_length);
+    builder->name_length = name_length;
+    builder->size = 0;
+    builder->first_nul = QUIRE_NONE;
+    builder->in_document = true;
+    XXH3_64bits_reset(builder->hash);
+    return sticking(builder, cutter_begin(&builder->cutter, size_hint));
+}
+
+quire_status quire_builder_write(quire_builder *builder, const void *bytes, size_t length)
+{
+    TRY(require_state(builder, true));
+    if (!length)
+        return QUIRE_OK;
+    if (!bytes)
+        return error_set(QUIRE_E_ARGUMENT, "the bytes are NULL");
+    const char *nul = builder->first_nul == QUIRE_NONE ? memchr(bytes, 0, length) : NULL;
+    if (nul)
+        builder->first_nul = builder->size + (size_t)(nul - (const char *)bytes);
+    builder->size += length;
+    XXH3_64bits_update(builder->hash, bytes, length);
+    return sticking(builder, cutter_write(&builder->cutter, bytes, length));
+}
+
+quire_status quire_builder_end(quire_builder *builder, const quire_attributes *given)
+{
+    quire_attributes attributes = QUIRE_ATTRIBUTES_INIT;
+    TRY(require_state(builder, true));
+    TRY(sized_import(&attributes, given, "quire_attributes"));
+    if (attributes.note_length > (attributes.note ? QUIRE_MAX_NOTE : 0))
+        return error_set(QUIRE_E_ARGUMENT, "a note is NULL, or has more than %zu bytes",
+                         QUIRE_MAX_NOTE);
+    struct doc_record record = {
+        .hash = XXH3_64bits_digest(builder->hash),
+        .first_nul = builder->first_nul,
+        .flags = attributes.flags,
+        .mode = attributes.mode,
+        .seconds = attributes.modified_seconds,
+        .nanoseconds = attributes.modified_nanoseconds,
+        .name = (const uint8_t *)builder->name,
+        .note = attributes.note,
+        .name_length = builder->name_length,
+        .note_length = attributes.note_length,
+    };
+    builder->next.document_flags |= attributes.flags;
+    builder->in_document = false;
+    return sticking(builder, cutter_end(&builder->cutter, &record));
+}
+
+quire_status quire_builder_add(quire_builder *builder, const char *name, const void *bytes,
+                               size_t length)
+{
+    if (length && !bytes)
+        return error_set(QUIRE_E_ARGUMENT, "the bytes are NULL");
+    TRY(quire_builder_begin(builder, name, name ? strlen(name) : 0, length));
+    TRY(quire_builder_write(builder, bytes, length));
+    return quire_builder_end(builder, NULL);
+}
+
+/* ---- Ending ---- */
+
+static uint64_t dictionary_bytes(const struct part_list *list)
+{
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < list->count; i++)
+        bytes += list->entries[i].dictionary_bytes;
+    return bytes;
+}
+
+static void give_notices(quire_builder *builder)
+{
+    const struct manifest *next = &builder->next;
+    uint64_t dictionary = dictionary_bytes(&next->parts) + dictionary_bytes(&next->removed);
+    char taken[16], budget[16];
+    if (builder->keeps_base && dictionary > next->dictionary_budget)
+        setup_notice(&builder->setup,
+                     "the dictionary R now takes %s of RAM, past its budget of %s; compacting the "
+                     "index restores it",
+                     size_text(dictionary, taken), size_text(next->dictionary_budget, budget));
+    if (builder->setup.traits.wants_one_segment && builder->added.count > 1)
+        setup_notice(&builder->setup,
+                     "the text was cut into %zu segments, and kind %s cannot use what repeats "
+                     "between them; more memory or larger segments would make the index smaller",
+                     builder->added.count, next->kind);
+}
+
+static int publish(quire_builder *builder)
+{
+    TRY(require_state(builder, false));
+    TRY(cutter_finish(&builder->cutter));
+    if (builder->keeps_base)
+        TRY(builder_carry_over(builder));
+    TRY(part_list_add(&builder->next.parts, &builder->target.pool, builder->added.entries,
+                      builder->added.count));
+    quire_close(builder->base);
+    builder->base = NULL;
+    TRY(target_publish(&builder->target, &builder->next));
+    give_notices(builder);
+    return 0;
+}
+
+static int open_result(quire_builder *builder, const quire_open_options *given, quire_index **index)
+{
+    struct folder *folder = builder->target.folder;
+    if (folder_path(folder))
+        return quire_open(folder_path(folder), given, index);
+    quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
+    TRY(sized_import(&options, given, "quire_open_options"));
+    options.device = QUIRE_DEVICE_MEMORY;
+    builder->target.folder = NULL;
+    return index_open_folder(folder, &options, index);
+}
+
+quire_status quire_builder_finish(quire_builder *builder, const quire_open_options *options,
+                                  quire_index **index)
+{
+    int code = 0;
+    if (index)
+        *index = NULL;
+    else if (builder && !folder_path(builder->target.folder))
+        code = error_set(QUIRE_E_ARGUMENT, "an index built in memory needs a place for its handle");
+    if (!code)
+        code = publish(builder);
+    if (!code && index)
+        code = open_result(builder, options, index);
+    quire_builder_abandon(builder);
+    return code;
+}
+
+int builder_conclude(quire_builder *builder, int code)
+{
+    if (!code)
+        return quire_builder_finish(builder, NULL, NULL);
+    quire_builder_abandon(builder);
+    return code;
+}
+
+void quire_builder_abandon(quire_builder *builder)
+{
+    if (!builder)
+        return;
+    cutter_close(&builder->cutter);
+    sorter_clear(&builder->doomed);
+    quire_close(builder->base);
+    target_close(&builder->target);
+    XXH3_freeState(builder->hash);
+    free(builder->name);
+    free(builder);
+}

@@ -1,0 +1,165 @@
+#include "engine/build/cutter.h"
+
+#include "engine/options.h"
+
+enum {
+    REPORT_EVERY = 4 << 20, /* bytes */
+    DOCUMENT_WEIGHT = 256,  /* what a document counts as, in bytes, towards the next report */
+    REPLAY_BUFFER = 256 << 10,
+    LEAST_TO_SPLIT = LEAST_SEGMENT_SIZE / 2
+};
+
+static int seal(struct cutter *cutter, bool last);
+
+static int report(struct cutter *cutter, uint64_t bytes)
+{
+    if ((cutter->unreported += bytes) < REPORT_EVERY)
+        return 0;
+    cutter->unreported = 0;
+    return setup_report_input(cutter->setup, spool_length(&cutter->spool));
+}
+
+static int begin_piece(struct cutter *cutter)
+{
+    struct spool *spool = &cutter->spool;
+    if (!spool->pieces) {
+        TRY(spool_open(spool, cutter->setup->scratch));
+        spool->head_offset = cutter->offset;
+        spool->head_lines = cutter->lines;
+    }
+    spool_begin_piece(spool);
+    return 0;
+}
+
+/* Ends the segment inside the open document. */
+static int cut(struct cutter *cutter)
+{
+    struct spool *spool = &cutter->spool;
+    cutter->offset += spool_length(spool) - spool->piece_start;
+    cutter->lines += spool->histogram['\n'] - spool->piece_lines;
+    TRY(spool_end_piece(spool, NULL));
+    return seal(cutter, false);
+}
+
+int cutter_begin(struct cutter *cutter, uint64_t size_hint)
+{
+    uint64_t length = spool_length(&cutter->spool), pieces = cutter->spool.pieces;
+    /* Every seam costs every query two reads, so a segment may end early to avoid one. */
+    bool fits_next = size_hint <= cutter->limit && length + 1 + size_hint > cutter->limit &&
+                     length >= cutter->limit / 2;
+    if (pieces && (length + 1 >= cutter->limit || pieces == PART_MOST_PIECES || fits_next))
+        TRY(seal(cutter, false));
+    TRY(begin_piece(cutter));
+    return report(cutter, DOCUMENT_WEIGHT);
+}
+
+int cutter_write(struct cutter *cutter, const uint8_t *bytes, size_t length)
+{
+    while (length) {
+        if (spool_length(&cutter->spool) >= cutter->limit) {
+            TRY(cut(cutter));
+            TRY(begin_piece(cutter));
+        }
+        size_t step =
+            min_u64(min_u64(length, REPORT_EVERY), cutter->limit - spool_length(&cutter->spool));
+        TRY(spool_write(&cutter->spool, bytes, step));
+        TRY(report(cutter, step));
+        bytes += step;
+        length -= step;
+    }
+    return 0;
+}
+
+int cutter_end(struct cutter *cutter, const struct doc_record *record)
+{
+    cutter->offset = cutter->lines = 0;
+    return spool_end_piece(&cutter->spool, record);
+}
+
+int cutter_finish(struct cutter *cutter)
+{
+    return cutter->spool.pieces ? seal(cutter, true) : 0;
+}
+
+void cutter_close(struct cutter *cutter)
+{
+    spool_close(&cutter->spool);
+}
+
+/* ---- Full segments ---- */
+
+static int replay(struct spool *spool, struct cutter *into)
+{
+    struct spool_reader reader;
+    uint8_t *buffer;
+    TRY(spool_reader_init(&reader, spool, &spool->pool));
+    POOL_NEW(&spool->pool, buffer, REPLAY_BUFFER);
+    for (uint64_t i = 0, position = 0; i < spool->pieces; i++, position++) {
+        TRY(spool_reader_next(&reader));
+        TRY(cutter_begin(into, QUIRE_AUTO));
+        for (uint64_t end = position + reader.entry.length, step; position < end;
+             position += step) {
+            step = min_u64(REPLAY_BUFFER, end - position);
+            TRY(scratch_read(spool->text.file, position, buffer, step));
+            TRY(cutter_write(into, buffer, step));
+        }
+        struct doc_record record;
+        if (!reader.entry.ends ||
+            !doc_record_decode(reader.record, reader.entry.record_size, &record))
+            return cut(into);
+        TRY(cutter_end(into, &record));
+    }
+    return seal(into, false);
+}
+
+/* For a text that turns out to need more memory than its kind usually does. */
+static int split(struct cutter *cutter)
+{
+    struct spool *spool = &cutter->spool;
+    char size[16];
+    setup_notice(cutter->setup, "a segment of %s does not fit the memory limit, and is cut in two",
+                 size_text(spool_length(spool), size));
+    struct cutter halves = {cutter->setup,
+                            cutter->target,
+                            cutter->parts,
+                            cutter->dictionary,
+                            spool_length(spool) / 2 + 2,
+                            .offset = spool->head_offset,
+                            .lines = spool->head_lines};
+    int code = replay(spool, &halves);
+    cutter_close(&halves);
+    cutter->limit = halves.limit; /* what follows is probably as hard */
+    return code;
+}
+
+static uint64_t dictionary_limit(const struct cutter *cutter, uint64_t length, bool last)
+{
+    const struct dictionary_share *share = cutter->dictionary;
+    if (share->text_left == QUIRE_AUTO)
+        return last ? share->left : share->left / (cutter->setup->segments_done + 2);
+    if (length >= share->text_left)
+        return last ? share->left : share->left / 2;
+    return (uint64_t)((double)share->left * (double)length / (double)share->text_left);
+}
+
+static int seal(struct cutter *cutter, bool last)
+{
+    struct setup *setup = cutter->setup;
+    struct dictionary_share *share = cutter->dictionary;
+    uint64_t length = spool_length(&cutter->spool);
+    struct part_entry entry;
+    int code = part_build(setup, cutter->target, &cutter->spool,
+                          dictionary_limit(cutter, length, last), &entry);
+    if (code == ERROR_BUDGET && length >= LEAST_TO_SPLIT) {
+        code = split(cutter);
+    } else if (!code) {
+        code = part_list_add(cutter->parts, &cutter->target->pool, &entry, 1);
+        share->left -= min_u64(share->left, entry.dictionary_bytes);
+        if (share->text_left != QUIRE_AUTO)
+            share->text_left -= min_u64(share->text_left, length - (entry.pieces - 1));
+        setup->segments_done++;
+        setup->bytes_done += length;
+    }
+    spool_close(&cutter->spool);
+    return code;
+}

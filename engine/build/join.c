@@ -1,0 +1,121 @@
+/*
+ * Joining and saving. Segments are adopted as they are. Their manifests, end to end, are the base
+ * of a change that adds nothing, and removes the documents whose names come again later.
+ */
+#include <inttypes.h>
+
+#include "engine/build/builder.h"
+#include "engine/query/documents.h"
+
+static int adopt_parts(struct target *target, const quire_index *source,
+                       const struct part_list *list, struct part_list *into)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        char name[FOLDER_NAME_SIZE];
+        TRY(folder_adopt(target->folder, source->folder,
+                         segment_file_name(list->entries[i].address.id, name)));
+    }
+    return part_list_add(into, &target->pool, list->entries, list->count);
+}
+
+/* Appends an index to `joined`, whose page size is 0 before the first. */
+static int append(struct target *target, const quire_index *source, struct manifest *joined)
+{
+    const struct manifest *manifest = &source->manifest;
+    for (size_t i = 0; i < source->part_count; i++)
+        if (source->parts[i].failure)
+            return error_restore(source->parts[i].failure);
+    if (!joined->page_size) {
+        joined->page_size = manifest->page_size;
+        memcpy(joined->kind, manifest->kind, sizeof joined->kind);
+        memcpy(joined->options, manifest->options, sizeof joined->options);
+    }
+    if (joined->page_size != manifest->page_size || strcmp(joined->kind, manifest->kind) != 0 ||
+        strcmp(joined->options, manifest->options) != 0)
+        return error_set(ERROR_ARGUMENT,
+                         "cannot join %s (%s, %s, pages of %" PRIu32
+                         ") to indexes of another make (%s, %s, pages of %" PRIu32 ")",
+                         folder_path(source->folder), manifest->kind, manifest->options,
+                         manifest->page_size, joined->kind, joined->options, joined->page_size);
+    joined->document_flags |= manifest->document_flags;
+    joined->dictionary_budget = max_u64(joined->dictionary_budget, manifest->dictionary_budget);
+    TRY(run_set_add_union(&joined->dead, &target->pool, &manifest->dead, &(struct run_set){0}, 0,
+                          UINT64_MAX, part_list_slots(&joined->parts)));
+    TRY(adopt_parts(target, source, &manifest->parts, &joined->parts));
+    return adopt_parts(target, source, &manifest->removed, &joined->removed);
+}
+
+/* Where a source's parts and documents start in the joined index. */
+struct source_start {
+    quire_builder *builder;
+    size_t part;
+    uint64_t document;
+};
+
+static int doom_namesakes(void *context, const quire_document *document)
+{
+    const struct source_start *start = context;
+    quire_builder *builder = start->builder;
+    if (document->number % 1024 == 0)
+        TRY(progress_report(setup_progress(&builder->setup), "comparing names", document->number,
+                            builder->base->documents));
+    return builder_doom(builder, start->part, document->name, document->name_length, NULL);
+}
+
+static int join(quire_builder *builder, const char *path, const char *const *sources, size_t count)
+{
+    struct target *target = &builder->target;
+    struct manifest joined = {0};
+    struct source_start *starts;
+    TRY(target_create(target, path, builder->setup.options.flags & QUIRE_BUILD_FORCE));
+    POOL_ZERO(&target->pool, starts, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        quire_index *source;
+        TRY(quire_open(sources[i], NULL, &source));
+        int code = append(target, source, &joined);
+        starts[i + 1] = (struct source_start){builder, joined.parts.count,
+                                              starts[i].document + source->documents};
+        quire_close(source);
+        TRY(code);
+    }
+    if (builder->setup.memory_given)
+        joined.dictionary_budget = builder->setup.options.memory / 4;
+
+    builder->keeps_base = true;
+    builder->setup.options.expected_bytes = QUIRE_AUTO;
+    TRY(builder_set_base(builder, &joined));
+    TRY(builder_start(builder));
+    for (size_t i = 1; i < count; i++)
+        TRY(documents_each(builder->base, starts[i].document, starts[i + 1].document,
+                           doom_namesakes, &starts[i]));
+    return 0;
+}
+
+quire_status quire_join(const char *path, const char *const *sources, size_t n,
+                        const quire_build_options *options)
+{
+    if (!path || !sources || !n)
+        return error_set(QUIRE_E_ARGUMENT, "joining needs a path and at least one index");
+    quire_builder *builder;
+    int code = builder_new(options, &builder);
+    if (!code && (code = join(builder, path, sources, n)))
+        target_forget_leftovers(&builder->target);
+    return builder_conclude(builder, code);
+}
+
+quire_status quire_save(quire_index *index, const char *path, uint32_t flags)
+{
+    if (!index || !path || (flags & ~QUIRE_BUILD_FORCE))
+        return error_set(QUIRE_E_ARGUMENT, "saving needs an index, a path and known flags");
+    struct target target;
+    struct manifest copy = {0};
+    int code = target_create(&target, path, flags & QUIRE_BUILD_FORCE);
+    if (!code)
+        code = append(&target, index, &copy);
+    if (!code)
+        code = target_publish(&target, &copy);
+    if (code)
+        target_forget_leftovers(&target);
+    target_close(&target);
+    return code;
+}

@@ -1,0 +1,134 @@
+/*
+ * An open index: one version of the manifest, and a part for each of its segments.
+ *
+ * Three ways to name a place. A document's *slot* is its place among all documents that the parts
+ * hold, removed ones too; its *number*, which callers see, skips those. A *position* is a place in
+ * a part's joined text, and with the part's `base` added it is unique in the index and sorts as
+ * hits must. Nothing here changes once the index is open, except the counters.
+ */
+#ifndef QUIRE_ENGINE_INDEX_INDEX_H
+#define QUIRE_ENGINE_INDEX_INDEX_H
+
+#include "engine/index/joining.h"
+#include "io/query.h"
+#include "layout/doc_table.h"
+#include "layout/line_table.h"
+#include "layout/manifest.h"
+#include "layout/segment_file.h"
+
+struct part {
+    struct part_entry entry;
+    uint64_t base;
+    uint64_t first_slot;
+    bool removed;   /* it is of the manifest's `removed` list, and has slots of that list */
+    bool continued; /* its last piece goes on in the next part */
+    bool has_dead;
+    bool count_only;
+
+    /* The rest may be used only after part_require(). */
+    struct error *failure; /* NULL if it opened */
+    struct segment_file file;
+    struct joining joining;
+    struct doc_table docs;
+    struct line_table lines; /* unless the index is count-only */
+    const struct kind *kind;
+    const void *self; /* the kind's; NULL if the text is empty */
+};
+
+struct quire_index {
+    struct pool pool;
+    struct folder *folder;
+    bool owns_folder;
+    int lease;
+    struct pager *pager;
+    struct manifest manifest;
+    const struct kind *kind;
+    struct kind_traits traits;
+    quire_open_options options; /* with every automatic value settled */
+
+    struct part *parts; /* those of manifest.parts, then those of manifest.removed */
+    size_t part_count, live_parts;
+    uint64_t documents;
+    quire_info info;
+    uint64_t manifest_reads;
+    _Atomic uint64_t queries, occurrences;
+};
+
+/* ---- index.c ---- */
+
+/* Over a folder and a manifest that stay the caller's, and must outlast the index. No lease. */
+int index_open_version(struct folder *folder, const struct manifest *manifest,
+                       const quire_open_options *options, quire_index **index);
+
+/* Takes the folder over, whether it succeeds or not. */
+int index_open_folder(struct folder *folder, const quire_open_options *options,
+                      quire_index **index);
+
+/* The kind that a manifest names, and its options. ERROR_VERSION if they are unknown. */
+int index_kind(const struct folder *folder, const struct manifest *manifest,
+               const struct kind **kind, uint64_t options[KIND_OPTIONS]);
+
+/* ERROR_UNSUPPORTED if the index is count-only. `what` is what it then cannot do. */
+int index_require_locate(const quire_index *index, const char *what);
+
+/* ERROR_ARGUMENT unless documents [first, first + count) exist. */
+int index_require_documents(const quire_index *index, uint64_t first, uint64_t count);
+
+/* The part that holds a byte of a document, or its last part for an offset past its end. */
+const struct part *index_part_at(const quire_index *index, uint64_t slot, uint64_t offset);
+
+static inline uint64_t index_slot(const quire_index *index, uint64_t document)
+{
+    return index->manifest.dead.count ? run_set_select_absent(&index->manifest.dead, document)
+                                      : document;
+}
+
+/* For a dead slot, the number of the next document that lives. */
+static inline uint64_t index_document(const quire_index *index, uint64_t slot)
+{
+    return index->manifest.dead.count ? slot - run_set_rank(&index->manifest.dead, slot) : slot;
+}
+
+/* How many threads should share `items` of a batch, if each needs `least` to be worth starting. */
+unsigned index_threads(const quire_index *index, size_t items, size_t least);
+
+/* ---- info.c ---- */
+
+int index_describe(quire_index *index);
+
+/* ---- part.c ---- */
+
+/* Opens the segment and all that is in it, and loads what `options` say. */
+void part_open(struct task *task, struct part *part, uint64_t number,
+               const quire_open_options *options);
+
+/* Fails the task with whatever kept the part from opening. */
+static inline void part_require(struct task *task, const struct part *part)
+{
+    if (UNLIKELY(part->failure))
+        task_raise(task, error_restore(part->failure));
+}
+
+_Noreturn void part_corrupt(struct task *task, const struct part *part, const char *what);
+
+/* The offset in its document at which a piece starts. */
+static inline uint64_t part_piece_offset(const struct part *part, uint64_t piece)
+{
+    return piece ? 0 : part->entry.head_offset;
+}
+
+/* Whether a piece is the last of its document. */
+static inline bool part_piece_ends(const struct part *part, uint64_t piece)
+{
+    return !part->continued || piece + 1 < part->entry.pieces;
+}
+
+/* Exactly the bytes [from, end) of the joined text, which may be none. */
+void part_decode(struct task *task, const struct part *part, uint64_t from, uint64_t end,
+                 struct text_sink *sink);
+
+/* None of the ranges is empty. */
+void part_extract(struct task *task, const struct part *part, const struct text_range *ranges,
+                  size_t count);
+
+#endif

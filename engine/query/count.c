@@ -1,0 +1,196 @@
+/* Counting: the sum over the parts and their seams, less the same sum over the removed parts. */
+#include "engine/query/search.h"
+#include "io/machine.h"
+
+enum {
+    INTERLEAVED = 128,            /* patterns given to count_many() at once */
+    LEAST_FOR_THREAD = 32,        /* patterns on disk, */
+    LEAST_FOR_THREAD_LOADED = 256 /* and in memory */
+};
+
+struct count {
+    const quire_index *index;
+    quire_pattern pattern;
+    bool existence; /* any number but 0 will do */
+    uint64_t added, removed;
+};
+
+static void add_share(struct count *count, const struct part *part, uint64_t share)
+{
+    *(part->removed ? &count->removed : &count->added) += share;
+}
+
+/* Even items are the insides of parts, and odd ones the seams after them. */
+static void count_item(struct task *task, void *context, uint64_t item)
+{
+    struct count *count = context;
+    const struct part *part = &count->index->parts[item / 2];
+    quire_pattern pattern = count->pattern;
+    if (count->existence && count->added)
+        return;
+    if (item % 2)
+        add_share(count, part, search_count_seam(task, part, pattern));
+    else if (count->existence && part->kind->exists && search_is_plain(task, part, pattern))
+        add_share(count, part, part->kind->exists(task, part->self, pattern.bytes, pattern.length));
+    else
+        add_share(count, part, search_count_inside(task, part, pattern));
+}
+
+static void count_all(struct task *task, void *context)
+{
+    struct count *count = context;
+    size_t parts = count->index->part_count;
+    if (parts == 1)
+        count_item(task, count, 0);
+    else if (parts)
+        task_each_within(task, 2 * parts - 1, search_lanes(count->pattern), count_item, count);
+}
+
+static uint64_t total_of(struct task *task, const struct count *count)
+{
+    if (count->removed > count->added)
+        task_fail(task, ERROR_CORRUPT, "the index is damaged: more is removed than was there");
+    return count->added - count->removed;
+}
+
+/* A batch, or one thread's share of it. */
+struct batch {
+    quire_index *index;
+    const quire_pattern *patterns;
+    size_t size;
+    uint64_t *counts;
+    quire_cost *costs;
+    uint64_t first_number;
+    bool existence;
+    unsigned threads;
+};
+
+static void count_pattern(struct task *task, void *context, uint64_t i)
+{
+    const struct batch *batch = context;
+    struct count count = {batch->index, batch->patterns[i], batch->existence, 0, 0};
+    search_as_query(task, batch->first_number + i,
+                    (unsigned)min_u64(batch->size, batch->index->options.depth),
+                    batch->costs ? &batch->costs[i] : NULL, count_all, &count);
+    batch->counts[i] = total_of(task, &count);
+}
+
+static void interleave_part(struct task *task, const struct part *part, struct count *counts,
+                            size_t size)
+{
+    quire_pattern patterns[INTERLEAVED];
+    struct count *owners[INTERLEAVED];
+    uint64_t shares[INTERLEAVED];
+    size_t plain = 0;
+    for (struct count *count = counts; count < counts + size; count++) {
+        if (part->continued)
+            add_share(count, part, search_count_seam(task, part, count->pattern));
+        if (search_is_plain(task, part, count->pattern)) {
+            patterns[plain] = count->pattern;
+            owners[plain++] = count;
+        } else {
+            add_share(count, part, search_count_inside(task, part, count->pattern));
+        }
+    }
+    if (plain)
+        part->kind->count_many(task, part->self, patterns, plain, shares);
+    for (size_t i = 0; i < plain; i++)
+        add_share(owners[i], part, shares[i]);
+}
+
+static void count_interleaved(struct task *task, void *context)
+{
+    const struct batch *group = context;
+    struct count counts[INTERLEAVED];
+    for (size_t i = 0; i < group->size; i++)
+        counts[i] = (struct count){.pattern = group->patterns[i]};
+    for (size_t i = 0; i < group->index->part_count; i++)
+        interleave_part(task, &group->index->parts[i], counts, group->size);
+    for (size_t i = 0; i < group->size; i++)
+        group->counts[i] = total_of(task, &counts[i]);
+}
+
+static struct batch slice(const struct batch *batch, size_t first, size_t end)
+{
+    struct batch part = *batch;
+    part.patterns += first;
+    part.counts += first;
+    part.costs = batch->costs ? batch->costs + first : NULL;
+    part.first_number += first;
+    part.size = end - first;
+    return part;
+}
+
+static void count_batch(struct task *task, void *context)
+{
+    const struct batch *batch = context;
+    const quire_open_options *options = &batch->index->options;
+    if (batch->size == 1) {
+        count_pattern(task, context, 0);
+    } else if (options->device != QUIRE_DEVICE_MEMORY || !batch->index->kind->count_many ||
+               options->depth == 1) {
+        task_each_within(task, batch->size, options->depth, count_pattern, context);
+    } else {
+        for (size_t first = 0; first < batch->size; first += INTERLEAVED) {
+            struct batch group = slice(batch, first, min_u64(batch->size, first + INTERLEAVED));
+            search_as_query(task, group.first_number, 1, group.costs, count_interleaved, &group);
+            for (size_t i = 1; group.costs && i < group.size; i++)
+                group.costs[i] = (quire_cost){.seconds = group.costs[0].seconds};
+        }
+    }
+}
+
+static int count_share(void *context, uint64_t share, unsigned thread)
+{
+    (void)thread;
+    const struct batch *batch = context;
+    struct batch own = slice(batch, batch->size * share / batch->threads,
+                             batch->size * (share + 1) / batch->threads);
+    return pager_run(batch->index->pager, count_batch, &own);
+}
+
+static int run(struct batch batch)
+{
+    quire_index *index = batch.index;
+    if (!index || (batch.size && !batch.counts))
+        return error_set(ERROR_ARGUMENT, "counting needs an index and a place for the result");
+    TRY(search_check_patterns(batch.patterns, batch.size));
+    batch.first_number =
+        atomic_fetch_add_explicit(&index->queries, batch.size, memory_order_relaxed) + 1;
+    batch.threads = index_threads(
+        index, batch.size,
+        index->options.device == QUIRE_DEVICE_MEMORY ? LEAST_FOR_THREAD_LOADED : LEAST_FOR_THREAD);
+    TRY(batch.threads == 1 ? pager_run(index->pager, count_batch, &batch)
+                           : parallel_each(batch.threads, batch.threads, count_share, &batch));
+    uint64_t sum = 0;
+    for (size_t i = 0; i < batch.size; i++)
+        sum += batch.counts[i];
+    atomic_fetch_add_explicit(&index->occurrences, sum, memory_order_relaxed);
+    return 0;
+}
+
+quire_status quire_count_batch(quire_index *index, const quire_pattern *patterns, size_t n,
+                               uint64_t *counts, quire_cost *costs)
+{
+    return run((struct batch){
+        .index = index, .patterns = patterns, .size = n, .counts = counts, .costs = costs});
+}
+
+quire_status quire_count(quire_index *index, const void *pattern, size_t length, uint64_t *count)
+{
+    return quire_count_batch(index, &(quire_pattern){pattern, length}, 1, count, NULL);
+}
+
+quire_status quire_exists(quire_index *index, const void *pattern, size_t length, int *found)
+{
+    /* With something to subtract, only exact counts will tell. */
+    uint64_t count = 0;
+    TRY(run((struct batch){.index = index,
+                           .patterns = &(quire_pattern){pattern, length},
+                           .size = 1,
+                           .counts = found ? &count : NULL,
+                           .existence = index && index->part_count == index->live_parts}));
+    if (found)
+        *found = count != 0;
+    return QUIRE_OK;
+}

@@ -1,0 +1,249 @@
+#include "engine/query/documents.h"
+
+#include <stdlib.h>
+
+/* ---- Descriptions ---- */
+
+struct quire_documents {
+    struct pool pool;
+    size_t count;
+    quire_document *items;
+    char *free; /* room for names and notes */
+    size_t room;
+};
+
+enum {
+    STRINGS_AT_ONCE = 16 << 10
+};
+
+struct describing {
+    const quire_index *index;
+    quire_documents *set;
+};
+
+static const char *keep(struct task *task, quire_documents *set, const uint8_t *bytes,
+                        size_t length)
+{
+    if (length >= set->room) {
+        set->room = max_u64(length + 1, min_u64(STRINGS_AT_ONCE, 128 * set->count));
+        if (!(set->free = pool_alloc(&set->pool, set->room, 1)))
+            task_raise(task, ERROR_MEMORY);
+    }
+    char *copy = memcpy(set->free, bytes, length);
+    copy[length] = '\0';
+    set->free += length + 1;
+    set->room -= length + 1;
+    return copy;
+}
+
+/* The part with the document's last piece, whose record describes it. */
+static const struct part *home_of(struct task *task, const quire_index *index,
+                                  const quire_document *document, uint64_t *piece)
+{
+    uint64_t slot = index_slot(index, document->number);
+    const struct part *part = index_part_at(index, slot, UINT64_MAX);
+    part_require(task, part);
+    *piece = slot - part->first_slot;
+    return part;
+}
+
+static void describe(struct task *task, const struct describing *describing,
+                     quire_document *document)
+{
+    uint64_t number;
+    const struct part *part = home_of(task, describing->index, document, &number);
+    struct piece piece = doc_table_piece(task, &part->docs, number);
+    struct doc_record record;
+    void *memory = doc_table_record(task, &part->docs, number, &record);
+    *document = (quire_document){
+        .number = document->number,
+        .name = keep(task, describing->set, record.name, record.name_length),
+        .name_length = record.name_length,
+        .size = part_piece_offset(part, number) + piece.end - piece.start,
+        .hash = record.hash,
+        .first_nul = record.first_nul,
+        .flags = record.flags,
+        .mode = record.mode,
+        .modified_seconds = record.seconds,
+        .modified_nanoseconds = record.nanoseconds,
+        .note = keep(task, describing->set, record.note, record.note_length),
+        .note_length = record.note_length,
+    };
+    task_free(task, memory);
+}
+
+/* How many documents from `first` on have their records on few enough pages to ask for at once. */
+static size_t stride_from(struct task *task, const quire_documents *set, size_t first)
+{
+    enum {
+        NEIGHBOURS = 32
+    }; /* about as many records as fill a page */
+    size_t end = first + 1;
+    for (size_t pages = 1; end < set->count && pages < task_window(task) / 2; end++)
+        pages += set->items[end].number / NEIGHBOURS != set->items[end - 1].number / NEIGHBOURS;
+    return end - first;
+}
+
+static void describe_all(struct task *task, void *context)
+{
+    static void (*const steps[])(struct task *, const struct doc_table *,
+                                 uint64_t) = {doc_table_want_place, doc_table_want_record};
+    const struct describing *describing = context;
+    quire_documents *set = describing->set;
+    task_purpose(task, PURPOSE_TEXT);
+    for (size_t first = 0, end; first < set->count; first = end) {
+        end = first + stride_from(task, set, first);
+        for (size_t step = 0; step < sizeof steps / sizeof *steps; step++) {
+            for (size_t i = first; i < end; i++) {
+                uint64_t piece;
+                const struct part *part = home_of(task, describing->index, &set->items[i], &piece);
+                steps[step](task, &part->docs, piece);
+            }
+        }
+        for (size_t i = first; i < end; i++)
+            describe(task, describing, &set->items[i]);
+    }
+}
+
+static int fill(quire_index *index, const uint64_t *numbers, uint64_t first, quire_documents *set)
+{
+    TRY(index_require_documents(index, first, numbers ? 0 : set->count));
+    POOL_NEW(&set->pool, set->items, set->count);
+    for (size_t i = 0; i < set->count; i++) {
+        set->items[i].number = numbers ? numbers[i] : first + i;
+        TRY(index_require_documents(index, set->items[i].number, 1));
+    }
+    return pager_run(index->pager, describe_all, &(struct describing){index, set});
+}
+
+static int get(quire_index *index, const uint64_t *numbers, uint64_t first, size_t count,
+               quire_documents **result)
+{
+    if (!index || !result)
+        return error_set(ERROR_ARGUMENT,
+                         "describing documents needs an index and a place for them");
+    quire_documents *set = *result = calloc(1, sizeof *set);
+    if (!set)
+        return error_set(ERROR_MEMORY, "out of memory");
+    pool_init(&set->pool, UINT64_MAX);
+    set->count = count;
+    int code = fill(index, numbers, first, set);
+    if (code) {
+        quire_documents_free(set);
+        *result = NULL;
+    }
+    return code;
+}
+
+quire_status quire_documents_get(quire_index *index, const uint64_t *numbers, size_t n,
+                                 quire_documents **documents)
+{
+    if (n && !numbers)
+        return error_set(QUIRE_E_ARGUMENT, "the numbers of the documents are NULL");
+    return get(index, numbers, 0, n, documents);
+}
+
+quire_status quire_documents_range(quire_index *index, uint64_t first, size_t n,
+                                   quire_documents **documents)
+{
+    return get(index, NULL, first, n, documents);
+}
+
+const quire_document *quire_documents_at(const quire_documents *documents, size_t i)
+{
+    return i < documents->count ? &documents->items[i] : NULL;
+}
+
+void quire_documents_free(quire_documents *documents)
+{
+    if (documents)
+        pool_clear(&documents->pool);
+    free(documents);
+}
+
+int documents_each(quire_index *index, uint64_t first, uint64_t end,
+                   int (*visit)(void *context, const quire_document *document), void *context)
+{
+    enum {
+        AT_ONCE = 64
+    }; /* at most 4.5 MB of names and notes */
+    int code = 0;
+    for (; !code && first < end; first += AT_ONCE) {
+        quire_documents *set;
+        TRY(get(index, NULL, first, min_u64(AT_ONCE, end - first), &set));
+        for (size_t i = 0; !code && i < set->count; i++)
+            code = visit(context, &set->items[i]);
+        quire_documents_free(set);
+    }
+    return code;
+}
+
+/* ---- Names ---- */
+
+struct look_up {
+    const quire_index *index;
+    size_t parts;
+    const char *name;
+    size_t length;
+    int (*found)(void *context, uint64_t slot);
+    void *context;
+    const struct part *part;
+};
+
+static void found_piece(struct task *task, void *context, uint64_t piece)
+{
+    const struct look_up *look_up = context;
+    uint64_t slot = look_up->part->first_slot + piece;
+    if (!run_set_has(&look_up->index->manifest.dead, slot))
+        task_check(task, look_up->found(look_up->context, slot));
+}
+
+static void look_in_part(struct task *task, void *context, uint64_t number)
+{
+    struct look_up look_up = *(const struct look_up *)context;
+    const struct part *part = look_up.part = &look_up.index->parts[number];
+    if (!part_piece_ends(part, 0))
+        return;
+    part_require(task, part);
+    doc_table_look_up(task, &part->docs, look_up.name, look_up.length, found_piece, &look_up);
+}
+
+static void look_in_all(struct task *task, void *context)
+{
+    task_purpose(task, PURPOSE_TEXT);
+    task_each(task, ((const struct look_up *)context)->parts, look_in_part, context);
+}
+
+int documents_named(const quire_index *index, size_t parts, const char *name, size_t length,
+                    int (*found)(void *context, uint64_t slot), void *context)
+{
+    return pager_run(index->pager, look_in_all,
+                     &(struct look_up){index, parts, name, length, found, context, NULL});
+}
+
+int documents_not_found(const quire_index *index, const char *name, size_t length)
+{
+    const char *path = index ? folder_path(index->folder) : NULL;
+    return error_set(ERROR_NOT_FOUND, "%s has no document named '%.*s'", path ? path : "the index",
+                     (int)min_u64(length, 500), name);
+}
+
+static int keep_last(void *context, uint64_t slot)
+{
+    uint64_t *after = context;
+    *after = max_u64(*after, slot + 1);
+    return 0;
+}
+
+quire_status quire_find(quire_index *index, const char *name, size_t length, uint64_t *document)
+{
+    if (!index || !name || !document)
+        return error_set(QUIRE_E_ARGUMENT,
+                         "quire_find needs an index, a name and a place for the result");
+    uint64_t after = 0;
+    TRY(documents_named(index, index->live_parts, name, length, keep_last, &after));
+    if (!after)
+        return documents_not_found(index, name, length);
+    *document = index_document(index, after - 1);
+    return QUIRE_OK;
+}

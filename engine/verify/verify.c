@@ -1,0 +1,154 @@
+/* Checks both manifests, every page, and the structures of every part whose pages are all there. */
+#include "engine/verify/verify.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+void verify_report(struct verification *verification, const struct part *part, uint64_t first,
+                   uint64_t end)
+{
+    struct error finding = {0};
+    error_keep(&finding, ERROR_CORRUPT);
+    error_keep(&verification->first, ERROR_CORRUPT);
+    verification->findings++;
+    quire_damage damage = {finding.message, 0, 0};
+    if (part && !part->removed && first < end) {
+        damage.first_document = index_document(verification->index, part->first_slot + first);
+        damage.documents =
+            index_document(verification->index, part->first_slot + end) - damage.first_document;
+    }
+    if (verification->report)
+        verification->report(verification->context, &damage);
+}
+
+int verify_step(struct verification *verification, const struct part *part, bool text,
+                task_main *check, void *context)
+{
+    int code = pager_run(verification->index->pager, check, context);
+    if (code != ERROR_CORRUPT && code != ERROR_IO)
+        return code;
+    verification->unsound[part - verification->index->parts] = true;
+    verify_report(verification, part, 0, text ? part->entry.pieces : 0);
+    return 0;
+}
+
+static int check_manifest(struct verification *verification, const char *name)
+{
+    struct folder *folder = verification->index->folder;
+    struct manifest manifest;
+    struct pool pool;
+    pool_init(&pool, UINT64_MAX);
+    int code = manifest_read(folder, name, &pool, &manifest);
+    pool_clear(&pool);
+    if (code == ERROR_MEMORY)
+        return code;
+    if (code && !(code == ERROR_NOT_FOUND && manifest_is_half_published(folder)))
+        verify_report(verification, NULL, 0, 0);
+    return 0;
+}
+
+struct part_check {
+    struct verification *verification;
+    const struct part *part;
+    const struct page_finding *finding;
+    uint64_t first, end; /* the pieces that it costs */
+};
+
+static void find_victims(struct task *task, void *context)
+{
+    struct part_check *check = context;
+    const struct part *part = check->part;
+    const struct page_finding *finding = check->finding;
+    uint64_t from, end, last_from;
+    part->kind->text_on_page(task, part->self, finding->section, finding->page, &from, &end);
+    if (finding->pages > 1)
+        part->kind->text_on_page(task, part->self, finding->section,
+                                 finding->page + finding->pages - 1, &last_from, &end);
+    end = min_u64(end, part->entry.length);
+    uint64_t first = from < end ? doc_table_find(task, &part->docs, from).number : 0;
+    check->end = from < end ? doc_table_find(task, &part->docs, end - 1).number + 1 : 0;
+    check->first = first;
+}
+
+static bool is_kinds(const struct section *section)
+{
+    return strncmp(section->name, "docs", 4) != 0 && strncmp(section->name, "part", 4) != 0;
+}
+
+static void report_page(struct task *task, void *context, const struct page_finding *finding)
+{
+    struct part_check *check = context;
+    const struct part *part = check->part;
+    const struct section *section = finding->section;
+    struct error damage = {0};
+    error_keep(&damage, ERROR_CORRUPT);
+    check->finding = finding;
+    check->first = check->end = 0;
+    if (finding->lost && (!section || (section->flags & SECTION_TEXT))) {
+        check->end = part->entry.pieces; /* unless the kind can narrow it down */
+        if (section && is_kinds(section) && part->self && part->kind->text_on_page &&
+            !part->joining.escaped)
+            task_try(task, find_victims, check);
+    }
+    check->verification->unsound[part - check->verification->index->parts] |= finding->lost;
+    if (finding->pages > 1)
+        error_format("%s, as do the next %" PRIu64, damage.message, finding->pages - 1);
+    else
+        error_format("%s%s", damage.message,
+                     finding->pages && !finding->lost ? "; the other copy is sound" : "");
+    verify_report(check->verification, part, check->first, check->end);
+}
+
+static void check_pages(struct task *task, void *context)
+{
+    const struct part_check *check = context;
+    part_require(task, check->part);
+    segment_audit(task, &check->part->file, report_page, context);
+}
+
+static void check_structures(struct task *task, void *context)
+{
+    const struct part *part = ((const struct part_check *)context)->part;
+    doc_table_verify(task, &part->docs, part->entry.pieces - part->continued);
+    if (part->continued) {
+        struct piece last = doc_table_piece(task, &part->docs, part->entry.pieces - 1);
+        if (part_piece_offset(part, last.number) + last.end - last.start !=
+            part[1].entry.head_offset)
+            part_corrupt(task, part, "its last document does not meet the next segment");
+    }
+    if (part->self && part->kind->verify)
+        part->kind->verify(task, part->self);
+}
+
+static int verify(struct verification *verification, uint32_t flags)
+{
+    const quire_index *index = verification->index;
+    TRY(check_manifest(verification, MANIFEST_FILE));
+    TRY(check_manifest(verification, MANIFEST_SPARE_FILE));
+    for (size_t i = 0; i < index->part_count; i++) {
+        struct part_check check = {.verification = verification, .part = &index->parts[i]};
+        TRY(verify_step(verification, check.part, true, check_pages, &check));
+        if (!verification->unsound[i])
+            TRY(verify_step(verification, check.part, true, check_structures, &check));
+    }
+    return flags & QUIRE_VERIFY_DEEP ? verify_deep(verification) : 0;
+}
+
+quire_status quire_verify(quire_index *index, uint32_t flags,
+                          void (*report)(void *context, const quire_damage *damage), void *context)
+{
+    if (!index || (flags & ~QUIRE_VERIFY_DEEP))
+        return error_set(QUIRE_E_ARGUMENT, "verifying needs an index and known flags");
+    struct verification verification = {.index = index,
+                                        .report = report,
+                                        .context = context,
+                                        .unsound = calloc(index->part_count + 1, sizeof(bool))};
+    if (!verification.unsound)
+        return error_set(QUIRE_E_MEMORY, "out of memory");
+    int code = verify(&verification, flags);
+    free(verification.unsound);
+    if (code || verification.findings < 2)
+        return code ? code : error_restore(&verification.first);
+    return error_set(QUIRE_E_CORRUPT, "%s (and %" PRIu64 " more findings)",
+                     verification.first.message, verification.findings - 1);
+}
