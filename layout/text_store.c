@@ -270,7 +270,7 @@ const struct text_store *text_store_open(struct task *task, struct segment *segm
                     "its size does not suit the text's");
     section_require(task, store->dictionary, store->dictionary->size <= TEXT_DICTIONARY_MAX,
                     "too large");
-    store->digested = segment_alloc(task, segment, 1, sizeof *store->digested);
+    store->digested = segment_alloc(task, segment, 1, sizeof(void *));
     segment_on_close(task, segment, free_digested, store->digested);
 
     if (segment->in_memory) {

@@ -116,7 +116,7 @@ static int encode_frame(struct text_encoder *encoder, const uint8_t *text, size_
     } while (frame.stored_length > room);
 
     /* A small frame says little about the next. */
-    double weight = (double)frame.stored_length / (double)(frame.stored_length + FRAME_AIM / 2);
+    double weight = (double)frame.stored_length / ((double)frame.stored_length + FRAME_AIM / 2.0);
     encoder->ratio += weight * (ratio - encoder->ratio);
 
     store_u16(out, (uint16_t)frame.length);

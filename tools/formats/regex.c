@@ -79,7 +79,7 @@ static bool adopt(struct parser *parser, struct regex_node *parent, struct regex
 }
 
 /* The length of this operator if it comes next, or 0. Basic syntax puts a backslash before most. */
-static size_t operator_length(const struct parser *parser, char symbol)
+static size_t operator_length(const struct parser *parser, uint8_t symbol)
 {
     size_t length = parser->syntax == REGEX_BASIC && symbol != '*' ? 2 : 1;
     bool found = parser->syntax != REGEX_FIXED && (size_t)(parser->end - parser->next) >= length &&
@@ -87,7 +87,7 @@ static size_t operator_length(const struct parser *parser, char symbol)
     return found ? length : 0;
 }
 
-static bool take_operator(struct parser *parser, char symbol)
+static bool take_operator(struct parser *parser, uint8_t symbol)
 {
     size_t length = operator_length(parser, symbol);
     parser->next += length;

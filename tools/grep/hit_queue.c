@@ -78,7 +78,7 @@ const char *hit_queue_fill(struct hit_queue *queue)
 {
     if (queue->next < queue->count || queue->ended || queue->plan->probe_count == 0)
         return NULL;
-    if (!queue->hits && !(queue->hits = malloc(capacity(queue->plan) * sizeof *queue->hits)))
+    if (!queue->hits && !(queue->hits = calloc(capacity(queue->plan), sizeof *queue->hits)))
         return "out of memory";
     queue->next = 0;
     quire_status status = queue->plan->probe_count == 1 ? take_in_order(queue) : make_pass(queue);

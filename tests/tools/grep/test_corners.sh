@@ -62,4 +62,5 @@ same_as_grep -a -n -B300 -A200 -e 0000
 same_as_grep -a -n -B40000 -e 99999
 same_as_grep -a -n -C2 -e 7
 same_as_grep -a -vn -m 25000 -A3 -e 5
+same_as_grep -E -c -e '[0-9]' # more hits than are sorted at once
 finish
