@@ -24,7 +24,7 @@ enum {
 struct builder {
     const struct job *job;
     const uint8_t *text;
-    uint32_t n, tau;
+    uint32_t n, tau, fingerprint_mask;
     struct lz77_parse parse;
     unsigned shift;
     uint32_t *cuts; /* by right row */
@@ -118,8 +118,7 @@ static int write_trie(struct builder *builder, enum lz77_side side, const struct
     TRY(progress_report(job->progress, "building tries", side == LZ77_RIGHT ? 85 : 95, 100));
     TRY(trie_write(job, lz77_side_name(side), sorted, &builder->resident_room, &outline));
     TRY(shortcuts_write(job, lz77_side_name(side), &outline, (uint32_t)job->options[LZ77_X],
-                        (uint32_t)low_mask((unsigned)job->options[LZ77_FINGERPRINT_BITS]),
-                        &builder->resident_room));
+                        builder->fingerprint_mask, &builder->resident_room));
     trie_outline_free(job->pool, &outline);
     return 0;
 }
@@ -153,6 +152,7 @@ static int write_rows(struct builder *builder)
     pool_free(job->pool, builder->parse.phrases);
     TRY(substrings_sort(job->pool, &strings, progress_part(job->progress, 0.88, 0.95)));
     TRY(write_trie(builder, LZ77_LEFT, &strings));
+    TRY(long_heads_write(job, &strings, builder->fingerprint_mask, &builder->resident_room));
 
     uint32_t *right_rows;
     POOL_NEW(job->pool, right_rows, strings.count);
@@ -166,14 +166,18 @@ int lz77_build(struct job *job)
 {
     uint8_t *text;
     TRY(job_load_text(job, &text));
-    struct builder builder = {.job = job,
-                              .text = text,
-                              .n = (uint32_t)job->length,
-                              .tau = (uint32_t)job->options[LZ77_TAU]};
+    struct builder builder = {
+        .job = job,
+        .text = text,
+        .n = (uint32_t)job->length,
+        .tau = (uint32_t)job->options[LZ77_TAU],
+        .fingerprint_mask = (uint32_t)low_mask((unsigned)job->options[LZ77_FINGERPRINT_BITS])};
     TRY(write_parse(&builder));
 
-    /* The tables of the parse keep to their own resident share. The tries get the points'. */
-    uint64_t point_bits = 2 * bit_length(builder.points) + bit_length(builder.n) + 16 * TRIE_KEY;
+    /* The tables of the parse keep to their own resident share. The rows get the points'. */
+    uint64_t point_bits = 2 * bit_length(builder.points) + bit_length(builder.n);
+    if (job->options[LZ77_SEARCH] == LZ77_SEARCH_FINGERPRINT)
+        point_bits += LZ77_SIDES * TRIE_KEY * 8;
     builder.resident_room = max_u64(LEAST_RESIDENT, builder.points * point_bits / 8 / 20);
     return write_rows(&builder);
 }

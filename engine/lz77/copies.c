@@ -101,10 +101,11 @@ void copies_open(struct task *task, struct segment *segment, uint64_t n, unsigne
                     "it does not fit the copies");
 }
 
-/* Records [first, end), of one group, may hold an occurrence. From `own` they are of its block. */
+/* Records [first, end), of one group and block, may hold the occurrence `offset` into that block.
+ */
 struct visit {
-    uint32_t position;
-    uint32_t first, own, end;
+    uint32_t offset;
+    uint32_t first, end;
 };
 
 struct spread {
@@ -121,13 +122,13 @@ static ALWAYS_INLINE void scan(struct task *task, struct spread *spread, struct 
     const struct block_table *table = &spread->copies->table;
     struct record_shape shape = table->shape;
     const uint8_t *group = block_table_group(task, table, visit.first / TABLE_GROUP);
-    uint32_t block_size = 1U << shape.shift, offset = visit.position & (block_size - 1);
-    uint32_t *top = spread->stack + spread->depth, m = spread->m;
+    uint32_t *top = spread->stack + spread->depth, last = visit.offset + spread->m;
     for (uint32_t i = visit.first; i < visit.end; i++) {
         struct record record = record_in(group, shape, i);
-        uint32_t into = offset + (i < visit.own ? block_size : 0) - record.offset;
-        *top = record.link + into;
-        top += (uint64_t)into + m <= record.value;
+        if (record.offset > visit.offset)
+            break;
+        if (record.offset + record.value >= last)
+            *top++ = record.link + (visit.offset - record.offset);
     }
     spread->depth = (size_t)(top - spread->stack);
 }
@@ -176,10 +177,10 @@ static ALWAYS_INLINE void plan_visits(struct task *task, struct spread *spread, 
             i = (group + short_groups(task, copies, group, last)) * TABLE_GROUP;
             continue;
         }
-        uint64_t stop = min_u64(end, (group + 1) * TABLE_GROUP);
+        uint64_t stop = min_u64(i < own ? own : end, (group + 1) * TABLE_GROUP);
+        uint32_t offset = (position & low_mask(shift)) + ((i < own) << shift);
         block_table_want(task, table, i, stop);
-        spread->visits[spread->visit_count++] =
-            (struct visit){position, (uint32_t)i, (uint32_t)own, (uint32_t)stop};
+        spread->visits[spread->visit_count++] = (struct visit){offset, (uint32_t)i, (uint32_t)stop};
         if (spread->visit_count == BATCH)
             scan_visits(task, spread);
         i = stop;

@@ -70,4 +70,25 @@ static inline void fingerprint_prefixes(const uint8_t *bytes, size_t length, uin
         prefixes[i + 1] = fingerprint_append(prefixes[i], bytes[i]);
 }
 
+/* The key of a string in a hash table, from its length and the compared bits of its fingerprint. */
+static inline uint64_t fingerprint_hash(uint32_t length, uint32_t compared)
+{
+    uint64_t hash = ((uint64_t)length << 32 | compared) * 0x9e3779b97f4a7c15;
+    return hash ^ hash >> 32;
+}
+
+/* That of the `length` bytes that start where `prefixes` points, in a table of prefixes. */
+static inline uint64_t fingerprint_hash_at(const struct fingerprinter *fingerprinter,
+                                           const uint32_t *prefixes, uint32_t length)
+{
+    uint32_t fingerprint = fingerprint_tail(fingerprinter, prefixes[0], prefixes[length], length);
+    return fingerprint_hash(length, fingerprint & fingerprinter->mask);
+}
+
+/* A place in a table, from the top half of a hash. */
+static inline uint64_t fingerprint_slot(uint64_t hash, uint64_t slots)
+{
+    return (hash >> 32) * slots >> 32;
+}
+
 #endif

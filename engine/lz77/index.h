@@ -11,6 +11,7 @@
 
 #include "engine/lz77/copies.h"
 #include "engine/lz77/grid.h"
+#include "engine/lz77/long_heads.h"
 #include "engine/lz77/phrases.h"
 #include "engine/lz77/shortcuts.h"
 #include "engine/lz77/signed_grammar.h"
@@ -63,6 +64,7 @@ struct lz77_index {
     struct phrases phrases;
     struct copies copies;
     struct grid grid;
+    struct long_heads long_heads;
     struct trie tries[LZ77_SIDES];
     struct shortcuts shortcuts[LZ77_SIDES];
     struct signed_grammar grammar;

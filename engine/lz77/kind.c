@@ -68,6 +68,7 @@ static void *open_index(struct task *task, struct segment *segment, const uint64
     phrases_open(task, segment, n, (unsigned)shift, !index->has_grammar, &index->phrases);
     copies_open(task, segment, n, (unsigned)shift, &index->copies);
     grid_open(task, segment, &index->grid);
+    long_heads_open(task, segment, &index->fingerprinter, &index->long_heads);
     for (unsigned side = 0; index->has_tries && side < LZ77_SIDES; side++) {
         trie_open(task, segment, lz77_side_name(side), index->grid.count, &index->tries[side]);
         shortcuts_open(task, segment, lz77_side_name(side), (uint32_t)values[LZ77_X],

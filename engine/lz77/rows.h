@@ -10,7 +10,7 @@ struct row_string {
     enum lz77_side side;
 };
 
-/* `prefixes` is as shortcuts_follow() asks, and is needed only if the index has tries. */
+/* `prefixes` is as shortcuts_follow() asks. */
 struct row_query {
     const uint8_t *bytes;
     const uint32_t *prefixes;

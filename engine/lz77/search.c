@@ -25,9 +25,7 @@ static struct row_query part(const struct search *search, enum lz77_side side, s
 {
     struct row_query whole = search->whole[side];
     size_t skipped = side == LZ77_LEFT ? search->m - head : head;
-    return (struct row_query){whole.bytes + skipped,
-                              whole.prefixes ? whole.prefixes + skipped : NULL,
-                              search->m - skipped};
+    return (struct row_query){whole.bytes + skipped, whole.prefixes + skipped, search->m - skipped};
 }
 
 static bool fingerprints_differ(struct task *task, const struct search *search, uint32_t position)
@@ -99,7 +97,9 @@ static void search_split(struct task *task, void *context, uint64_t split)
     const struct search *search = context;
     const struct lz77_index *index = search->index;
     size_t head = min_u64((split + 1) * index->tau, search->m);
-    if (satisfied(search->tally))
+    struct row_query left = part(search, LZ77_LEFT, head);
+    if (satisfied(search->tally) ||
+        !long_heads_admit(task, &index->long_heads, left.prefixes, head))
         return;
 
     /* The longer part is the likelier to be in no row. */
@@ -131,16 +131,12 @@ void lz77_search(struct task *task, const struct lz77_index *index, const uint8_
     uint8_t *reversed = task_alloc(task, m, 1);
     for (size_t i = 0; i < m; i++)
         reversed[i] = pattern[m - 1 - i];
-    struct search search = {index, {{reversed, NULL, m}, {pattern, NULL, m}}, m, tally};
+    uint32_t *prefixes = task_alloc(task, LZ77_SIDES * (m + 1), sizeof *prefixes);
+    fingerprint_prefixes(reversed, m, prefixes);
+    fingerprint_prefixes(pattern, m, prefixes + m + 1);
+    struct search search = {
+        index, {{reversed, prefixes, m}, {pattern, prefixes + m + 1, m}}, m, tally};
 
-    uint32_t *prefixes = NULL;
-    if (index->has_tries) {
-        prefixes = task_alloc(task, LZ77_SIDES * (m + 1), sizeof *prefixes);
-        for (unsigned side = 0; side < LZ77_SIDES; side++) {
-            fingerprint_prefixes(search.whole[side].bytes, m, prefixes + side * (m + 1));
-            search.whole[side].prefixes = prefixes + side * (m + 1);
-        }
-    }
     /* An occurrence's first border is within a block's length of its start. */
     task_each(task, divide_up(min_u64(m, index->block_size), index->tau), search_split, &search);
     task_free(task, prefixes);

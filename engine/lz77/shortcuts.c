@@ -11,18 +11,6 @@ enum {
 #define SLOT_EMPTY 0
 #define SLOT_AMBIGUOUS UINT32_MAX
 
-/* The top half picks the first slot to probe, and the bottom half is the tag. */
-static uint64_t hash_of(uint32_t length, uint32_t fingerprint)
-{
-    uint64_t hash = ((uint64_t)length << 32 | fingerprint) * 0x9e3779b97f4a7c15;
-    return hash ^ hash >> 32;
-}
-
-static uint64_t first_slot(uint64_t hash, uint64_t slots)
-{
-    return (hash >> 32) * slots >> 32;
-}
-
 /* Whether a probe for `hash` ends at this slot. */
 static bool slot_ends_probe(const uint8_t *slot, uint64_t hash)
 {
@@ -51,10 +39,8 @@ void shortcuts_open(struct task *task, struct segment *segment, const char *name
 static uint32_t look_up(struct task *task, const struct shortcuts *shortcuts,
                         const uint32_t *prefixes, uint32_t length)
 {
-    const struct fingerprinter *fingerprinter = shortcuts->fingerprinter;
-    uint32_t fingerprint = fingerprint_tail(fingerprinter, prefixes[0], prefixes[length], length);
-    uint64_t hash = hash_of(length, fingerprint & fingerprinter->mask);
-    uint64_t slots = shortcuts->section->size / SLOT_SIZE, i = first_slot(hash, slots);
+    uint64_t hash = fingerprint_hash_at(shortcuts->fingerprinter, prefixes, length);
+    uint64_t slots = shortcuts->section->size / SLOT_SIZE, i = fingerprint_slot(hash, slots);
     for (uint64_t probes = 0; probes < slots; probes++, i = i + 1 < slots ? i + 1 : 0) {
         const uint8_t *slot = section_item(task, shortcuts->section, i, SLOT_SIZE);
         if (slot_ends_probe(slot, hash))
@@ -107,12 +93,12 @@ static uint64_t extend(const struct builder *builder, struct prefix *prefix, uin
     for (; prefix->length < length; prefix->length++)
         prefix->fingerprint = fingerprint_append(
             prefix->fingerprint, substring_byte(builder->strings, string, prefix->length));
-    return hash_of(length, prefix->fingerprint & builder->mask);
+    return fingerprint_hash(length, prefix->fingerprint & builder->mask);
 }
 
 static uint8_t *slot_for(const struct builder *builder, uint64_t hash)
 {
-    uint64_t i = first_slot(hash, builder->slot_count);
+    uint64_t i = fingerprint_slot(hash, builder->slot_count);
     while (!slot_ends_probe(builder->slots + i * SLOT_SIZE, hash))
         i = i + 1 < builder->slot_count ? i + 1 : 0;
     return builder->slots + i * SLOT_SIZE;

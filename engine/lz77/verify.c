@@ -90,15 +90,39 @@ static struct row_comparison compare_strings(struct task *task, const struct lz7
     return (struct row_comparison){both, both < most && both < a.length};
 }
 
+/* Room for a query that is read from the text. */
+struct sample {
+    uint8_t bytes[TRIE_DEPTH];
+    uint32_t prefixes[TRIE_DEPTH + 1];
+};
+
+static struct row_query read_sample(struct task *task, const struct lz77_index *index,
+                                    struct row_string string, size_t length, struct sample *sample)
+{
+    row_read(task, index, string, 0, length, sample->bytes);
+    fingerprint_prefixes(sample->bytes, length, sample->prefixes);
+    return (struct row_query){sample->bytes, sample->prefixes, length};
+}
+
+static void verify_admitted(struct task *task, const struct lz77_index *index,
+                            struct row_string left)
+{
+    const struct long_heads *filter = &index->long_heads;
+    struct sample sample;
+    if (left.length < filter->length)
+        return;
+    struct row_query head = read_sample(task, index, left, filter->length, &sample);
+    section_require(task, filter->section,
+                    long_heads_admit(task, filter, head.prefixes, head.length),
+                    "it lacks a string");
+}
+
 /* The rows that the search finds for the first `length` bytes of a string. */
 static struct row_range search_for(struct task *task, const struct lz77_index *index,
                                    struct row_string string, size_t length)
 {
-    uint8_t bytes[TRIE_DEPTH];
-    uint32_t prefixes[TRIE_DEPTH + 1];
-    row_read(task, index, string, 0, length, bytes);
-    fingerprint_prefixes(bytes, length, prefixes);
-    return rows_find(task, index, string.side, (struct row_query){bytes, prefixes, length});
+    struct sample sample;
+    return rows_find(task, index, string.side, read_sample(task, index, string, length, &sample));
 }
 
 /* The search must part two neighbours at the byte where they differ, and not before. */
@@ -132,6 +156,7 @@ static void verify_row(struct task *task, void *context, uint64_t item)
         if (index->has_tries)
             verify_parting(task, index, row, before, string, found.common);
     }
+    verify_admitted(task, index, row_string_at(task, index, LZ77_LEFT, row));
 }
 
 static void verify_copy(struct task *task, void *context, struct copy copy)

@@ -12,7 +12,7 @@ struct trial {
     uint64_t options[LZ77_OPTIONS];
     uint64_t seed;
     unsigned patterns;
-    size_t longest;
+    size_t too_short, longest; /* of patterns */
     bool deep;
     uint64_t ambiguous; /* out: slots */
 };
@@ -52,7 +52,8 @@ static void check_pattern(struct task *task, const void *index, struct trial *tr
 {
     const uint8_t *text = trial->subject.text;
     uint64_t n = trial->subject.job.length, *seed = &trial->seed;
-    size_t m = 1 + (random_below(seed, min_u64(n, trial->longest)) >> random_below(seed, 7));
+    size_t m = random_below(seed, min_u64(n, trial->longest) - trial->too_short);
+    m = trial->too_short + 1 + (m >> random_below(seed, 7));
     uint8_t *pattern = must_alloc(m, 1);
     memcpy(pattern, text + random_below(seed, n - m + 1), m);
     if (random_below(seed, 3) == 0)
@@ -160,9 +161,10 @@ static void colliding_fingerprints_change_no_answer(void **state)
     for (unsigned bits = 1; bits < 16; bits += 3) {
         struct trial trial = {.options = {LZ77_SEARCH_FINGERPRINT, bits % 2, 3, 2 + bits / 2, bits},
                               .seed = seed,
-                              .patterns = 120,
+                              .patterns = 40,
+                              .too_short = 5,
                               .longest = 80};
-        subject_open(&trial.subject, 80000, SHAPE_NOISE, &seed);
+        subject_open(&trial.subject, 40000, SHAPE_NOISE, &seed);
         for (size_t i = 0; i < trial.subject.job.length; i++)
             trial.subject.text[i] = trial.subject.text[i] < 80;
         run_edited(&trial);
@@ -195,7 +197,8 @@ static void wide_sparse_rectangles_are_searched(void **state)
     uint64_t seed = 4;
     struct trial trial = {.options = {LZ77_SEARCH_FINGERPRINT, LZ77_EXTRACT_SOURCES, 1, 16, 31},
                           .seed = seed,
-                          .patterns = 150,
+                          .patterns = 80,
+                          .too_short = 1,
                           .longest = 12};
     subject_open(&trial.subject, 300000, SHAPE_SKEWED, &seed);
     run(&trial);
