@@ -4,6 +4,7 @@
 
 #include "engine/grammar/substrings.h"
 #include "engine/lz77/trie.h"
+#include "io/machine.h"
 
 struct trie_vertex {
     uint32_t offset; /* of its node */
@@ -34,7 +35,7 @@ static inline uint32_t resident_within(uint64_t *room, uint64_t bytes)
 }
 
 /* The first bytes of a row, which may be past the last. */
-static inline void trie_prefetch_row(const struct substrings *strings, uint64_t row)
+static ALWAYS_INLINE void trie_prefetch_row(const struct substrings *strings, uint64_t row)
 {
     if (row < strings->count) {
         const struct substring *string = &strings->items[row];
