@@ -28,6 +28,7 @@ struct option_spec;
 /* Stores a value, which is NULL if none was given. Complains and returns false if it is wrong. */
 typedef bool option_setter(const struct option_spec *option, const char *value, void *member);
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): rows read best in this order */
 struct option_spec {
     char letter;       /* or 0 */
     const char *name;  /* or NULL */

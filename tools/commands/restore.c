@@ -15,10 +15,10 @@
 
 /* One document on its way to its file. */
 struct copy {
+    XXH3_state_t hash;
     struct restore *restore;
     const quire_document *document;
     bool writable;
-    XXH3_state_t hash;
     uint64_t done; /* bytes written or given up */
     uint64_t lost;
     uint64_t first_lost;

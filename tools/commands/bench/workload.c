@@ -197,8 +197,8 @@ static bool draw_all(struct drawing *drawing)
         complain_memory();
     for (uint64_t tries = 0;
          going && !is_full(drawing) && (tries < TRIES_LEAST || tries / TRIES_EACH < number);) {
-        uint64_t wanted = tries ? tries : number + number / 8;
-        size_t n = wanted < most ? wanted : most;
+        uint64_t spare = tries ? tries : number + number / 8;
+        size_t n = 1 + (spare < most ? spare : most - 1);
         going = draw_round(drawing, draws, n, text);
         tries += n;
     }
