@@ -30,6 +30,7 @@
     X(archive_read_open)                                                                           \
     X(archive_read_open_fd)                                                                        \
     X(archive_read_set_options)                                                                    \
+    X(archive_read_support_format_empty)                                                           \
     X(archive_read_support_format_raw)                                                             \
     X(archive_read_support_format_tar)                                                             \
     X(archive_read_support_format_zip_seekable)                                                    \

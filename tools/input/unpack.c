@@ -78,6 +78,7 @@ static int open_archive(struct archive *archive, struct stream *input, enum pack
         loaded.archive_read_set_options(archive, "read_concatenated_archives");
     } else {
         loaded.archive_read_support_format_raw(archive);
+        loaded.archive_read_support_format_empty(archive);
         if (loaded.archive_read_append_filter(archive, filters[packing]) != ARCHIVE_OK)
             return ARCHIVE_FATAL;
     }
@@ -210,16 +211,24 @@ static bool unpack_gzip(struct unpacker *unpacker, const struct member *file)
     return whole;
 }
 
+/* No entry at all is an empty text, unless a decoder that failed on its first block said why. */
+static bool start_decompressing(struct reader *reader, struct stream *plain)
+{
+    const char *path;
+    int result = next_entry(reader, &path);
+    stream_start(plain, reader->input->name, read_entry, reader);
+    plain->ended = result == ARCHIVE_EOF && !loaded.archive_error_string(reader->archive) &&
+                   !reader->input->failed;
+    return result == ARCHIVE_OK || plain->ended || refuse(reader, plain->name);
+}
+
 static bool unpack_compressed(struct unpacker *unpacker, const struct member *file,
                               enum packing packing)
 {
     struct reader reader;
     struct stream plain;
-    const char *path;
-    stream_start(&plain, file->name, read_entry, &reader);
     bool whole = reader_open(&reader, file->stream, packing) &&
-                 (next_entry(&reader, &path) == ARCHIVE_OK || refuse(&reader, file->name)) &&
-                 take_decompressed(unpacker, file, &plain);
+                 start_decompressing(&reader, &plain) && take_decompressed(unpacker, file, &plain);
     reader_close(&reader);
     return whole;
 }
