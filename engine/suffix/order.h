@@ -26,7 +26,7 @@ struct suffix_request {
     struct progress progress;
 };
 
-/* Where rows are copied to. A column that is NULL is left out. */
+/* Where rows are copied to. A column that is NULL is left out; others must have been requested. */
 struct suffix_rows {
     uint64_t *position;
     uint16_t *lcp;   /* with the row before; 0 in row 0 */

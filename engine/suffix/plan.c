@@ -47,8 +47,7 @@ bool sort_plan_make(uint64_t n, uint64_t memory, unsigned threads, struct sort_p
     plan->threads = (unsigned)max_u64(1, min_u64(threads, memory / THREAD_MEMORY_MIN));
     plan->sorters = (unsigned)min_u64(plan->threads, SORTERS_MAX);
 
-    /* A sixteenth goes to buffers, of which a thread needs 40 windows and a bin for each shard, or
-     * else 24 bytes a row. */
+    /* A thread's buffers hold 40 windows and 4 KiB a shard, or else 24 bytes a row of a batch. */
     uint64_t buffers = memory / 16 / plan->threads;
     plan->window = align_down(min_u64(buffers / 64, WINDOW_MAX));
     plan->shards = (unsigned)min_u64(buffers / (16 << 10), PLAN_SHARDS_MAX);
