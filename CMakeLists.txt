@@ -47,6 +47,18 @@ add_library(quire_internal STATIC $<TARGET_OBJECTS:quire_objects>)
 target_include_directories(quire_internal INTERFACE ${PROJECT_SOURCE_DIR})
 target_link_libraries(quire_internal PUBLIC PkgConfig::QUIRE_DEPS Threads::Threads m)
 
+# The static library is one object in which only the public names are global, so that a program's
+# own functions can never be taken for ours.
+set(sealed ${PROJECT_BINARY_DIR}/quire.o)
+add_custom_command(OUTPUT ${sealed} DEPENDS quire_internal
+                   COMMAND ${CMAKE_LINKER} -r -o ${sealed} --whole-archive
+                           $<TARGET_FILE:quire_internal>
+                   COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=quire_* ${sealed}
+                   VERBATIM)
+add_library(quire_static STATIC ${sealed})
+set_target_properties(quire_static PROPERTIES OUTPUT_NAME quire LINKER_LANGUAGE C)
+target_link_libraries(quire_static PUBLIC PkgConfig::QUIRE_DEPS Threads::Threads m)
+
 add_library(quire_shared SHARED $<TARGET_OBJECTS:quire_objects>)
 set_target_properties(quire_shared PROPERTIES
                       OUTPUT_NAME quire VERSION ${PROJECT_VERSION} SOVERSION 0)

@@ -13,7 +13,7 @@ file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS
      main.c advise*.c advise/*.c cli/*.c commands/*.c grep/*.c input/*.c)
 add_executable(quire ${command_sources})
 target_include_directories(quire PRIVATE ${ARCHIVE_INCLUDE_DIRS})
-target_link_libraries(quire PRIVATE quire_formats quire_internal PkgConfig::PCRE2 ${CMAKE_DL_LIBS})
+target_link_libraries(quire PRIVATE quire_formats quire_static PkgConfig::PCRE2 ${CMAKE_DL_LIBS})
 set_target_properties(quire PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(GNUInstallDirs)
