@@ -211,14 +211,15 @@ static bool unpack_gzip(struct unpacker *unpacker, const struct member *file)
     return whole;
 }
 
-/* No entry at all is an empty text, unless a decoder that failed on its first block said why. */
+/* A decoder that fails on its first block looks like an empty text, except for its message. */
 static bool start_decompressing(struct reader *reader, struct stream *plain)
 {
+    stream_start(plain, reader->input->name, read_entry, reader);
+    if (loaded.archive_error_string(reader->archive) || reader->input->failed)
+        return refuse(reader, plain->name);
     const char *path;
     int result = next_entry(reader, &path);
-    stream_start(plain, reader->input->name, read_entry, reader);
-    plain->ended = result == ARCHIVE_EOF && !loaded.archive_error_string(reader->archive) &&
-                   !reader->input->failed;
+    plain->ended = result == ARCHIVE_EOF;
     return result == ARCHIVE_OK || plain->ended || refuse(reader, plain->name);
 }
 
