@@ -7,6 +7,8 @@
 #include "engine/kind.h"
 #include "tests/engine/suffix/subject.h"
 
+extern const struct kind fm_kind;
+
 enum {
     BLOCK,
     HUFFMAN,
@@ -37,7 +39,7 @@ static void trial_open(struct trial *trial, size_t n, enum shape shape)
     trial->subject.job.histogram = trial->histogram;
     trial->subject.job.options = trial->options;
     trial->subject.job.threads = 2;
-    trial->kind = kind_named("fm");
+    trial->kind = &fm_kind;
 }
 
 static int build(struct segment_writer *segment, void *context)
@@ -207,6 +209,106 @@ static void digits_over_several_superblocks(void **state)
     run(KZ, 1, 3, 12000, SHAPE_SKEWED);
 }
 
+/* ---- Wrong contents under good checksums --------------------------------------------------- */
+
+struct damage {
+    struct trial trial;
+    struct segment *segment;
+    uint8_t *text;
+    unsigned noticed;
+};
+
+static void ignore_hits(struct task *task, struct hits *hits, const uint64_t *positions,
+                        size_t count)
+{
+    (void)task, (void)hits, (void)positions, (void)count;
+}
+
+static void open_damaged(struct task *task, void *context)
+{
+    struct damage *damage = context;
+    struct trial *trial = &damage->trial;
+    trial->self =
+        trial->kind->open(task, damage->segment, trial->options, trial->subject.job.length);
+}
+
+static void query_damaged(struct task *task, void *context)
+{
+    struct trial *trial = context;
+    uint8_t bytes[16];
+    quire_pattern pattern = draw_pattern(trial, bytes);
+    assert_true(trial->kind->count(task, trial->self, bytes, pattern.length) <= UINT32_MAX);
+    trial->kind->locate(task, trial->self, bytes, pattern.length,
+                        &(struct hits){UINT64_MAX, ignore_hits});
+    trial->kind->extract(task, trial->self,
+                         random_below(&trial->seed, trial->subject.job.length - 16), 16, bytes);
+}
+
+static void verify_damaged(struct task *task, void *context)
+{
+    struct damage *damage = context;
+    struct trial *trial = &damage->trial;
+    trial->kind->verify(task, trial->self);
+    trial->kind->verify_deep(task, trial->self);
+    trial->kind->extract(task, trial->self, 0, trial->subject.job.length, damage->text);
+}
+
+static bool passes(struct task *task, void (*body)(struct task *, void *), struct damage *damage)
+{
+    int code = task_try(task, body, damage);
+    assert_true(code == 0 || code == ERROR_CORRUPT);
+    return code == 0;
+}
+
+/* A byte of a section, more likely an early one, or of its facts. */
+static uint8_t *draw_victim(struct segment *segment, uint64_t *seed)
+{
+    struct section *section = &segment->sections[random_below(seed, segment->section_count)];
+    if (section->size == 0 || random_below(seed, 5) == 0)
+        return (uint8_t *)&section->facts[random_below(seed, 4)] + random_below(seed, 8);
+    uint64_t reach = min_u64(section->size, 16 << random_below(seed, 9));
+    return (uint8_t *)section->base + random_below(seed, reach);
+}
+
+static void check_damage(struct task *task, struct segment *segment, void *context)
+{
+    struct damage *damage = context;
+    struct trial *trial = &damage->trial;
+    if (!segment->in_memory)
+        return;
+    segment->in_memory = false; /* so that opening frees no section */
+    damage->segment = segment;
+    for (unsigned i = 0; i < 300; i++) {
+        uint8_t *victim = draw_victim(segment, &trial->seed), before = *victim;
+        *victim ^= 1u << random_below(&trial->seed, 8);
+        bool sound = passes(task, open_damaged, damage);
+        for (unsigned query = 0; sound && query < 3; query++)
+            passes(task, query_damaged, damage);
+        if (sound && passes(task, verify_damaged, damage) &&
+            !memcmp(damage->text, trial->subject.text, trial->subject.job.length))
+            check_searches(task, trial);
+        else
+            damage->noticed++;
+        *victim = before;
+    }
+}
+
+static void what_verifies_answers_rightly(void **state)
+{
+    (void)state;
+    for (unsigned i = 0; i < 6; i++) {
+        struct damage damage = {.trial = {.options = {i % 3, i / 3, 2, 3}, .seed = i},
+                                .text = must_alloc(300, 1)};
+        trial_open(&damage.trial, 300, i < 3 ? SHAPE_SKEWED : SHAPE_FIBONACCI);
+        assert_ok(fixture_run(build, check_damage, &damage));
+        assert_true(damage.noticed > 100);
+        subject_close(&damage.trial.subject);
+        free(damage.text);
+    }
+}
+
+/* ---- Backward search alone ----------------------------------------------------------------- */
+
 static int build_backward(struct segment_writer *segment, void *context)
 {
     struct job *job = &((struct trial *)context)->subject.job;
@@ -256,6 +358,7 @@ int main(void)
         cmocka_unit_test(every_variant_on_short_texts),
         cmocka_unit_test(blocks_at_the_edges_of_trees_and_stretches),
         cmocka_unit_test(digits_over_several_superblocks),
+        cmocka_unit_test(what_verifies_answers_rightly),
         cmocka_unit_test(backward_search_gives_rows_of_the_suffix_order)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
