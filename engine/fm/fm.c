@@ -65,6 +65,26 @@ static struct coding coding_of(const uint64_t *options)
     return (struct coding){.width = options[OPTION_ARITY] + 1};
 }
 
+static void fm_imply_options(uint64_t *options, uint32_t given)
+{
+    if (given & 1u << OPTION_CODING)
+        return;
+    if (given & 1u << OPTION_ARITY)
+        options[OPTION_CODING] = CODING_HUFFMAN;
+    else if (given & 1u << OPTION_K)
+        options[OPTION_CODING] = CODING_KZ;
+}
+
+/* Only a value other than the default shows that the user meant something by it. */
+static int fm_check_options(const uint64_t *options)
+{
+    if (options[OPTION_ARITY] != 0 && options[OPTION_CODING] != CODING_HUFFMAN)
+        return error_set(ERROR_ARGUMENT, "option arity needs coding=huffman");
+    if (options[OPTION_K] != 2 && options[OPTION_CODING] != CODING_KZ)
+        return error_set(ERROR_ARGUMENT, "option k needs coding=kz");
+    return 0;
+}
+
 /* A line number then costs about as many steps as a line. */
 static struct kind_traits fm_traits(const uint64_t *options)
 {
@@ -221,6 +241,8 @@ const struct kind fm_kind = {
         "the smallest index: under half the text, and a read for each byte searched or shown",
     .options = fm_options,
     .option_count = sizeof fm_options / sizeof *fm_options,
+    .imply_options = fm_imply_options,
+    .check_options = fm_check_options,
     .traits = fm_traits,
     .segment_size = fm_segment_size,
     .estimate = fm_estimate,
