@@ -66,7 +66,7 @@ uint64_t lcsa_segment_size(const struct kind_means *means)
     if (means->options[LCSA_REPAIR] != REPAIR_SAMPLED)
         size = min_u64(min_u64(size, REPAIR_LONGEST / 2),
                        (means->memory - fixed) / whole_bytes_per_row(means->options));
-    size = min_u64(size, (uint64_t)1 << ROW_BITS);
+    size = min_u64(size, LCSA_LONGEST);
     while (size && working_memory(means, size, true) > means->memory)
         size /= 2;
     return size;
@@ -97,8 +97,7 @@ struct builder {
 static uint64_t dictionary_budget(const struct job *job)
 {
     uint64_t option = job->options[LCSA_DICTIONARY], budget = option_share(option, job->length);
-    bool is_size = option_share(option, 0) == budget;
-    return is_size ? budget : min_u64(budget, job->dictionary_limit);
+    return option_is_percentage(option) ? min_u64(budget, job->dictionary_limit) : budget;
 }
 
 static int make_dictionary(struct builder *builder)
@@ -178,8 +177,8 @@ static int write_sections(struct builder *builder, struct scratch *starts, struc
 
 int lcsa_build(struct job *job)
 {
-    if (job->length > (uint64_t)1 << ROW_BITS)
-        return error_set(ERROR_BUDGET, "an lcsa segment holds at most 2^%d bytes", ROW_BITS);
+    if (job->length > LCSA_LONGEST)
+        return error_set(ERROR_BUDGET, "an lcsa segment holds less than 2^%d bytes", ROW_BITS);
     struct kind_means means = {job->options, pool_room(job->pool), job->threads,
                                segment_writer_payload(job->out)};
     struct suffix_request request = order_request(&means, job->length);

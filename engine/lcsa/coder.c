@@ -19,11 +19,11 @@ static void allow_all(const struct coder *coder, code_counts counts)
 {
     const struct job *job = coder->source->job;
     uint64_t n = job->length, last_node = 0;
-    for (unsigned i = 1; i <= classify(n - 1, n).number; i++)
+    for (unsigned i = class_of(1, UINT64_MAX); i <= (class_of(n / 2, n) | 1); i++)
         counts[CODE_CLASS][i] = 1;
     for (uint32_t i = 0; i < coder->dictionary.count; i++)
         last_node = max_u64(last_node, coder->dictionary.symbols[i].node);
-    for (unsigned i = FIRST_RULE_CLASS; i <= classify(n + last_node, n).number; i++)
+    for (unsigned i = FIRST_RULE_CLASS; i <= class_of(n + last_node, n); i++)
         counts[CODE_CLASS][i] = 1;
     for (unsigned i = 0; i < PREFIX_SYMBOLS; i++) {
         counts[CODE_ROWS][i] = i < job->options[LCSA_GROUP];
@@ -38,8 +38,7 @@ static void count_window(const struct job *job, const struct coded_window *coded
     const struct window *window = &coded->window;
     for (size_t i = 0; i < coded->parse.count; i++)
         if (coded->parse.symbols[i])
-            counts[CODE_CLASS][classify(coded->parse.symbols[i], job->length).number] +=
-                SEEN_WEIGHT;
+            counts[CODE_CLASS][class_of(coded->parse.symbols[i], job->length)] += SEEN_WEIGHT;
     for (size_t row = 0, end; row < window->rows; row = end) {
         end = window_group_end(window, row, job->options[LCSA_GROUP]);
         counts[CODE_ROWS][end - row - 1] += SEEN_WEIGHT;
@@ -53,6 +52,7 @@ int coder_fit(struct coder *coder)
 {
     const struct job *job = coder->source->job;
     code_counts counts = {{0}};
+    classes_init(&coder->classes, job->length);
     allow_all(coder, counts);
     struct coded_window *coded;
     POOL_NEW(job->pool, coded, 1);
@@ -80,13 +80,15 @@ static ALWAYS_INLINE void put_symbols(const struct coder *coder, struct coded_wi
     uint64_t n = coder->dictionary.n, at = 0, unwritten = 0;
     size_t count = coded->parse.count;
     for (size_t i = 0; i < count; i++) {
-        struct symbol_class class = classify(coded->parse.symbols[i], n);
-        unsigned length = code->lengths[class.number];
+        uint64_t symbol = coded->parse.symbols[i];
+        unsigned class = class_of(symbol, n), length = code->lengths[class];
+        unsigned width = length + coder->classes.raw_bits[class];
         offsets[i] = (uint32_t)at;
-        unwritten |= (code->words[class.number] | class.raw << length) << at % 8;
+        unwritten |= (code->words[class] | (symbol - coder->classes.bases[class]) << length)
+                     << at % 8;
         store_u64(coded->symbols + at / 8, unwritten);
-        unwritten >>= (at % 8 + length + class.raw_bits) / 8 * 8;
-        at += length + class.raw_bits;
+        unwritten >>= (at % 8 + width) / 8 * 8;
+        at += width;
     }
     offsets[count] = (uint32_t)at;
 }

@@ -9,6 +9,7 @@
 struct coder {
     const struct source *source;
     struct dictionary dictionary;
+    struct classes classes;
     struct prefix_encoder codes[CODES];
 };
 

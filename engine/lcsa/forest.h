@@ -40,7 +40,7 @@ static inline unsigned leaves_before(uint64_t shape, unsigned node)
 /* Rules over the differences, as they are learnt. The arrays are in the job's pool. */
 struct learnt_rules {
     struct repair_grammar grammar;
-    uint64_t *terminals; /* the folded difference that each stands for */
+    uint64_t *terminals; /* the difference that each stands for */
     uint32_t *uses;      /* how often each rule was left in the sequence that it was learnt from */
 };
 

@@ -101,7 +101,7 @@ static void drop_rules(struct learnt_rules *rules, uint32_t count)
 static unsigned rank_of(uint32_t uses, unsigned leaves)
 {
     uint64_t density = min_u64((uint64_t)uses * GROVE_LEAVES / leaves, UINT32_MAX);
-    return RANKS - 1 - classify(density, UINT64_MAX).number;
+    return RANKS - 1 - range_of(density, 3).number;
 }
 
 /* Puts the roots in order of rank, and returns how many they are. Overwrites the nodes. */

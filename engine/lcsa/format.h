@@ -3,8 +3,8 @@
  *
  * The rows of the suffix array are cut into pages, pages into blocks, and blocks into groups. A
  * block is the position of its first row, its sample, followed by symbols of C for the other rows.
- * A symbol below n is a terminal: a folded difference between two rows. Symbol n + i is the rule at
- * node i of the forest R. A group is the rows that share one search key.
+ * A symbol below n is a terminal: the difference between two rows, modulo n. Symbol n + i is the
+ * rule at node i of the forest R. A group is the rows that share one search key.
  */
 #ifndef QUIRE_ENGINE_LCSA_FORMAT_H
 #define QUIRE_ENGINE_LCSA_FORMAT_H
@@ -12,6 +12,8 @@
 #include "layout/bytes.h"
 
 #define PAGES_SECTION "lcsa.pages"
+
+#define LCSA_LONGEST (((uint64_t)1 << ROW_BITS) - 1) /* text */
 
 enum lcsa_option {
     LCSA_DICTIONARY,
@@ -91,54 +93,69 @@ static inline unsigned block_entry_bits(struct block_format format)
     return format.rows + format.symbol_bits + format.sample;
 }
 
-/*
- * Differences are taken modulo n, the shorter way round, and folded as +1, -1, +2, -2... onto 1, 2,
- * 3, 4... So a terminal is below n, and is small when two suffixes lie close in the text.
- */
-static inline uint64_t fold_difference(uint64_t from, uint64_t to, uint64_t n)
+static inline uint64_t difference_of(uint64_t from, uint64_t to, uint64_t n)
 {
-    uint64_t forward = to - from + (n & -(uint64_t)(to < from));
-    return min_u64(2 * forward - 1, 2 * (n - forward));
+    return to - from + (n & -(uint64_t)(to < from));
 }
 
 /* Below n whenever both arguments are. */
 static inline uint64_t add_difference(uint64_t from, uint64_t terminal, uint64_t n)
 {
-    uint64_t half = (terminal + 1) / 2, backward = (terminal & 1) - 1;
-    uint64_t forward = half + (backward & (n - 2 * half));
-    return min_u64(from + forward, from + (forward - n));
+    return min_u64(from + terminal, from + (terminal - n));
 }
 
 /*
- * A symbol is coded as a class and raw bits. A class holds the numbers with the same bit length and
- * the same three leading bits: terminals first, and then the groves of rules.
+ * A symbol is coded as a class, which is a range of symbols, and raw bits that say which of them it
+ * is. Ranges grow with a magnitude: how far a terminal is from 0 or from n, since neighbouring
+ * suffixes often lie close in the text, or how far a rule's grove is from the most used.
  */
 enum {
     FIRST_RULE_CLASS = 4 * (ROW_BITS - 1)
 };
 
-struct symbol_class {
+/* Ranges of numbers that agree in bit length and in `leading` bits, numbered from 0. */
+struct range_code {
     unsigned number, raw_bits;
-    uint64_t raw;
 };
 
-static inline struct symbol_class classify(uint64_t symbol, uint64_t n)
+static inline struct range_code range_of(uint64_t value, unsigned leading)
 {
-    uint64_t is_rule = -(uint64_t)(symbol >= n), value = symbol - (n & is_rule);
-    unsigned always_raw = GROVE_NODE_BITS & is_rule;
-    unsigned shift = bit_length(value >> always_raw | 4) - 3, raw_bits = shift + always_raw;
-    return (struct symbol_class){(FIRST_RULE_CLASS & is_rule) + 4 * shift + (value >> raw_bits),
-                                 raw_bits, value & (((uint64_t)1 << raw_bits) - 1)};
+    unsigned raw_bits = bit_length(value | 1 << (leading - 1)) - leading;
+    return (struct range_code){(raw_bits << (leading - 1)) + (value >> raw_bits), raw_bits};
 }
 
-/* The least symbol of a class, and how many raw bits tell the others from it. */
-static inline uint64_t class_base(unsigned number, uint64_t n, uint8_t *raw_bits)
+static inline uint64_t range_start(unsigned number, unsigned leading, unsigned *raw_bits)
 {
-    bool is_rule = number >= FIRST_RULE_CLASS;
-    number -= is_rule ? FIRST_RULE_CLASS : 0;
-    unsigned shift = number < 4 ? 0 : number / 4 - 1;
-    *raw_bits = shift + (is_rule ? GROVE_NODE_BITS : 0);
-    return (is_rule ? n : 0) + ((uint64_t)(number - 4 * shift) << *raw_bits);
+    *raw_bits = max_u64(number >> (leading - 1), 1) - 1;
+    return (uint64_t)(number - (*raw_bits << (leading - 1))) << *raw_bits;
+}
+
+/* Both ways are worked out, since which applies cannot be predicted. */
+static inline unsigned class_of(uint64_t symbol, uint64_t n)
+{
+    unsigned terminal = 2 * range_of(min_u64(symbol, n - symbol), 2).number + (n - symbol < symbol);
+    unsigned rule = FIRST_RULE_CLASS + range_of((symbol - n) >> GROVE_NODE_BITS, 3).number;
+    return terminal ^ ((terminal ^ rule) & -(unsigned)(symbol >= n));
+}
+
+/* The least symbol of each class, and the number of its raw bits. */
+struct classes {
+    uint64_t bases[256];
+    uint8_t raw_bits[256];
+};
+
+static inline void classes_init(struct classes *classes, uint64_t n)
+{
+    for (unsigned i = 0, raw_bits; i < FIRST_RULE_CLASS; i++) {
+        uint64_t start = range_start(i / 2, 2, &raw_bits);
+        classes->bases[i] = i % 2 ? n - start - low_mask(raw_bits) : start;
+        classes->raw_bits[i] = raw_bits;
+    }
+    for (unsigned i = FIRST_RULE_CLASS, raw_bits; i < 256; i++) {
+        classes->bases[i] =
+            n + (range_start(i - FIRST_RULE_CLASS, 3, &raw_bits) << GROVE_NODE_BITS);
+        classes->raw_bits[i] = raw_bits + GROVE_NODE_BITS;
+    }
 }
 
 #endif

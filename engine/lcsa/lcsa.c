@@ -47,16 +47,15 @@ static void open_pages(struct task *task, const struct segment *segment, struct 
     lcsa->pages = segment_section(task, segment, PAGES_SECTION, LCSA_VERSION, SEGMENT_UNIT_PAGE);
     const uint64_t *facts = lcsa->pages->facts;
     section_require(task, lcsa->pages,
-                    lcsa->n <= (uint64_t)1 << ROW_BITS && lcsa->pages->size &&
+                    lcsa->n <= LCSA_LONGEST && lcsa->pages->size &&
                         lcsa->pages->size % lcsa->pages->page_bytes == 0 && facts[FACT_SAMPLE] &&
                         facts[FACT_SAMPLE] <= LARGEST_BLOCK && facts[FACT_DEPTH_CAP] == DEPTH_CAP,
                     "its facts are wrong");
     lcsa->format = block_format(lcsa->n, facts[FACT_SAMPLE]);
-    for (unsigned i = 0; i < PREFIX_SYMBOLS; i++)
-        lcsa->class_bases[i] = class_base(i, lcsa->n, &lcsa->class_raw_bits[i]);
+    classes_init(&lcsa->classes, lcsa->n);
     for (unsigned code = 0; code < codes_in_use(lcsa->search); code++)
         prefix_code_open(task, segment, code_section(code),
-                         code == CODE_CLASS ? lcsa->class_raw_bits : NULL, &lcsa->codes[code]);
+                         code == CODE_CLASS ? lcsa->classes.raw_bits : NULL, &lcsa->codes[code]);
 }
 
 static void *lcsa_open(struct task *task, struct segment *segment, const uint64_t *values,

@@ -17,8 +17,7 @@ struct lcsa {
     struct directory directory;
     const struct text_store *text;
     const struct transform *bwt; /* for SEARCH_FM */
-    uint64_t class_bases[PREFIX_SYMBOLS];
-    uint8_t class_raw_bits[PREFIX_SYMBOLS];
+    struct classes classes;
     struct prefix_decoder codes[CODES];
 };
 

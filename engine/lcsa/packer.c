@@ -40,13 +40,18 @@ void packer_close(struct packer *packer)
     pool_free(pool, packer);
 }
 
+/* Once the writer is on a byte boundary, no store has to wait for the one before. */
 static void copy_bits(struct bit_writer *writer, const uint8_t *bytes, uint64_t from, uint64_t end)
 {
     struct bit_reader reader = {bytes, from, end};
-    while (reader.at < end) {
-        unsigned width = min_u64(end - reader.at, COPY_BITS);
-        put_bits(writer, take_bits(&reader, width), width);
-    }
+    unsigned width = min_u64(end - from, -writer->at % 8);
+    put_bits(writer, take_bits(&reader, width), width);
+    struct bit_writer aligned = *writer;
+    for (; end - reader.at >= COPY_BITS; aligned.at += COPY_BITS)
+        store_u64(aligned.bytes + aligned.at / 8, take_bits(&reader, COPY_BITS));
+    width = end - reader.at;
+    put_bits(&aligned, take_bits(&reader, width), width);
+    *writer = aligned;
 }
 
 static int make_room(struct packer *packer)

@@ -4,12 +4,16 @@
 #include "io/machine.h"
 
 enum {
-    STRETCH_PAGES = 256 /* at most, that are asked for at once */
+    STRETCH_PAGES = 256, /* at most, that are asked for at once */
+    CACHE_LINE = 64,
+    PAGE_HEAD = 640 /* bytes that usually hold a small page's table and keys */
 };
 
 struct page page_open(struct task *task, const struct lcsa *lcsa, uint64_t number)
 {
     const uint8_t *bytes = section_page(task, lcsa->pages, number);
+    for (size_t at = CACHE_LINE; at < PAGE_HEAD; at += CACHE_LINE)
+        __builtin_prefetch(bytes + at);
     uint64_t end = (uint64_t)lcsa->pages->page_bytes * 8;
     struct bit_reader header = {bytes, 0, end};
     uint64_t first = take_bits(&header, ROW_BITS);
@@ -59,8 +63,8 @@ static ALWAYS_INLINE void take_symbols(const struct lcsa *lcsa, const struct blo
         struct prefix_entry entry = prefix_decode(&lcsa->codes[CODE_CLASS], bits);
         at += entry.width;
         bits &= ((uint64_t)1 << entry.width) - 1;
-        uint64_t symbol = lcsa->class_bases[entry.symbol] +
-                          (bits >> (entry.width - lcsa->class_raw_bits[entry.symbol]));
+        uint64_t symbol = lcsa->classes.bases[entry.symbol] +
+                          (bits >> (entry.width - lcsa->classes.raw_bits[entry.symbol]));
         pending[rules] = (uint32_t)count;
         rules += symbol >= n;
         cells[count++] = symbol;
@@ -75,6 +79,8 @@ CPU_DISPATCH uint64_t page_decode(struct task *task, const struct page *page, st
     const struct lcsa *lcsa = page->lcsa;
     uint64_t first = block->first, limit = first + expansion->capacity;
     end = min_u64(end, page->end);
+    for (uint64_t at = block->symbols.at; at < block->symbols.end; at += 8 * CACHE_LINE)
+        __builtin_prefetch(block->symbols.bytes + at / 8);
     expansion->cell_count = expansion->pending_count = 0;
     for (struct block next = *block; next.end <= limit; page_next_block(task, page, &next)) {
         *block = next;

@@ -24,7 +24,7 @@ static CPU_DISPATCH void take_differences(struct window *window, uint64_t n, siz
     size_t rows = window->rows;
     for (size_t row = 1; row < rows; row++)
         window->differences[row] =
-            fold_difference(window->positions[row - 1], window->positions[row], n);
+            difference_of(window->positions[row - 1], window->positions[row], n);
     window->differences[0] = 0;
     for (size_t row = 0; rows - row > block_rows;) {
         row = shallowest(window->lcps, row + block_rows / 2 + 1, row + block_rows);

@@ -24,7 +24,7 @@ struct window {
     uint64_t positions[WINDOW_ROWS + 1];
     uint16_t lcps[WINDOW_ROWS + 1]; /* also of the row after the last */
     uint8_t branches[WINDOW_ROWS + 1];
-    uint64_t differences[WINDOW_ROWS]; /* folded; 0 in the first row of a block */
+    uint64_t differences[WINDOW_ROWS]; /* 0 in the first row of a block */
 };
 
 static inline uint64_t window_count(uint64_t n)

@@ -58,7 +58,8 @@ static inline uint32_t map_class(uint64_t hash)
     return (uint32_t)1 << (hash >> 27 & 31);
 }
 
-/* GCC takes a function that only prefetches for one with no effect, unless it is inlined at once. */
+/* GCC takes a function that only prefetches for one with no effect, unless it is inlined at once.
+ */
 static ALWAYS_INLINE void map_prefetch(const struct map *map, uint64_t key)
 {
     __builtin_prefetch(&map->buckets[map_home(map, map_hash(key))]);

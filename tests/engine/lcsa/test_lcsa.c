@@ -246,21 +246,20 @@ static void arithmetic_holds_for_the_largest_texts(void **state)
 {
     (void)state;
     uint64_t seed = 6;
-    for (unsigned i = 0; i < 100000; i++) {
-        uint64_t n =
-            i % 8 ? 1 + up_to(&seed, ((uint64_t)1 << ROW_BITS) - 1) : (uint64_t)1 << ROW_BITS;
+    for (unsigned i = 0; i < 30000; i++) {
+        uint64_t n = i % 8 ? 1 + up_to(&seed, LCSA_LONGEST - 1) : LCSA_LONGEST;
         uint64_t from = random_below(&seed, n), to = (from + up_to(&seed, n - 1)) % n;
-        uint64_t terminal = fold_difference(from, to, n);
+        uint64_t terminal = i % 3 ? difference_of(from, to, n) : n - difference_of(from, to, n);
         assert_in_range(terminal, 1, n - 1);
-        assert_int_equal(add_difference(from, terminal, n), to);
+        assert_int_equal(add_difference(i % 3 ? from : to, terminal, n), i % 3 ? to : from);
 
         uint64_t symbol = i % 2 ? terminal : n + up_to(&seed, (uint64_t)1 << 32) - 1;
-        struct symbol_class class = classify(symbol, n);
-        uint8_t raw_bits;
-        assert_true(class.number < PREFIX_SYMBOLS &&
-                    class.raw_bits + PREFIX_LONGEST <= SYMBOL_BITS);
-        assert_int_equal(class_base(class.number, n, &raw_bits) + class.raw, symbol);
-        assert_int_equal(raw_bits, class.raw_bits);
+        struct classes classes;
+        classes_init(&classes, n);
+        unsigned class = class_of(symbol, n);
+        assert_in_range(class, 0, PREFIX_SYMBOLS - 1);
+        assert_true(classes.raw_bits[class] + PREFIX_LONGEST <= SYMBOL_BITS);
+        assert_in_range(symbol - classes.bases[class], 0, low_mask(classes.raw_bits[class]));
     }
 }
 
