@@ -11,6 +11,7 @@
 #define QUIRE_ENGINE_KIND_H
 
 #include "engine/job.h"
+#include "layout/text_store.h"
 #include "engine/quire.h"
 
 enum {
@@ -77,13 +78,6 @@ struct hits {
 struct text_sink {
     void (*put)(struct task *task, struct text_sink *sink, const uint8_t *bytes, size_t length);
     uint64_t memory; /* that decoding may take to go faster */
-};
-
-/* One of several ranges to extract. */
-struct text_range {
-    uint64_t from;
-    size_t length;
-    uint8_t *out;
 };
 
 struct kind {

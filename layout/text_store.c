@@ -17,6 +17,7 @@
 
 enum {
     KEPT_FRAMES = 16,
+    READ_LANES = 64,       /* enough to keep a device busy */
     READ_AHEAD = 512,      /* blocks, at most */
     SCAN_PIECE = 128 << 10 /* stays in the processor's cache until it has been used */
 };
@@ -47,7 +48,7 @@ struct reader {
     struct decoder *decoder;
     const ZSTD_DDict *dictionary;
     uint64_t position;
-    uint64_t block, block_start; /* holds `position`, or ends just before it */
+    uint64_t block, block_start; /* holds `position`, or lies shortly before it */
     uint64_t wanted, wanted_end; /* blocks that are yet to be asked for */
 };
 
@@ -202,8 +203,7 @@ static struct place reader_place(struct task *task, struct reader *reader)
         for (size_t i = 0; i < count; offset -= frames[i++].length)
             if (offset < frames[i].length)
                 return (struct place){frames[i], reader->block * TEXT_BLOCK_FRAMES + i, offset};
-        section_require(task, blocks, offset == 0, "block shorter than its directory says");
-        reader->block_start = reader->position;
+        reader->block_start = reader->position - offset;
     }
 }
 
@@ -294,19 +294,59 @@ static void require_range(struct task *task, const struct text_store *store, uin
                     "a position lies past the end of the text");
 }
 
+/* Ranges in order, with gaps too short to hide a block, so that one reader serves them all. */
+static void read_run(struct task *task, const struct text_store *store,
+                     const struct text_range *ranges, size_t count)
+{
+    uint64_t from = ranges[0].from, end = ranges[count - 1].from + ranges[count - 1].length;
+    if (store->plain) {
+        for (size_t i = 0; i < count; i++)
+            if (ranges[i].length)
+                memcpy(ranges[i].out, store->plain + ranges[i].from, ranges[i].length);
+    } else if (from < end) {
+        struct reader reader;
+        reader_start(task, &reader, store, from, end);
+        for (size_t i = 0; i < count; i++) {
+            reader.position = ranges[i].from;
+            reader_copy(task, &reader, ranges[i].out, ranges[i].length);
+        }
+    }
+}
+
 void text_store_read(struct task *task, const struct text_store *store, uint64_t from,
                      size_t length, uint8_t *out)
 {
     require_range(task, store, from, length);
-    if (length == 0)
-        return;
-    if (store->plain) {
-        memcpy(out, store->plain + from, length);
-        return;
+    read_run(task, store, &(struct text_range){from, length, out}, 1);
+}
+
+struct runs {
+    const struct text_store *store;
+    const struct text_range *ranges;
+    size_t *starts;
+};
+
+static void read_run_in_lane(struct task *lane, void *context, uint64_t run)
+{
+    const struct runs *runs = context;
+    read_run(lane, runs->store, runs->ranges + runs->starts[run],
+             runs->starts[run + 1] - runs->starts[run]);
+}
+
+void text_store_read_many(struct task *task, const struct text_store *store,
+                          const struct text_range *ranges, size_t count)
+{
+    struct runs runs = {store, ranges, task_alloc(task, count + 1, sizeof *runs.starts)};
+    size_t run_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        require_range(task, store, ranges[i].from, ranges[i].length);
+        uint64_t end = i ? ranges[i - 1].from + ranges[i - 1].length : UINT64_MAX;
+        if (ranges[i].from < end || ranges[i].from - end >= TEXT_BLOCK_LEAST)
+            runs.starts[run_count++] = i;
     }
-    struct reader reader;
-    reader_start(task, &reader, store, from, from + length);
-    reader_copy(task, &reader, out, length);
+    runs.starts[run_count] = count;
+    task_each_within(task, run_count, READ_LANES, read_run_in_lane, &runs);
+    task_free(task, runs.starts);
 }
 
 /* Compares `length` bytes, and adds those that agree to *matched. */

@@ -39,6 +39,17 @@ const uint8_t *text_store_plain(const struct text_store *store);
 void text_store_read(struct task *task, const struct text_store *store, uint64_t from,
                      size_t length, uint8_t *out);
 
+/* One of several ranges to extract. */
+struct text_range {
+    uint64_t from;
+    size_t length;
+    uint8_t *out;
+};
+
+/* Copies ranges with their reads overlapped. Neighbours that are in order share their work. */
+void text_store_read_many(struct task *task, const struct text_store *store,
+                          const struct text_range *ranges, size_t count);
+
 /*
  * Compares the suffix at `from` with a pattern, reading no further than they agree. Returns 0 if
  * the pattern is a prefix of the suffix, and else the sign of suffix - pattern. *matched becomes

@@ -93,6 +93,12 @@ static void lcsa_extract(struct task *task, const void *self, uint64_t from, siz
     text_store_read(task, ((const struct lcsa *)self)->text, from, length, out);
 }
 
+static void lcsa_extract_many(struct task *task, const void *self, const struct text_range *ranges,
+                              size_t n)
+{
+    text_store_read_many(task, ((const struct lcsa *)self)->text, ranges, n);
+}
+
 static void put_text(struct task *task, void *context, const uint8_t *bytes, size_t length)
 {
     struct text_sink *sink = context;
@@ -124,6 +130,7 @@ const struct kind lcsa_kind = {
     .count = lcsa_count,
     .locate = lcsa_locate,
     .extract = lcsa_extract,
+    .extract_many = lcsa_extract_many,
     .decode = lcsa_decode,
     .verify = lcsa_verify,
     .verify_deep = lcsa_verify_deep,

@@ -95,12 +95,34 @@ static void check_range(struct task *task, void *context, uint64_t seed)
     task_free(task, pattern);
 }
 
+/* Mostly in order, with gaps of every size; some overlap, and some are empty. */
+static void check_many(struct task *task, const struct probe *probe)
+{
+    enum {
+        RANGES = 200,
+        LONGEST = 700
+    };
+    const struct sample *sample = probe->sample;
+    struct text_range ranges[RANGES];
+    uint8_t *out = task_alloc(task, RANGES, LONGEST);
+    for (uint64_t i = 0, seed = 3, from = 0; i < RANGES; i++) {
+        from = (from + random_below(&seed, 1 << random_below(&seed, 16))) % sample->length;
+        size_t length = i % 9 ? min_u64(random_below(&seed, LONGEST), sample->length - from) : 0;
+        ranges[i] = (struct text_range){from, length, out + i * LONGEST};
+        from += i % 5 ? length : 0;
+    }
+    text_store_read_many(task, probe->store, ranges, RANGES);
+    for (size_t i = 0; i < RANGES; i++)
+        assert_true(memcmp(ranges[i].out, sample->text + ranges[i].from, ranges[i].length) == 0);
+}
+
 static void check_sample(struct task *task, struct segment *segment, void *context)
 {
     struct sample *sample = context;
     struct probe probe = {sample, text_store_open(task, segment, sample->length)};
     assert_int_equal(text_store_plain(probe.store) != NULL, segment->in_memory);
     task_each(task, 300, check_range, &probe);
+    check_many(task, &probe);
 
     sample->scanned = sample->length / 7;
     text_store_scan(task, probe.store, sample->scanned, sample->length, check_scanned, sample);

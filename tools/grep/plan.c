@@ -22,7 +22,7 @@ enum {
 };
 
 /* The last is for the kinds that are not named. */
-static const struct kind_traits kinds[] = {
+static const struct kind_costs kinds[] = {
     {"lcsa", 40000, 6000, 1, 128, true},
     {"fm", 10000, 30000, 200, 40, false},
     {"lz78", 40000, 20000, 100, 64, false},
@@ -45,7 +45,7 @@ struct probe_set {
 struct planner {
     quire_index *index;
     const struct grep_settings *settings;
-    const struct kind_traits *kind;
+    const struct kind_costs *kind;
     uint32_t encodings; /* of the index's documents, if they matter */
     uint64_t hit_cost;
     uint64_t budget; /* what a scan would cost, less what planning has */
@@ -258,7 +258,7 @@ static bool hits_are_matches(const struct planner *planner, const struct query *
            !memchr(patterns->bytes, 0, patterns->length);
 }
 
-static size_t margin(const struct kind_traits *kind, uint64_t lines)
+static size_t margin(const struct kind_costs *kind, uint64_t lines)
 {
     return lines < WIDEST_MARGIN / USUAL_LINE ? kind->margin + lines * USUAL_LINE : WIDEST_MARGIN;
 }
@@ -267,7 +267,7 @@ bool plan_make(struct plan *plan, quire_index *index, const struct query *query)
 {
     const struct grep_settings *settings = query->settings;
     const quire_info *info = quire_get_info(index);
-    const struct kind_traits *kind = kinds;
+    const struct kind_costs *kind = kinds;
     while (kind->name && strcmp(kind->name, info->kind) != 0)
         kind++;
     *plan = (struct plan){.kind = kind,

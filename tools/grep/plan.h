@@ -5,7 +5,7 @@
 #include "tools/grep/matcher.h"
 
 /* What reading costs in one kind of index. Costs are in bytes that a scan covers meanwhile. */
-struct kind_traits {
+struct kind_costs {
     const char *name;
     uint64_t count_cost;
     uint64_t hit_cost;     /* to locate it and extract its line */
@@ -15,7 +15,7 @@ struct kind_traits {
 };
 
 struct plan {
-    const struct kind_traits *kind;
+    const struct kind_costs *kind;
     bool scan;
 
     /* Unless it scans: every selected line holds one of these. */
