@@ -62,9 +62,13 @@ for file in plain windows wide unmarked; do
     exits 0 locate -f $file index
     printed 1:t/a:0 1:t/a:7 3:t/c:9
 done
+exits 0 count -f - index <<<$'abra\n  \ncad'
+printed 2 0 1
+says ':2: this line holds only blanks'
 printf '# number=3 length=2 file=t forbidden=\na\0a\nqq' >chili
 exits 0 count -f chili index
 printed 1 1 0
+holds test ! -s "$work/err"
 refuses 'ends before' count -f <(head -c -1 chili) index
 exits 1 count -f /dev/null index
 { yes qq | head -70000 && echo cad; } >many

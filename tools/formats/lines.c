@@ -86,6 +86,7 @@ static bool parse_fixed(struct record_parser *parser, const uint8_t *bytes, size
     const uint8_t *end = bytes + length;
     while (bytes < end && !lines->past_header)
         lines->past_header = *bytes++ == '\n';
+    parser->line = 0;
     if (lines->length == 0 && lines->number > 0)
         return refuse_file(parser, "a pattern cannot be empty");
 

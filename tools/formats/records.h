@@ -12,7 +12,7 @@
 
 /* A record is `begin`, any number of `write`, and `end`. A result of false stops the parser. */
 struct record_sink {
-    /* `line` counts from 1. `label` is the record's own name, or NULL if it has none. */
+    /* `line` is from 1, or 0 in a Pizza&Chili file. `label` is the record's own name, or NULL. */
     bool (*begin)(void *context, uint64_t line, const char *label);
     bool (*write)(void *context, const void *bytes, size_t length);
     bool (*end)(void *context);

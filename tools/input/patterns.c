@@ -1,5 +1,6 @@
 #include "tools/input/patterns.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "tools/cli/report.h"
@@ -55,10 +56,11 @@ struct reading {
     pattern_handler *handle;
     void *context;
     const char *file; /* NULL for an operand */
-    uint64_t line;
+    uint64_t line;    /* 0 for an operand and in a Pizza&Chili file */
     struct buffer current;
     struct pattern_list batch;
     uint64_t before;
+    bool doubted; /* whether a line has been remarked on */
 };
 
 static bool refuse_pattern(void *context, uint64_t line, const char *cause)
@@ -99,6 +101,28 @@ static bool add_to_pattern(void *context, const void *bytes, size_t length)
     return buffer_add(&reading->current, bytes, length) || complain_memory();
 }
 
+/* What suggests that an editor changed a line, or NULL. */
+static const char *oddity(const uint8_t *line, size_t length)
+{
+    size_t blanks = 0;
+    while (blanks < length && (line[blanks] == ' ' || line[blanks] == '\t'))
+        blanks++;
+    if (blanks == length)
+        return "holds only blanks";
+    if (memchr(line, '\r', length))
+        return "holds a carriage return";
+    return utf8_valid_prefix(line, length) < length ? "is not UTF-8" : NULL;
+}
+
+static void remark_if_odd(struct reading *reading)
+{
+    const char *odd = oddity(reading->current.bytes, reading->current.length);
+    reading->doubted = odd != NULL;
+    if (odd)
+        remark("%s:%" PRIu64 ": this line %s; it is searched for byte by byte, like every other",
+               reading->file, reading->line, odd);
+}
+
 static bool end_pattern(void *context)
 {
     struct reading *reading = context;
@@ -110,6 +134,8 @@ static bool end_pattern(void *context)
         return reading->file || complain("the pattern is empty");
     if (current->length > QUIRE_MAX_PATTERN)
         return refuse_long_pattern(reading);
+    if (reading->line > 0 && !reading->hex && !reading->doubted)
+        remark_if_odd(reading);
 
     struct pattern_list *batch = &reading->batch;
     return pattern_list_add(batch, current->bytes, current->length) &&

@@ -77,11 +77,11 @@ static void lines(void **state)
 static void pizza_and_chili(void **state)
 {
     (void)state;
-    CHECK(patterns_format, "# number=2 length=3 file=x forbidden=\n\r\nab\n\n", "1[\r\na]1[b\n\n]");
-    CHECK(patterns_format, "# number=1 length=1 file=x\na\n", "1[a]");
+    CHECK(patterns_format, "# number=2 length=3 file=x forbidden=\n\r\nab\n\n", "0[\r\na]0[b\n\n]");
+    CHECK(patterns_format, "# number=1 length=1 file=x\na\n", "0[a]");
     CHECK(patterns_format, "# number=0 length=9 file=x\n", "");
-    CHECK(patterns_format, "# number=2 length=2 file=x\nabc", "1[ab]1[c!1 ");
-    CHECK(patterns_format, "# number=1 length=2 file=x\nabc", "1[ab]!1 ");
+    CHECK(patterns_format, "# number=2 length=2 file=x\nabc", "0[ab]0[c!1 ");
+    CHECK(patterns_format, "# number=1 length=2 file=x\nabc", "0[ab]!1 ");
     CHECK(patterns_format, "# number=1 length=0 file=x\n", "!1 ");
     CHECK(patterns_format, "\xEF\xBB\xBF# number=1 length=1 file=x\na", "!1 ");
     CHECK(patterns_format, "# number=seven\nb", "1[# number=seven]2[b]");
