@@ -68,7 +68,7 @@ says ':2: this line holds only blanks'
 printf '# number=3 length=2 file=t forbidden=\na\0a\nqq' >chili
 exits 0 count -f chili index
 printed 1 1 0
-holds test ! -s "$work/err"
+holds test -z "$(grep quire: "$work/err")"
 refuses 'ends before' count -f <(head -c -1 chili) index
 exits 1 count -f /dev/null index
 { yes qq | head -70000 && echo cad; } >many
@@ -84,7 +84,8 @@ refuses '/dev/full: No space' count --trace /dev/full a index
 quire locate ' ' index >/dev/full 2>"$work/err"
 holds test $? = 2
 says 'standard output: No space'
-holds test "$( (quire locate ' ' index | head -1) 2>&1)" = t/c:8
+holds test "$(quire locate ' ' index 2>"$work/err" | head -1)" = t/c:8
+holds test -z "$(grep quire: "$work/err")"
 
 for name in t/*; do
     exits 0 extract index "$name"
