@@ -46,6 +46,12 @@ struct lz78_window {
     const uint32_t *starts;
 };
 
+/* Items of an array of positions. */
+struct lz78_list {
+    const struct packed *ends;
+    uint64_t first, count;
+};
+
 struct lz78_index;
 
 struct lz78_layout {
@@ -67,6 +73,13 @@ struct lz78_layout {
      */
     uint32_t (*endings)(struct task *task, const struct lz78_index *index, const uint16_t *letters,
                         uint32_t length, struct lz78_range *endings);
+
+    /*
+     * Optional. A layout may map a phrase to a subtree of one node though it has descendants, if it
+     * lists lz78_end_within() of each of them instead. This gives the lists of some ranks.
+     */
+    struct lz78_list (*listed)(struct task *task, const struct lz78_index *index,
+                               struct lz78_range ranks);
 
     /* Optional: the sum of the sizes of the subtrees of some ranks. */
     uint64_t (*weigh)(struct task *task, const struct lz78_index *index, struct lz78_range ranks);

@@ -1,13 +1,13 @@
 /*
  * The paged layout, made for disk. Every map is stored outright, in the order of its argument, so
- * reporting a subtree and checking the candidates of type 2 are scans. A leaf of LZTrie that ends
- * with the pattern is reported from its rank, without a visit to its node.
+ * reporting a subtree and checking the candidates of type 2 are scans.
  *
  * RevTrie is stored as its links to LZTrie's parents. Ranks are ordered by last letter and then by
  * the rank of the parent, so letter * count + parent's rank increases with rank. The endings of a
  * prefix then follow from those of the prefix before by two searches in that sequence: m steps give
  * all m ranges, exactly, where descents would take m^2 / 2 steps and a check of each.
  */
+#include "engine/lz78/subtrees.h"
 #include "engine/lz78/trie_pages.h"
 #include "layout/probe.h"
 
@@ -34,9 +34,7 @@ struct paged {
     struct trie_pages trie;
     struct packed columns[COLUMNS];
     struct sparse links;
-    struct bitvector inner;    /* by rank: whether the phrase has descendants */
-    struct packed preorders;   /* of those that have */
-    struct sparse descendants; /* of those that have, summed over all before; and then the total */
+    struct subtrees subtrees;
 };
 
 static uint64_t link_of(const struct lz78_tries *tries, uint32_t rank)
@@ -77,39 +75,6 @@ static int write_links(struct job *job, const struct lz78_tries *tries)
     return sparse_end(&writer);
 }
 
-static int write_subtrees(struct job *job, const struct lz78_tries *tries)
-{
-    uint64_t *subtrees, inner_count = 0, total = 0;
-    POOL_NEW(job->pool, subtrees, tries->count);
-    lz78_true_map(tries, LZ78_RANK_TO_SUBTREE, 0, subtrees, tries->count);
-
-    struct bitvector_writer inner;
-    TRY(bitvector_begin(&inner, job->out, "rank.inner", SECTION_PAGED));
-    for (uint32_t rank = 0; rank < tries->count; rank++) {
-        uint32_t size = (uint32_t)subtrees[rank];
-        bitvector_put(&inner, size > 1);
-        subtrees[inner_count] = subtrees[rank];
-        inner_count += size > 1;
-        total += size - 1;
-    }
-    TRY(bitvector_end(&inner));
-
-    struct packed_writer preorders;
-    TRY(packed_begin(&preorders, job->out, "inner.preorder", bit_length(tries->count - 1),
-                     SECTION_PAGED));
-    for (uint64_t i = 0; i < inner_count; i++)
-        packed_put(&preorders, subtrees[i] >> 32);
-    TRY(packed_end(&preorders));
-
-    struct sparse_writer sums;
-    TRY(sparse_begin(&sums, job->out, "inner.sum", inner_count + 1, total + 1, SECTION_PAGED));
-    for (uint64_t i = 0, sum = 0; i < inner_count; sum += (uint32_t)subtrees[i++] - 1)
-        sparse_put(&sums, sum);
-    sparse_put(&sums, total);
-    pool_free(job->pool, subtrees);
-    return sparse_end(&sums);
-}
-
 static int paged_write(struct job *job, const struct lz78_tries *tries, struct progress progress)
 {
     TRY(trie_pages_write(job, tries));
@@ -119,7 +84,7 @@ static int paged_write(struct job *job, const struct lz78_tries *tries, struct p
     }
     TRY(write_links(job, tries));
     TRY(progress_report(progress, "writing tries", COLUMNS + 2, COLUMNS + 3));
-    return write_subtrees(job, tries);
+    return subtrees_write(job, tries);
 }
 
 static void paged_open(struct task *task, struct segment *segment, const uint64_t *options,
@@ -135,42 +100,12 @@ static void paged_open(struct task *task, struct segment *segment, const uint64_
                         "it does not fit the trie");
     }
     sparse_open(task, segment, "rank.link", &paged->links);
-    bitvector_open(task, segment, "rank.inner", &paged->inner);
-    packed_open(task, segment, "inner.preorder", &paged->preorders);
-    sparse_open(task, segment, "inner.sum", &paged->descendants);
-    lz78_require(task, index,
-                 paged->links.count == index->count && paged->inner.count == index->count &&
-                     paged->descendants.universe <= (uint64_t)index->n + 2,
-                 "it does not fit the ranks");
+    section_require(task, paged->links.high.section, paged->links.count == index->count,
+                    "it does not fit the trie");
+    subtrees_open(task, segment, index, &paged->subtrees);
     index->parts = paged;
     index->previous_cost = index->next_cost = 1;
     index->scan_length = index->in_memory ? SCAN_LENGTH_IN_MEMORY : SCAN_LENGTH_ON_DISK;
-}
-
-/* Ranks come from the search as a run, for which all three parts are scans. */
-static void map_subtrees(struct task *task, const struct paged *paged, uint64_t *items,
-                         size_t count)
-{
-    uint64_t first = items[0];
-    bitvector_want_range(task, &paged->inner, first, count);
-    uint64_t skipped = bitvector_rank(task, &paged->inner, first);
-    uint64_t inner_count = bitvector_rank(task, &paged->inner, first + count) - skipped;
-    section_require(task, paged->inner.section, inner_count <= count, "its counts are impossible");
-    uint64_t *preorders = task_alloc(task, 2 * inner_count + 1, sizeof *preorders);
-    uint64_t *sums = preorders + inner_count, word = 0;
-    packed_want(task, &paged->preorders, skipped, inner_count);
-    sparse_read(task, &paged->descendants, skipped, inner_count + 1, sums);
-    packed_read(task, &paged->preorders, skipped, inner_count, preorders);
-    for (uint64_t i = 0, k = 0, rank = first; i < count; i++, rank++) {
-        if (!i || rank % 64 == 0)
-            word = bitvector_word(task, &paged->inner, rank / 64);
-        items[i] = 1;
-        if (word >> rank % 64 & 1 && k < inner_count) {
-            items[i] = preorders[k] << 32 | (uint32_t)(sums[k + 1] - sums[k] + 1);
-            k++;
-        }
-    }
-    task_free(task, preorders);
 }
 
 static void paged_map(struct task *task, const struct lz78_index *index, enum lz78_map map,
@@ -180,20 +115,19 @@ static void paged_map(struct task *task, const struct lz78_index *index, enum lz
     if (map != LZ78_RANK_TO_SUBTREE)
         probe_packed(task, &paged->columns[map], items, count);
     else if (count)
-        map_subtrees(task, paged, items, count);
+        subtrees_map(task, &paged->subtrees, items[0], items, count);
+}
+
+static struct lz78_list paged_listed(struct task *task, const struct lz78_index *index,
+                                     struct lz78_range ranks)
+{
+    return subtrees_listed(task, &((const struct paged *)index->parts)->subtrees, ranks);
 }
 
 static uint64_t paged_weigh(struct task *task, const struct lz78_index *index,
                             struct lz78_range ranks)
 {
-    const struct paged *paged = index->parts;
-    bitvector_want(task, &paged->inner, ranks.end);
-    uint64_t first = bitvector_rank(task, &paged->inner, ranks.first);
-    uint64_t end = bitvector_rank(task, &paged->inner, ranks.end);
-    sparse_want(task, &paged->descendants, first);
-    uint64_t sum = sparse_get(task, &paged->descendants, end);
-    sum -= sparse_get(task, &paged->descendants, first);
-    return (uint64_t)lz78_range_size(ranks) + (uint32_t)sum;
+    return subtrees_weigh(task, &((const struct paged *)index->parts)->subtrees, ranks);
 }
 
 static uint32_t paged_endings(struct task *task, const struct lz78_index *index,
@@ -250,8 +184,7 @@ static void paged_verify(struct task *task, const struct lz78_index *index)
     const struct paged *paged = index->parts;
     trie_pages_verify(task, &paged->trie);
     sparse_verify(task, &paged->links);
-    bitvector_verify(task, &paged->inner);
-    sparse_verify(task, &paged->descendants);
+    subtrees_verify(task, &paged->subtrees);
 }
 
 static void paged_verify_endings(struct task *task, const struct lz78_index *index,
@@ -272,6 +205,7 @@ const struct lz78_layout lz78_paged = {
     .map = paged_map,
     .descend = paged_descend,
     .endings = paged_endings,
+    .listed = paged_listed,
     .weigh = paged_weigh,
     .spell = paged_spell,
     .walk = paged_walk,

@@ -57,6 +57,15 @@ static bool next_batch(const struct lz78_search *search, struct batches *batches
     return batches->count && !lz78_is_over(search);
 }
 
+/* Reports occurrences that start `distance` before some positions, which it changes to those. */
+static void report_before(struct task *task, struct lz78_search *search, uint64_t *positions,
+                          size_t count, uint32_t distance)
+{
+    for (size_t i = 0; search->hits && i < count; i++)
+        positions[i] -= distance;
+    lz78_report(task, search, positions, count);
+}
+
 /* Reports the start of each phrase in a subtree. */
 static void report_starts(struct task *task, struct lz78_search *search, struct lz78_range subtree)
 {
@@ -74,7 +83,7 @@ static void report_starts(struct task *task, struct lz78_search *search, struct 
 }
 
 /* Phrases that end with the pattern, and those of them that have descendants. */
-struct subtrees {
+struct holders {
     uint64_t *positions; /* of the pattern in each */
     uint64_t *extents;   /* of each one's subtree, as LZ78_RANK_TO_SUBTREE gives it */
     uint64_t *inner;     /* preorder << 32 | index into the two above */
@@ -89,10 +98,10 @@ struct subtree_cursor {
 };
 
 /* Moves the cursor within one subtree, by at most `limit` nodes. Returns by how many. */
-static inline size_t advance(const struct subtrees *subtrees, struct subtree_cursor *cursor,
+static inline size_t advance(const struct holders *holders, struct subtree_cursor *cursor,
                              size_t limit)
 {
-    uint64_t left = (uint32_t)subtrees->extents[(uint32_t)*cursor->inner] - cursor->offset;
+    uint64_t left = (uint32_t)holders->extents[(uint32_t)*cursor->inner] - cursor->offset;
     if (left > limit) {
         cursor->offset += limit;
         return limit;
@@ -103,25 +112,25 @@ static inline size_t advance(const struct subtrees *subtrees, struct subtree_cur
 
 /* The pattern lies as far into each descendant as into the subtree's root, which comes first. */
 static void report_descendants(struct task *task, struct lz78_search *search,
-                               const struct subtrees *subtrees)
+                               const struct holders *holders)
 {
     const struct lz78_index *index = search->index;
-    struct batches batches = batches_of(search, 0, subtrees->total);
-    struct subtree_cursor asked = {subtrees->inner, 0}, answered = asked;
+    struct batches batches = batches_of(search, 0, holders->total);
+    struct subtree_cursor asked = {holders->inner, 0}, answered = asked;
     uint64_t *items = task_alloc(task, batches.most, sizeof *items), offset = 0;
     while (next_batch(search, &batches)) {
         for (size_t i = 0; i < batches.count;) {
             uint64_t preorder = (*asked.inner >> 32) + asked.offset;
-            for (size_t end = i + advance(subtrees, &asked, batches.count - i); i < end;)
+            for (size_t end = i + advance(holders, &asked, batches.count - i); i < end;)
                 items[i++] = preorder++;
         }
         index->layout->map(task, index, LZ78_PREORDER_TO_START, items, batches.count);
         size_t kept = 0;
         for (size_t i = 0; i < batches.count;) {
             struct subtree_cursor at = answered;
-            size_t end = i + advance(subtrees, &answered, batches.count - i);
+            size_t end = i + advance(holders, &answered, batches.count - i);
             if (!at.offset)
-                offset = subtrees->positions[(uint32_t)*at.inner] - items[i++];
+                offset = holders->positions[(uint32_t)*at.inner] - items[i++];
             while (i < end)
                 items[kept++] = items[i++] + offset;
         }
@@ -130,17 +139,28 @@ static void report_descendants(struct task *task, struct lz78_search *search,
     task_free(task, items);
 }
 
-static void find_subtrees(struct task *task, const struct lz78_index *index, uint64_t first,
-                          size_t count, struct subtrees *subtrees)
+static void find_holders(struct task *task, const struct lz78_index *index, uint64_t first,
+                         size_t count, struct holders *holders)
 {
-    lz78_scan(task, index, LZ78_RANK_TO_SUBTREE, first, subtrees->extents, count);
-    subtrees->inner_count = subtrees->total = 0;
+    lz78_scan(task, index, LZ78_RANK_TO_SUBTREE, first, holders->extents, count);
+    holders->inner_count = holders->total = 0;
     for (size_t i = 0; i < count; i++) {
-        uint32_t size = (uint32_t)subtrees->extents[i];
-        subtrees->inner[subtrees->inner_count] = subtrees->extents[i] - size + i;
-        subtrees->inner_count += size > 1;
-        subtrees->total += size > 1 ? size : 0;
+        uint32_t size = (uint32_t)holders->extents[i];
+        holders->inner[holders->inner_count] = holders->extents[i] - size + i;
+        holders->inner_count += size > 1;
+        holders->total += size > 1 ? size : 0;
     }
+}
+
+static void report_listed(struct task *task, struct lz78_search *search, struct lz78_list list)
+{
+    struct batches batches = batches_of(search, list.first, list.first + list.count);
+    uint64_t *ends = task_alloc(task, batches.most, sizeof *ends);
+    while (next_batch(search, &batches)) {
+        packed_read(task, list.ends, batches.first, batches.count, ends);
+        report_before(task, search, ends, batches.count, search->m);
+    }
+    task_free(task, ends);
 }
 
 /* Reports the occurrences in the phrases of some ranks, and in their descendants. */
@@ -151,24 +171,24 @@ static void report_inside(struct task *task, struct lz78_search *search, struct 
         lz78_report(task, search, NULL, index->layout->weigh(task, index, ranks));
         return;
     }
+    if (index->layout->listed)
+        report_listed(task, search, index->layout->listed(task, index, ranks));
     struct batches batches = batches_of(search, ranks.first, ranks.end);
     uint64_t *room = task_alloc(task, 4 * batches.most, sizeof *room);
-    struct subtrees subtrees = {room, room + batches.most, room + 2 * batches.most, 0, 0};
+    struct holders holders = {room, room + batches.most, room + 2 * batches.most, 0, 0};
     while (next_batch(search, &batches)) {
-        if (search->hits) {
-            lz78_scan(task, index, LZ78_RANK_TO_END, batches.first, room, batches.count);
-            for (size_t i = 0; i < batches.count; i++)
-                subtrees.positions[i] -= search->m;
-        }
-        lz78_report(task, search, subtrees.positions, batches.count);
-        find_subtrees(task, index, batches.first, batches.count, &subtrees);
+        if (search->hits)
+            lz78_scan(task, index, LZ78_RANK_TO_END, batches.first, holders.positions,
+                      batches.count);
+        report_before(task, search, holders.positions, batches.count, search->m);
+        find_holders(task, index, batches.first, batches.count, &holders);
         if (!search->hits) {
-            lz78_report(task, search, NULL, subtrees.total - subtrees.inner_count);
+            lz78_report(task, search, NULL, holders.total - holders.inner_count);
             continue;
         }
         if (!index->in_memory)
-            key_sort(subtrees.inner, room + 3 * batches.most, (uint32_t)subtrees.inner_count, 32);
-        report_descendants(task, search, &subtrees);
+            key_sort(holders.inner, room + 3 * batches.most, (uint32_t)holders.inner_count, 32);
+        report_descendants(task, search, &holders);
     }
     task_free(task, room);
 }
@@ -194,12 +214,9 @@ static void report_pairs(struct task *task, struct lz78_search *search, struct j
             items[kept] = batches.first + i;
             kept += joins;
         }
-        if (search->hits && kept) {
+        if (search->hits && kept)
             index->layout->map(task, index, join.boundary, items, kept);
-            for (size_t i = 0; i < kept; i++)
-                items[i] -= split;
-        }
-        lz78_report(task, search, items, kept);
+        report_before(task, search, items, kept, split);
     }
     task_free(task, items);
 }

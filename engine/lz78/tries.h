@@ -58,7 +58,7 @@ enum lz78_map {
     LZ78_PREORDER_TO_PREVIOUS, /* the rank of the phrase before */
     LZ78_RANK_TO_END,
     LZ78_RANK_TO_NEXT,   /* the preorder of the phrase after */
-    LZ78_RANK_TO_SUBTREE /* preorder << 32 | size; the preorder of a leaf may be left 0 */
+    LZ78_RANK_TO_SUBTREE /* preorder << 32 | size; if the size is 1, the preorder may be left 0 */
 };
 
 /* Sets values[0..count) to what first, first + 1, ... map to. */
@@ -68,6 +68,14 @@ void lz78_true_map(const struct lz78_tries *tries, enum lz78_map map, uint32_t f
 static inline uint32_t lz78_length(const struct lz78_tries *tries, uint32_t id)
 {
     return tries->starts[id + 1] - tries->starts[id];
+}
+
+/* Where the letters of a node end in the phrase of a descendant, both given by preorder. */
+static inline uint32_t lz78_end_within(const struct lz78_tries *tries, uint32_t node,
+                                       uint32_t descendant)
+{
+    return tries->starts[tries->id_at_preorder[descendant]] +
+           lz78_length(tries, tries->id_at_preorder[node]);
 }
 
 /* The letter of a phrase that has `after` others after it; 0 if the phrase is too short. */

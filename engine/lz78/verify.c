@@ -59,6 +59,21 @@ static void audit_nodes(struct task *task, void *context, uint64_t first,
                          visits[i].depth == lz78_length(tries, tries->id_at_preorder[first + i]));
 }
 
+/* The descendants of a phrase are either in its subtree or in its list. */
+static void audit_subtree(struct task *task, const struct audit *audit, uint32_t rank,
+                          uint64_t stored, uint64_t truth)
+{
+    const struct lz78_index *index = audit->index;
+    struct lz78_list list = index->layout->listed(task, index, (struct lz78_range){rank, rank + 1});
+    uint32_t node = (uint32_t)(truth >> 32);
+    require_true(task, audit,
+                 stored == 1 ? list.count + 1 == (uint32_t)truth : stored == truth && !list.count);
+    for (uint32_t k = 0; k < list.count; k++)
+        require_true(task, audit,
+                     packed_get(task, list.ends, list.first + k) ==
+                         lz78_end_within(&audit->tries, node, node + 1 + k));
+}
+
 static void audit_maps(struct task *task, const struct audit *audit)
 {
     const struct lz78_index *index = audit->index;
@@ -70,8 +85,10 @@ static void audit_maps(struct task *task, const struct audit *audit)
             lz78_scan(task, index, map, first, stored, count);
             lz78_true_map(&audit->tries, map, first, truth, count);
             for (size_t i = 0; i < count; i++) {
-                bool leaf = map == LZ78_RANK_TO_SUBTREE && (uint32_t)truth[i] == 1;
-                require_true(task, audit, stored[i] == truth[i] || (leaf && stored[i] == 1));
+                if (map == LZ78_RANK_TO_SUBTREE && index->layout->listed)
+                    audit_subtree(task, audit, first + i, stored[i], truth[i]);
+                else
+                    require_true(task, audit, stored[i] == truth[i]);
             }
         }
     }
