@@ -18,15 +18,14 @@ struct compact {
     const uint32_t *starts; /* index->starts as an array, or NULL */
 };
 
-static int compact_write(struct job *job, const struct lz78_tries *tries, struct progress progress)
+static int compact_write(struct job *job, const struct lz78_tries *tries, unsigned part)
 {
     enum tree_form form = job->options[LZ78_OPTION_TREE];
-    TRY(tree_write(job->out, job->pool, "trie", SECTION_TEXT, form, &tries->trie));
-    TRY(progress_report(progress, "writing tries", 1, 5));
-    TRY(rev_trie_write(job, tries, form));
-    return lz78_scheme_write(job, tries, job->options[LZ78_OPTION_SCHEME], form,
-                             job->options[LZ78_OPTION_INVERSE_STEP],
-                             progress_part(progress, 0.5, 1));
+    if (part < LZ78_ARROWS)
+        return lz78_scheme_write(job, tries, part);
+    if (part == LZ78_ARROWS)
+        return rev_trie_write(job, tries, form);
+    return tree_write(job->out, job->pool, "trie", SECTION_TEXT, form, &tries->trie);
 }
 
 static uint32_t route_cost(const struct compact *compact, enum lz78_space from, enum lz78_space to)
@@ -239,6 +238,7 @@ static void compact_verify_endings(struct task *task, const struct lz78_index *i
 }
 
 const struct lz78_layout lz78_compact = {
+    .part_count = LZ78_ARROWS + 2,
     .write = compact_write,
     .open = compact_open,
     .map = compact_map,

@@ -55,7 +55,10 @@ struct lz78_list {
 struct lz78_index;
 
 struct lz78_layout {
-    int (*write)(struct job *job, const struct lz78_tries *tries, struct progress progress);
+    /* Writes one of its parts, with up to three sections open. Two may be written at once. */
+    int (*write)(struct job *job, const struct lz78_tries *tries, unsigned part);
+    unsigned part_count;
+
     void (*open)(struct task *task, struct segment *segment, const uint64_t *options,
                  struct lz78_index *index);
 

@@ -4,7 +4,9 @@
 
 enum {
     VERSION = 1,
-    LINE_STEP = 512
+    LINE_STEP = 512,
+    WRITERS = 2,           /* threads */
+    WRITERS_FROM = 1 << 15 /* phrases */
 };
 
 enum fact {
@@ -34,10 +36,18 @@ static const struct kind_option options[] = {
          OPTION_NUMBER,
          1,
          PERMUTATION_STEP_MOST},
-    [LZ78_OPTION_LAYOUT] = {{"layout", "compact|paged", "paged",
-                             "compact is smaller; paged takes far fewer reads"},
-                            OPTION_CHOICE},
+    [LZ78_OPTION_LAYOUT] =
+        {{"layout", "compact|paged", "paged",
+          "paged takes fewer reads; compact, which the other keys imply, is smaller"},
+         OPTION_CHOICE},
 };
+
+/* The other options mean nothing to the paged layout, so whoever sets one wants the compact. */
+static void imply_options(uint64_t *values, uint32_t given)
+{
+    if (given && !(given >> LZ78_OPTION_LAYOUT & 1))
+        values[LZ78_OPTION_LAYOUT] = LAYOUT_COMPACT;
+}
 
 static struct kind_traits traits(const uint64_t *values)
 {
@@ -53,25 +63,24 @@ enum {
     PHRASE_BYTES = 8,
     YOUNG_TEXT = 1 << 20,
     MEMORY_PER_PHRASE = 48,
+    MEMORY_PER_SHORTCUT = 32,
     MEMORY_PER_PAGE_BYTE = 8,
     MEMORY_BASE = 64 << 10
 };
 
 static struct kind_estimate estimate(const struct kind_means *means, uint64_t n)
 {
-    static const unsigned arrows[LZ78_SCHEMES] = {4, 3, 3, 2, 2};
     if (n > LZ78_TEXT_MOST)
         return (struct kind_estimate){.memory = UINT64_MAX, .index_bytes = 2 * n};
-    uint64_t phrases = (n + min_u64(n, YOUNG_TEXT)) / PHRASE_BYTES;
-    uint64_t width = bit_length(phrases), scheme = means->options[LZ78_OPTION_SCHEME];
-    uint64_t bits = 20 + arrows[scheme] * width;
-    if (arrows[scheme] == 2)
-        bits += 2 + 2 * width / means->options[LZ78_OPTION_INVERSE_STEP];
-    if (means->options[LZ78_OPTION_LAYOUT] == LAYOUT_PAGED)
-        bits = 36 + 11 * width / 2;
+    uint64_t phrases = (n + min_u64(n, YOUNG_TEXT)) / PHRASE_BYTES, width = bit_length(phrases);
+    uint64_t bits = 44 + 11 * width / 2, memory = MEMORY_PER_PHRASE;
+    if (means->options[LZ78_OPTION_LAYOUT] == LAYOUT_COMPACT) {
+        bits = 20 + lz78_scheme_bits(means->options, width);
+        memory += MEMORY_PER_SHORTCUT / means->options[LZ78_OPTION_INVERSE_STEP];
+    }
     return (struct kind_estimate){
-        .memory =
-            MEMORY_BASE + MEMORY_PER_PAGE_BYTE * means->page_size + n + MEMORY_PER_PHRASE * phrases,
+        .memory = MEMORY_BASE + MEMORY_PER_PAGE_BYTE * means->page_size + n + memory * phrases,
+        .scratch_bytes = means->threads > 1 ? 8 * phrases : 0,
         .index_bytes = phrases * bits / 8,
     };
 }
@@ -98,20 +107,38 @@ static int write_common(struct job *job, const struct lz78_tries *tries)
     return sparse_end(&starts);
 }
 
+struct writing {
+    struct job *job;
+    struct lz78_tries tries;
+};
+
+static int write_part(void *context, uint64_t part, unsigned thread)
+{
+    (void)thread;
+    struct writing *writing = context;
+    struct job *job = writing->job;
+    const struct lz78_layout *layout = layouts[job->options[LZ78_OPTION_LAYOUT]];
+    TRY(progress_report(progress_part(job->progress, 0.7, 1), "writing tries", part,
+                        layout->part_count + 1));
+    if (part == layout->part_count)
+        return write_common(job, &writing->tries);
+    return layout->write(job, &writing->tries, (unsigned)part);
+}
+
 static int build(struct job *job)
 {
     if (job->length > LZ78_TEXT_MOST)
         return error_set(ERROR_BUDGET, "an lz78 segment holds less than 4 GiB of text");
     uint8_t *text;
-    struct lz78_tries tries;
+    struct writing writing = {.job = job};
     struct lz78_work parsing = {job->pool, job->threads, progress_part(job->progress, 0, 0.4)};
     struct lz78_work sorting = {job->pool, job->threads, progress_part(job->progress, 0.4, 0.7)};
     TRY(job_load_text(job, &text));
-    TRY(lz78_parse(parsing, text, (uint32_t)job->length, &tries));
-    TRY(lz78_order(sorting, &tries));
-    TRY(write_common(job, &tries));
-    return layouts[job->options[LZ78_OPTION_LAYOUT]]->write(job, &tries,
-                                                            progress_part(job->progress, 0.7, 1));
+    TRY(lz78_parse(parsing, text, (uint32_t)job->length, &writing.tries));
+    TRY(lz78_order(sorting, &writing.tries));
+    unsigned threads = writing.tries.count < WRITERS_FROM ? 1 : min_u64(job->threads, WRITERS);
+    return parallel_each(threads, layouts[job->options[LZ78_OPTION_LAYOUT]]->part_count + 1,
+                         write_part, &writing);
 }
 
 static void *open_index(struct task *task, struct segment *segment, const uint64_t *values,
@@ -146,6 +173,7 @@ const struct kind lz78_kind = {
     .summary = "LZ-index: the fastest to build, and quick to report many hits of short patterns",
     .options = options,
     .option_count = sizeof options / sizeof *options,
+    .imply_options = imply_options,
     .traits = traits,
     .segment_size = segment_size,
     .estimate = estimate,

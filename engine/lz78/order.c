@@ -69,6 +69,10 @@ static void number_by_preorder(const struct ordering *ordering)
         preorders[id] += preorders[parents[id]];
 
     for (uint32_t id = 0; id < tries->count; id++) {
+        uint32_t soon = preorders[min_u64(id + AHEAD, tries->count - 1)];
+        __builtin_prefetch(tries->id_at_preorder + soon, 1);
+        __builtin_prefetch(tries->trie.sizes + soon, 1);
+        __builtin_prefetch(tries->trie.labels + soon, 1);
         tries->id_at_preorder[preorders[id]] = id;
         tries->trie.sizes[preorders[id]] = sizes[id];
         tries->trie.labels[preorders[id]] = ordering->letters[id];
@@ -227,7 +231,7 @@ int lz78_order(struct lz78_work work, struct lz78_tries *tries)
     return 0;
 }
 
-static void gather(const uint32_t *array, uint64_t *items, size_t count)
+void lz78_gather(const uint32_t *array, uint64_t *items, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         if (i + 2 * (size_t)AHEAD < count)
@@ -256,7 +260,7 @@ void lz78_true_map(const struct lz78_tries *tries, enum lz78_map map, uint32_t f
         uint64_t id = (ways[map].ids ? ways[map].ids[first + i] : first + i) + ways[map].step;
         values[i] = id < ways[map].ring ? id : id - ways[map].ring;
     }
-    gather(ways[map].values, values, count);
+    lz78_gather(ways[map].values, values, count);
     for (size_t i = 0; map == LZ78_RANK_TO_SUBTREE && i < count; i++)
         values[i] = values[i] << 32 | tries->trie.sizes[values[i]];
 }

@@ -13,6 +13,7 @@
 
 enum {
     COLUMNS = LZ78_RANK_TO_SUBTREE, /* the maps before it are plain arrays */
+    STRUCTURES = 3,                 /* that are written beside them */
     SCAN_LENGTH_ON_DISK = 1024,
     SCAN_LENGTH_IN_MEMORY = 8,
     BATCH = 1024
@@ -37,11 +38,20 @@ struct paged {
     struct subtrees subtrees;
 };
 
-static uint64_t link_of(const struct lz78_tries *tries, uint32_t rank)
+/* The links of up to BATCH ranks from `first`. Returns how many. */
+static size_t find_links(const struct lz78_tries *tries, uint32_t first, uint64_t *links)
 {
-    uint32_t id = tries->id_at_rank[rank];
-    return (uint64_t)lz78_letter_from_end(tries, id, 0) * tries->count +
-           tries->rank_of[tries->parents[id]];
+    size_t count = min_u64(tries->count - first, BATCH);
+    for (size_t i = 0; i < count; i++)
+        links[i] = tries->id_at_rank[first + i];
+    lz78_gather(tries->parents, links, count);
+    lz78_gather(tries->rank_of, links, count);
+    for (uint64_t i = 0, letter = 0; i < count; i++) {
+        if (!i || !tries->shared[first + i])
+            letter = lz78_letter_from_end(tries, tries->id_at_rank[first + i], 0);
+        links[i] += letter * tries->count;
+    }
+    return count;
 }
 
 static int write_column(struct job *job, const struct lz78_tries *tries, enum lz78_map map)
@@ -65,26 +75,19 @@ static int write_links(struct job *job, const struct lz78_tries *tries)
     TRY(sparse_begin(&writer, job->out, "rank.link", tries->count,
                      (uint64_t)tries->alphabet.size * tries->count, SECTION_PAGED));
     uint64_t links[BATCH];
-    for (uint32_t first = 0; first < tries->count; first += BATCH) {
-        size_t count = min_u64(tries->count - first, BATCH);
-        for (size_t i = 0; i < count; i++)
-            links[i] = link_of(tries, first + i);
-        for (size_t i = 0; i < count; i++)
+    for (uint32_t first = 0; first < tries->count; first += BATCH)
+        for (size_t i = 0, count = find_links(tries, first, links); i < count; i++)
             sparse_put(&writer, links[i]);
-    }
     return sparse_end(&writer);
 }
 
-static int paged_write(struct job *job, const struct lz78_tries *tries, struct progress progress)
+static int paged_write(struct job *job, const struct lz78_tries *tries, unsigned part)
 {
-    TRY(trie_pages_write(job, tries));
-    for (unsigned map = 0; map < COLUMNS; map++) {
-        TRY(progress_report(progress, "writing tries", map + 1, COLUMNS + 3));
-        TRY(write_column(job, tries, map));
-    }
-    TRY(write_links(job, tries));
-    TRY(progress_report(progress, "writing tries", COLUMNS + 2, COLUMNS + 3));
-    return subtrees_write(job, tries);
+    static int (*const writers[])(struct job *, const struct lz78_tries *) = {
+        subtrees_write, write_links, trie_pages_write};
+    if (part < STRUCTURES)
+        return writers[part](job, tries);
+    return write_column(job, tries, part - STRUCTURES);
 }
 
 static void paged_open(struct task *task, struct segment *segment, const uint64_t *options,
@@ -193,13 +196,15 @@ static void paged_verify_endings(struct task *task, const struct lz78_index *ind
     (void)pool;
     const struct sparse *links = &((const struct paged *)index->parts)->links;
     struct sparse_cursor cursor = sparse_seek(task, links, 0);
-    for (uint32_t rank = 0; rank < tries->count; rank++)
-        section_require(task, links->high.section,
-                        sparse_next(task, &cursor) == link_of(tries, rank),
-                        "it does not match the text");
+    uint64_t truth[BATCH];
+    for (uint32_t first = 0; first < tries->count; first += BATCH)
+        for (size_t i = 0, count = find_links(tries, first, truth); i < count; i++)
+            section_require(task, links->high.section, sparse_next(task, &cursor) == truth[i],
+                            "it does not match the text");
 }
 
 const struct lz78_layout lz78_paged = {
+    .part_count = STRUCTURES + COLUMNS,
     .write = paged_write,
     .open = paged_open,
     .map = paged_map,

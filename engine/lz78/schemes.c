@@ -93,74 +93,57 @@ void lz78_scheme_verify(struct task *task, const struct lz78_scheme *scheme)
             bitvector_verify(task, &scheme->arrows[i].marks);
 }
 
-struct writing {
-    struct job *job;
-    const struct lz78_tries *tries;
-    const struct arrow *arrows;
-    enum tree_form form;
-    uint32_t step;
-    struct progress progress;
-};
-
-/* Sets names[id] to the phrase's node. */
-static int name_nodes(const struct writing *writing, uint32_t *names)
+uint64_t lz78_scheme_bits(const uint64_t *options, uint64_t width)
 {
-    const struct lz78_tries *tries = writing->tries;
-    uint32_t *degrees = NULL;
-    if (writing->form == TREE_DFUDS) {
-        POOL_ZERO(writing->job->pool, degrees, tries->count);
-        for (uint32_t id = 1; id < tries->count; id++)
-            degrees[tries->parents[id]]++;
-    }
-    for (uint32_t preorder = 0, place = 1; preorder < tries->count; preorder++) {
-        uint32_t id = tries->id_at_preorder[preorder];
-        names[id] = degrees ? place : 2 * preorder - lz78_length(tries, id);
-        place += degrees ? degrees[id] + 1 : 0;
-    }
-    pool_free(writing->job->pool, degrees);
-    return 0;
+    const struct arrow *arrows = schemes[options[LZ78_OPTION_SCHEME]];
+    uint64_t bits = 0, step = options[LZ78_OPTION_INVERSE_STEP];
+    for (unsigned i = 0; i < LZ78_ARROWS && arrows[i].name; i++)
+        bits += width + (arrows[i].to == LZ78_NODE) + (arrows[i].invertible ? 1 + width / step : 0);
+    return bits;
 }
 
-static int fill_arrow(const struct writing *writing, struct arrow arrow, uint32_t *values)
+/* Sets names[id] to the phrase's node. In DFUDS, names first holds its number of children. */
+static void name_nodes(const struct lz78_tries *tries, enum tree_form form, uint32_t *names)
 {
-    const struct lz78_tries *tries = writing->tries;
-    const uint32_t *ids[] = {NULL, tries->id_at_preorder, tries->id_at_rank, NULL};
-    uint32_t *names[] = {NULL, tries->preorder_of, tries->rank_of, NULL};
+    for (uint32_t id = 1; form == TREE_DFUDS && id < tries->count; id++)
+        names[tries->parents[id]]++;
+    for (uint32_t preorder = 0, place = 1; preorder < tries->count; preorder++) {
+        uint32_t id = tries->id_at_preorder[preorder], degree = names[id];
+        names[id] = form == TREE_DFUDS ? place : 2 * preorder - lz78_length(tries, id);
+        place += degree + 1;
+    }
+}
+
+static int fill_arrow(struct job *job, const struct lz78_tries *tries, struct arrow arrow,
+                      uint32_t *values)
+{
+    const uint32_t *ids[LZ78_SPACES] = {NULL, tries->id_at_preorder, tries->id_at_rank};
+    uint32_t *names[LZ78_SPACES] = {NULL, tries->preorder_of, tries->rank_of};
     if (arrow.to == LZ78_NODE) {
-        POOL_NEW(writing->job->pool, names[LZ78_NODE], tries->count);
-        TRY(name_nodes(writing, names[LZ78_NODE]));
+        POOL_ZERO(job->pool, names[LZ78_NODE], tries->count);
+        name_nodes(tries, job->options[LZ78_OPTION_TREE], names[LZ78_NODE]);
     }
     for (uint32_t i = 0; i < tries->count; i++) {
         uint32_t id = ids[arrow.from] ? ids[arrow.from][i] : i;
         values[i] = names[arrow.to] ? names[arrow.to][id] : id;
     }
-    pool_free(writing->job->pool, names[LZ78_NODE]);
+    pool_free(job->pool, names[LZ78_NODE]);
     return 0;
 }
 
-static int write_arrow(void *context, uint64_t i, unsigned thread)
+int lz78_scheme_write(struct job *job, const struct lz78_tries *tries, unsigned i)
 {
-    (void)thread;
-    const struct writing *writing = context;
-    struct job *job = writing->job;
-    struct arrow arrow = writing->arrows[i];
-    uint32_t count = writing->tries->count, *values;
+    struct arrow arrow = schemes[job->options[LZ78_OPTION_SCHEME]][i];
     if (!arrow.name)
         return 0;
-    POOL_NEW(job->pool, values, count);
-    TRY(fill_arrow(writing, arrow, values));
+    uint32_t *values;
+    POOL_NEW(job->pool, values, tries->count);
+    TRY(fill_arrow(job, tries, arrow, values));
     if (arrow.invertible)
-        TRY(permutation_write(job->out, job->pool, arrow.name, SECTION_TEXT, values, count,
-                              writing->step));
+        TRY(permutation_write(job->out, job->pool, arrow.name, SECTION_TEXT, values, tries->count,
+                              job->options[LZ78_OPTION_INVERSE_STEP]));
     else
-        TRY(packed_write(job->out, arrow.name, SECTION_TEXT, values, count, sizeof *values));
+        TRY(packed_write(job->out, arrow.name, SECTION_TEXT, values, tries->count, sizeof *values));
     pool_free(job->pool, values);
-    return progress_report(writing->progress, "writing permutations", i + 1, LZ78_ARROWS);
-}
-
-int lz78_scheme_write(struct job *job, const struct lz78_tries *tries, unsigned number,
-                      enum tree_form form, uint32_t step, struct progress progress)
-{
-    struct writing writing = {job, tries, schemes[number], form, step, progress};
-    return parallel_each(1, LZ78_ARROWS, write_arrow, &writing);
+    return 0;
 }

@@ -6,7 +6,7 @@
 #ifndef QUIRE_ENGINE_LZ78_SCHEMES_H
 #define QUIRE_ENGINE_LZ78_SCHEMES_H
 
-#include "engine/lz78/tries.h"
+#include "engine/lz78/index.h"
 #include "layout/permutation.h"
 
 enum lz78_space {
@@ -49,8 +49,10 @@ void lz78_scheme_move(struct task *task, const struct lz78_scheme *scheme, enum 
 
 void lz78_scheme_verify(struct task *task, const struct lz78_scheme *scheme);
 
-/* `step` is the paper's 1/epsilon. */
-int lz78_scheme_write(struct job *job, const struct lz78_tries *tries, unsigned number,
-                      enum tree_form form, uint32_t step, struct progress progress);
+/* Writes arrow i < LZ78_ARROWS of the job's scheme, if it has so many. */
+int lz78_scheme_write(struct job *job, const struct lz78_tries *tries, unsigned i);
+
+/* The bits that a scheme's arrows take for each phrase, given the width of an id. */
+uint64_t lz78_scheme_bits(const uint64_t *options, uint64_t width);
 
 #endif

@@ -6,7 +6,8 @@ enum {
     LIST_MOST = 64,  /* nodes in a listed subtree */
     SUM_BITS = 4,    /* that an inner phrase takes in `sums`, about */
     CONTEXT = 5,     /* letters of a pattern that is short, and so has many hits */
-    GRADES = 256
+    GRADES = 256,
+    AHEAD = 32
 };
 
 void subtrees_open(struct task *task, struct segment *segment, const struct lz78_index *index,
@@ -20,7 +21,7 @@ void subtrees_open(struct task *task, struct segment *segment, const struct lz78
     lz78_require(task, index,
                  subtrees->inner.count == index->count &&
                      subtrees->lists.universe == subtrees->ends.count + 1 &&
-                     subtrees->ends.count <= index->n &&
+                     subtrees->ends.count <= (uint64_t)index->n + 1 &&
                      subtrees->sums.universe <= (uint64_t)index->n + 2,
                  "it does not fit the subtrees");
 }
@@ -159,12 +160,26 @@ static void choose_lists(struct choice *choice)
     }
 }
 
+/* The ids of a list that is some way ahead, and the starts of one that is half as far. */
+static ALWAYS_INLINE void prefetch_list(const struct choice *choice, uint32_t rank)
+{
+    const struct lz78_tries *tries = choice->tries;
+    if (rank + 2 * AHEAD >= tries->count)
+        return;
+    if (is_listed(choice, rank + 2 * AHEAD))
+        __builtin_prefetch(tries->id_at_preorder + (choice->subtrees[rank + 2 * AHEAD] >> 32));
+    const uint32_t *ids = tries->id_at_preorder + (choice->subtrees[rank + AHEAD] >> 32);
+    for (uint32_t k = 0; is_listed(choice, rank + AHEAD) && k < size_at(choice, rank + AHEAD); k++)
+        __builtin_prefetch(tries->starts + ids[k]);
+}
+
 static int write_lists(struct job *job, const struct choice *choice)
 {
     const struct lz78_tries *tries = choice->tries;
     struct packed_writer ends;
     TRY(packed_begin(&ends, job->out, "list.end", bit_length(tries->n), SECTION_PAGED));
     for (uint32_t rank = 0; rank < tries->count; rank++) {
+        prefetch_list(choice, rank);
         uint32_t preorder = (uint32_t)(choice->subtrees[rank] >> 32);
         for (uint32_t k = 1; is_listed(choice, rank) && k < size_at(choice, rank); k++)
             packed_put(&ends, lz78_end_within(tries, preorder, preorder + k));

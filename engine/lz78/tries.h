@@ -65,6 +65,9 @@ enum lz78_map {
 void lz78_true_map(const struct lz78_tries *tries, enum lz78_map map, uint32_t first,
                    uint64_t *values, size_t count);
 
+/* Replaces each of items[0..count) by the array's entry there, prefetching. */
+void lz78_gather(const uint32_t *array, uint64_t *items, size_t count);
+
 static inline uint32_t lz78_length(const struct lz78_tries *tries, uint32_t id)
 {
     return tries->starts[id + 1] - tries->starts[id];
