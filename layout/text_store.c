@@ -4,19 +4,15 @@
  * Finding a position's block takes two rounds of resident reads, whatever the text's size: its
  * chunk's entry, then that chunk's starts. From there on blocks delimit themselves.
  *
- * A thread keeps its latest decoded frames. They save decoding only: a frame's page is fetched
- * all the same, so the reads of a query never depend on them. Any task of the thread may replace
- * them, so a pointer into one is not kept across a read.
+ * A frame's page is fetched even if its text is still decoded, so that the reads of a query never
+ * depend on what its thread did before.
  */
 #include "layout/text_store.h"
 
-#include <stdlib.h>
-
 #include "layout/packed.h"
-#include "layout/text_store_format.h"
+#include "layout/text_store_decoder.h"
 
 enum {
-    KEPT_FRAMES = 16,
     READ_LANES = 64,       /* enough to keep a device busy */
     READ_AHEAD = 512,      /* blocks, at most */
     SCAN_PIECE = 128 << 10 /* stays in the processor's cache until it has been used */
@@ -28,25 +24,14 @@ struct text_store {
     const uint8_t *plain;
     const struct section *blocks, *dictionary;
     struct packed chunks, starts;
-    ZSTD_DDict **digested; /* the dictionary, once some thread has needed it */
-};
-
-struct frame_key {
-    uint64_t store, frame;
-};
-
-struct decoder {
-    ZSTD_DCtx *zstd;
-    unsigned oldest;
-    struct frame_key keys[KEPT_FRAMES];
-    uint8_t texts[KEPT_FRAMES][TEXT_FRAME_MAX];
+    struct text_dictionary **digested; /* the dictionary, once some thread has needed it */
 };
 
 /* Goes through the text in order. */
 struct reader {
     const struct text_store *store;
-    struct decoder *decoder;
-    const ZSTD_DDict *dictionary;
+    struct text_decoder *decoder;
+    const struct text_dictionary *dictionary;
     uint64_t position;
     uint64_t block, block_start; /* holds `position`, or lies shortly before it */
     uint64_t wanted, wanted_end; /* blocks that are yet to be asked for */
@@ -59,38 +44,16 @@ struct place {
     size_t offset;
 };
 
-/* ---- Decoder and dictionary ---- */
+/* ---- Dictionary ---- */
 
-static void *decoder_create(void)
-{
-    struct decoder *decoder = malloc(sizeof *decoder);
-    if (!decoder)
-        return NULL;
-    memset(decoder, 0, offsetof(struct decoder, texts));
-    decoder->zstd = ZSTD_createDCtx();
-    if (decoder->zstd)
-        return decoder;
-    free(decoder);
-    return NULL;
-}
-
-static void decoder_destroy(void *object)
-{
-    struct decoder *decoder = object;
-    ZSTD_freeDCtx(decoder->zstd);
-    free(decoder);
-}
-
-static const struct task_local decoder_type = {decoder_create, decoder_destroy};
-
-static ZSTD_DDict *digested(const struct text_store *store)
+static struct text_dictionary *digested(const struct text_store *store)
 {
     return __atomic_load_n(store->digested, __ATOMIC_ACQUIRE);
 }
 
 static void free_digested(void *object)
 {
-    ZSTD_freeDDict(*(ZSTD_DDict **)object);
+    text_dictionary_free(*(struct text_dictionary **)object);
 }
 
 static bool lacks_dictionary(const struct text_store *store)
@@ -108,7 +71,7 @@ static void digest_dictionary(struct task *task, const struct text_store *store,
         return;
     uint8_t *bytes = task_alloc(task, section->size, 1);
     section_read(task, section, 0, bytes, section->size);
-    ZSTD_DDict *made = ZSTD_createDDict(bytes, section->size), *none = NULL;
+    struct text_dictionary *made = text_dictionary_make(bytes, section->size), *none = NULL;
     if (!made) {
         section_require(task, section, text_dictionary_is_sound(zstd, bytes, section->size),
                         "not a dictionary");
@@ -116,7 +79,7 @@ static void digest_dictionary(struct task *task, const struct text_store *store,
     }
     if (!__atomic_compare_exchange_n(store->digested, &none, made, false, __ATOMIC_ACQ_REL,
                                      __ATOMIC_ACQUIRE))
-        ZSTD_freeDDict(made);
+        text_dictionary_free(made);
     task_free(task, bytes);
 }
 
@@ -176,7 +139,7 @@ static void reader_start(struct task *task, struct reader *reader, const struct 
     uint64_t block = find_block(task, store, from);
     *reader = (struct reader){
         .store = store,
-        .decoder = task_local(task, &decoder_type),
+        .decoder = task_local(task, &text_decoder_type),
         .position = from,
         .block = block,
         .block_start = from - from % TEXT_CHUNK + packed_get(task, &store->starts, block),
@@ -207,30 +170,15 @@ static struct place reader_place(struct task *task, struct reader *reader)
     }
 }
 
-static void decode(struct task *task, const struct reader *reader, const struct text_frame *frame,
-                   uint8_t *out)
-{
-    section_require(task, reader->store->blocks,
-                    text_frame_decode(reader->decoder->zstd, reader->dictionary, frame, out),
-                    "a frame does not decode");
-}
-
-/* The text from a place to the end of its frame. */
+/* The text from a place to the end of its frame. Valid until the task's next read. */
 static const uint8_t *text_at(struct task *task, const struct reader *reader,
                               const struct place *place)
 {
-    if (place->frame.stored_length == place->frame.length)
-        return place->frame.stored + place->offset;
-    struct decoder *decoder = reader->decoder;
     struct frame_key key = {reader->store->identity, place->number};
-    for (unsigned i = 0; i < KEPT_FRAMES; i++)
-        if (decoder->keys[i].frame == key.frame && decoder->keys[i].store == key.store)
-            return decoder->texts[i] + place->offset;
-    unsigned slot = decoder->oldest++ % KEPT_FRAMES;
-    decoder->keys[slot].store = 0;
-    decode(task, reader, &place->frame, decoder->texts[slot]);
-    decoder->keys[slot] = key;
-    return decoder->texts[slot] + place->offset;
+    const uint8_t *text = text_decoder_get(reader->decoder, key, reader->dictionary, &place->frame);
+    if (!text)
+        section_corrupt(task, reader->store->blocks, "a frame does not decode");
+    return text + place->offset;
 }
 
 static void reader_copy(struct task *task, struct reader *reader, uint8_t *out, size_t length)
@@ -238,10 +186,7 @@ static void reader_copy(struct task *task, struct reader *reader, uint8_t *out, 
     while (length) {
         struct place place = reader_place(task, reader);
         size_t part = min_u64(place.frame.length - place.offset, length);
-        if (part == place.frame.length)
-            decode(task, reader, &place.frame, out);
-        else
-            memcpy(out, text_at(task, reader, &place), part);
+        memcpy(out, text_at(task, reader, &place), part);
         reader->position += part;
         out += part;
         length -= part;

@@ -5,7 +5,10 @@
  * much text gives that size is guessed from the frames before. Only a frame that overflows its
  * block is compressed again, and the frames near a block's end are small.
  */
+#define ZSTD_STATIC_LINKING_ONLY /* for a dictionary that stays where it is */
 #include "layout/text_store_format.h"
+
+#include <stdlib.h>
 
 #include "io/error.h"
 
@@ -41,7 +44,28 @@ size_t text_block_parse(const uint8_t *block, struct text_frame frames[TEXT_BLOC
     return count;
 }
 
-bool text_frame_decode(ZSTD_DCtx *zstd, const ZSTD_DDict *dictionary,
+struct text_dictionary *text_dictionary_make(const uint8_t *bytes, size_t size)
+{
+    struct text_dictionary *dictionary = malloc(sizeof *dictionary + size + TEXT_FRAME_MAX);
+    if (!dictionary)
+        return NULL;
+    dictionary->size = size;
+    memcpy(dictionary->bytes, bytes, size);
+    dictionary->digested = ZSTD_createDDict_byReference(dictionary->bytes, size);
+    if (dictionary->digested)
+        return dictionary;
+    free(dictionary);
+    return NULL;
+}
+
+void text_dictionary_free(struct text_dictionary *dictionary)
+{
+    if (dictionary)
+        ZSTD_freeDDict(dictionary->digested);
+    free(dictionary);
+}
+
+bool text_frame_decode(ZSTD_DCtx *zstd, const struct text_dictionary *dictionary,
                        const struct text_frame *frame, uint8_t *out)
 {
     if (frame->stored_length == frame->length) {
@@ -53,7 +77,7 @@ bool text_frame_decode(ZSTD_DCtx *zstd, const ZSTD_DDict *dictionary,
     memcpy(whole + ZSTD_HEADER, frame->stored, frame->stored_length);
     return ZSTD_decompress_usingDDict(zstd, out, frame->length, whole,
                                       ZSTD_HEADER + frame->stored_length,
-                                      dictionary) == frame->length;
+                                      dictionary ? dictionary->digested : NULL) == frame->length;
 }
 
 bool text_dictionary_is_sound(ZSTD_DCtx *zstd, const void *dictionary, size_t size)

@@ -63,4 +63,18 @@ same_as_grep -a -n -B40000 -e 99999
 same_as_grep -a -n -C2 -e 7
 same_as_grep -a -vn -m 25000 -A3 -e 5
 same_as_grep -E -c -e '[0-9]' # more hits than are sorted at once
+
+# The other kinds scan through one cursor, and a document may lie in several segments.
+mkdir mixed
+cp small/signs mixed/a
+seq 40000 >mixed/b
+: >mixed/c
+seq 3 3 30000 >mixed/d
+for kind in lcsa fm lz78 lz77 slp 'fm -O sample=0'; do
+    read -ra options <<<"$kind"
+    make_index -k "${options[@]}" --segment-size 64K mixed
+    same_as_grep -nb -C1 -e 2777
+    same_as_grep -vc -e 1 --exclude=b
+    same_as_grep -i -m1 -e ONE -e 999
+done
 finish
