@@ -1,6 +1,6 @@
 /*
- * A sequence of parentheses, with searches by excess: a range min tree (Navarro and Sadakane,
- * "Fully functional static and dynamic succinct trees") over a bit vector.
+ * A sequence of parentheses, with searches by excess: a range min tree (Navarro and Sadakane) over
+ * a bit vector.
  *
  * In the bit vector NAME a one opens and a zero closes. A place is a gap between them, from 0 to
  * their count, and its excess is the opens less the closes before it: never negative, and below

@@ -1,6 +1,6 @@
 /*
  * A permutation of [0, count), count < 2^32, with its inverse in sampled form (Munro, Raman, Raman
- * and Rao, "Succinct representations of permutations").
+ * and Rao).
  *
  * The packed array NAME is the permutation. On each cycle longer than `step`, every step-th element
  * is marked in the bit vector NAME.marks and has a shortcut in the packed array NAME.back: the mark

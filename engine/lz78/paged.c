@@ -72,8 +72,9 @@ static int write_column(struct job *job, const struct lz78_tries *tries, enum lz
 static int write_links(struct job *job, const struct lz78_tries *tries)
 {
     struct sparse_writer writer;
-    TRY(sparse_begin(&writer, job->out, "rank.link", tries->count,
-                     (uint64_t)tries->alphabet.size * tries->count, SECTION_PAGED));
+    TRY(sparse_begin_parts(&writer, job->out, "rank.link", tries->count,
+                           (uint64_t)tries->alphabet.size * tries->count, SECTION_RESIDENT,
+                           SECTION_PAGED));
     uint64_t links[BATCH];
     for (uint32_t first = 0; first < tries->count; first += BATCH)
         for (size_t i = 0, count = find_links(tries, first, links); i < count; i++)
@@ -133,16 +134,28 @@ static uint64_t paged_weigh(struct task *task, const struct lz78_index *index,
     return subtrees_weigh(task, &((const struct paged *)index->parts)->subtrees, ranks);
 }
 
+/* The two ends of a range, which are searched for in one round. */
+struct bounds {
+    const struct sparse *links;
+    uint64_t ends[2];
+};
+
+static void follow_links(struct task *task, void *context, uint64_t side)
+{
+    struct bounds *bounds = context;
+    bounds->ends[side] = sparse_rank(task, bounds->links, bounds->ends[side]);
+}
+
 static uint32_t paged_endings(struct task *task, const struct lz78_index *index,
                               const uint16_t *letters, uint32_t length, struct lz78_range *endings)
 {
-    const struct sparse *links = &((const struct paged *)index->parts)->links;
+    const struct paged *paged = index->parts;
     struct lz78_range ranks = {0, index->count};
     for (uint32_t i = 0; i < length; i++) {
         uint64_t base = (uint64_t)letters[i] * index->count;
-        sparse_want_rank(task, links, base + ranks.end);
-        uint64_t first = sparse_rank(task, links, base + ranks.first);
-        ranks = lz78_range_of(task, index, first, sparse_rank(task, links, base + ranks.end));
+        struct bounds bounds = {&paged->links, {base + ranks.first, base + ranks.end}};
+        task_each(task, 2, follow_links, &bounds);
+        ranks = lz78_range_of(task, index, bounds.ends[0], bounds.ends[1]);
         if (!lz78_range_size(ranks))
             return i;
         endings[i] = ranks;
