@@ -83,7 +83,7 @@ for signal in INT:130 TERM:143; do
     exec 3>&-
     wait $writer
     holds test $? = "${signal#*:}"
-    holds grep -q 'interrupted; index is as it was' log
+    holds grep -q 'interrupted; nothing was published' log
     lists t/a
     holds test -z "$(ls -A scratch)"
 done

@@ -47,12 +47,14 @@ static void draw_bar(const struct change *change, const quire_progress *progress
     for (int i = 0; i < BAR_WIDTH; i++)
         bar[i] = i + 1 <= fraction * BAR_WIDTH ? '#' : '.';
 
+    double left = fraction >= 0.01 && elapsed >= 1 ? 1 + elapsed * (1 - fraction) / fraction : 0;
     char outlook[64] = "";
     if (!change->knows_whole)
         snprintf(outlook, sizeof outlook, ", segment %s", count_label(progress->segment + 1).text);
-    else if (fraction >= 0.01 && elapsed >= 1)
-        snprintf(outlook, sizeof outlook, ", %s left",
-                 duration_label(1 + elapsed * (1 - fraction) / fraction).text);
+    else if (left >= 60)
+        snprintf(outlook, sizeof outlook, ", %s left", duration_label(left).text);
+    else if (left > 0)
+        snprintf(outlook, sizeof outlook, ", %d s left", (int)left);
 
     char line[160];
     size_t width = terminal_width();
@@ -64,9 +66,15 @@ static void draw_bar(const struct change *change, const quire_progress *progress
 static int on_progress(void *context, const quire_progress *progress)
 {
     struct change *change = context;
-    double now = change->shows_bar ? clock_seconds() : 0;
-    if (change->shows_bar && now - change->drawn_at >= REDRAW_SECONDS) {
+    if (!change->shows_bar)
+        return interrupted();
+
+    /* A new phase is drawn at once, since it may be a long one that reports nothing. */
+    double now = clock_seconds();
+    if (now - change->drawn_at >= REDRAW_SECONDS ||
+        strncmp(change->drawn_phase, progress->phase, sizeof change->drawn_phase - 1) != 0) {
         change->drawn_at = now;
+        snprintf(change->drawn_phase, sizeof change->drawn_phase, "%s", progress->phase);
         draw_bar(change, progress, now - change->started_at);
     }
     return interrupted();
@@ -164,7 +172,7 @@ int change_end(const struct change *change, int status)
 {
     show_status_line("");
     if (interrupted() && status != STATUS_DONE) {
-        remark("interrupted; %s is as it was", change->path);
+        remark("interrupted; nothing was published to %s", change->path);
         obey_interrupt();
     }
     return status;

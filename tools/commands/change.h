@@ -19,6 +19,7 @@ struct change {
     bool knows_whole; /* whether fractions are of the whole change */
     double started_at;
     double drawn_at;
+    char drawn_phase[48];
 };
 #define CHANGE_INIT                                                                                \
     {                                                                                              \
