@@ -122,18 +122,13 @@ static void check(struct task *task, struct segment *segment, void *context)
     }
 }
 
-static void run(struct trial *trial)
-{
-    assert_ok(fixture_run(build, check, trial));
-    subject_close(&trial->subject);
-}
-
-/* After the trial's text has been changed. */
-static void run_edited(struct trial *trial)
+/* Indexes the subject's text as it now stands. */
+static void run(struct trial *trial, void (*inspect)(struct task *, struct segment *, void *))
 {
     struct subject *subject = &trial->subject;
     assert_ok(scratch_write(subject->file, 0, subject->text, subject->job.length));
-    run(trial);
+    assert_ok(fixture_run(build, inspect, trial));
+    subject_close(subject);
 }
 
 static void every_form_agrees_with_a_scan(void **state)
@@ -150,7 +145,7 @@ static void every_form_agrees_with_a_scan(void **state)
             .longest = 120,
             .deep = n * tau < 2000};
         subject_open(&trial.subject, n, i / 4 % SHAPES, &seed);
-        run(&trial);
+        run(&trial, check);
     }
 }
 
@@ -167,7 +162,7 @@ static void colliding_fingerprints_change_no_answer(void **state)
         subject_open(&trial.subject, 40000, SHAPE_NOISE, &seed);
         for (size_t i = 0; i < trial.subject.job.length; i++)
             trial.subject.text[i] = trial.subject.text[i] < 80;
-        run_edited(&trial);
+        run(&trial, check);
         assert_true(bits > 7 || trial.ambiguous > 0);
     }
 }
@@ -186,7 +181,7 @@ static void long_ties_are_settled_by_the_text(void **state)
         subject_open(&trial.subject, 30000, SHAPE_ONE_BYTE, &seed);
         for (size_t i = 0; i < trial.subject.job.length; i += 300 + random_below(&seed, 2500))
             trial.subject.text[i] = (uint8_t)(1 + random_below(&seed, 2));
-        run_edited(&trial);
+        run(&trial, check);
     }
 }
 
@@ -201,7 +196,75 @@ static void wide_sparse_rectangles_are_searched(void **state)
                           .too_short = 1,
                           .longest = 12};
     subject_open(&trial.subject, 300000, SHAPE_SKEWED, &seed);
-    run(&trial);
+    run(&trial, check);
+}
+
+struct damage {
+    struct trial *trial;
+    struct segment *segment;
+    const void *index;
+    bool text_changed;
+};
+
+static void open_and_query(struct task *task, void *context)
+{
+    struct damage *damage = context;
+    const struct subject *subject = &damage->trial->subject;
+    size_t n = subject->job.length;
+    uint8_t *text = task_alloc(task, n, 1);
+    damage->index = lz77_kind.open(task, damage->segment, damage->trial->options, n);
+    lz77_kind.extract(task, damage->index, 0, n, text);
+    damage->text_changed = memcmp(text, subject->text, n) != 0;
+    for (size_t m = 2; m < 50; m += 5)
+        assert_true(lz77_kind.count(task, damage->index,
+                                    subject->text + random_below(&damage->trial->seed, n - m),
+                                    m) <= n);
+}
+
+static void verify(struct task *task, void *context)
+{
+    struct damage *damage = context;
+    lz77_kind.verify(task, damage->index);
+    lz77_kind.verify_deep(task, damage->index);
+}
+
+/* Changes a byte of each loaded section in turn. What no check notices must do no harm. */
+static void check_damaged(struct task *task, struct segment *segment, void *context)
+{
+    struct damage damage = {.trial = context, .segment = segment};
+    uint64_t *seed = &damage.trial->seed;
+    unsigned refused = 0;
+    for (size_t i = 0; segment->in_memory && i < 3 * segment->section_count; i++) {
+        const struct section *section = &segment->sections[i % segment->section_count];
+        if (!section->loaded)
+            continue;
+        uint8_t *byte = (uint8_t *)section->base + random_below(seed, section->loaded), old = *byte;
+        *byte ^= (uint8_t)(1 + random_below(seed, 255));
+        int code = task_try(task, open_and_query, &damage);
+        if (!code && !damage.text_changed)
+            code = task_try(task, verify, &damage);
+        assert_true(!code || code == ERROR_CORRUPT);
+        for (unsigned j = 0; !code && !damage.text_changed && j < 30; j++)
+            check_pattern(task, damage.index, damage.trial);
+        refused += code != 0;
+        *byte = old;
+    }
+    assert_true(refused || !segment->in_memory);
+}
+
+static void damage_is_refused_or_harmless(void **state)
+{
+    (void)state;
+    uint64_t seed = 5;
+    for (unsigned form = 0; form < 4; form++) {
+        struct trial trial = {.options = {form % 2, LZ77_EXTRACT_SOURCES, 1 + form, 2, 31},
+                              .seed = seed,
+                              .longest = 60};
+        subject_open(&trial.subject, form % 2 ? 400 : 2500, SHAPE_NOISE, &seed);
+        for (size_t i = 0; i < trial.subject.job.length; i++)
+            trial.subject.text[i] %= 2;
+        run(&trial, check_damaged);
+    }
 }
 
 int main(void)
@@ -209,6 +272,7 @@ int main(void)
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_form_agrees_with_a_scan),
                                        cmocka_unit_test(colliding_fingerprints_change_no_answer),
                                        cmocka_unit_test(long_ties_are_settled_by_the_text),
-                                       cmocka_unit_test(wide_sparse_rectangles_are_searched)};
+                                       cmocka_unit_test(wide_sparse_rectangles_are_searched),
+                                       cmocka_unit_test(damage_is_refused_or_harmless)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
