@@ -131,7 +131,7 @@ static struct row_range bisect(struct task *task, const struct lz77_index *index
 struct row_range rows_find(struct task *task, const struct lz77_index *index, enum lz77_side side,
                            struct row_query query)
 {
-    struct trie_answer answer = {{0, index->grid.count}, query.length > 0};
+    struct trie_answer answer = {.rows = {0, index->grid.count}, .tied = query.length > 0};
     if (index->has_tries && query.length) {
         const struct trie *trie = &index->tries[side];
         uint32_t node =

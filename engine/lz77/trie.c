@@ -68,8 +68,8 @@ static struct trie_answer find_in_bucket(struct task *task, const struct trie *t
     uint32_t end = candidate + 1;
     while (end < count && keys[end][0] > deepest)
         end++;
-    return (struct trie_answer){{first + candidate, first + end},
-                                length > sight && end - candidate > 1};
+    return (struct trie_answer){
+        {first + candidate, first + end}, length > sight && end - candidate > 1, false};
 }
 
 struct trie_answer trie_find(struct task *task, const struct trie *trie, uint32_t offset,
@@ -78,7 +78,7 @@ struct trie_answer trie_find(struct task *task, const struct trie *trie, uint32_
     for (struct node node = node_at(task, trie, offset);;) {
         uint32_t depth = node.depth;
         if (depth >= length || depth == TRIE_DEPTH)
-            return (struct trie_answer){node.rows, depth < length};
+            return (struct trie_answer){node.rows, depth < length, true};
         uint8_t letter = query[depth];
         if (!node.edges || letter < node.letters[0])
             return (struct trie_answer){0};

@@ -45,6 +45,7 @@ struct row_range {
 struct trie_answer {
     struct row_range rows;
     bool tied;
+    bool of_node; /* the range is a node's own, not a part of a bucket */
 };
 
 /* Reads nothing. */

@@ -125,12 +125,40 @@ static struct row_range search_for(struct task *task, const struct lz77_index *i
     return rows_find(task, index, string.side, read_sample(task, index, string, length, &sample));
 }
 
+static bool row_matches(struct task *task, const struct lz77_index *index, enum lz77_side side,
+                        uint32_t row, struct row_query query)
+{
+    return row < index->grid.count &&
+           !row_compare(task, index, row_string_at(task, index, side, row), query, 0, query.length)
+                .order;
+}
+
+/* Whether the search keeps a row with the one before it for the `common` bytes that they share. */
+static bool keeps_together(struct task *task, const struct lz77_index *index, uint32_t row,
+                           struct row_string string, size_t common)
+{
+    struct sample sample;
+    enum lz77_side side = string.side;
+    struct row_query query = read_sample(task, index, string, min_u64(common, TRIE_DEPTH), &sample);
+    struct row_range rows = rows_find(task, index, side, query);
+    if (rows.first >= row || rows.end <= row)
+        return false;
+    /* A range in a bucket ends where other neighbours part. A node's ends are numbers of its own.
+     */
+    const struct trie *trie = &index->tries[side];
+    if (!trie_find(task, trie, trie->root, query.bytes, query.length).of_node)
+        return true;
+    return row_matches(task, index, side, rows.first, query) &&
+           row_matches(task, index, side, rows.end - 1, query) &&
+           !row_matches(task, index, side, rows.first - 1, query) &&
+           !row_matches(task, index, side, rows.end, query);
+}
+
 /* The search must part two neighbours at the byte where they differ, and not before. */
 static void verify_parting(struct task *task, const struct lz77_index *index, uint32_t row,
                            struct row_string before, struct row_string string, size_t common)
 {
-    struct row_range shared = search_for(task, index, string, min_u64(common, TRIE_DEPTH));
-    bool sound = shared.first < row && row < shared.end;
+    bool sound = keeps_together(task, index, row, string, common);
     if (common < min_u64(before.length, TRIE_DEPTH))
         sound &= search_for(task, index, before, common + 1).end == row;
     if (common < min_u64(string.length, TRIE_DEPTH))
