@@ -199,11 +199,11 @@ static void step(struct task *task, const struct transform *bwt, struct walker *
     struct visit ring[VISITS_AHEAD];
     size_t ahead = min_u64(task_window(task), VISITS_AHEAD), planned = 0, next = 0;
     for (size_t done = 0; done < planned || next < n; done++) {
-        if (next < n && planned - done <= ahead - (ahead + 3) / 4) {
-            for (; next < n && planned - done < ahead; planned++) {
+        if (done == planned || (next < n && planned - done <= ahead / 4 * 3)) {
+            do {
                 ring[planned % VISITS_AHEAD] = plan_visit(task, blocks, walkers + next, n - next);
-                next += ring[planned % VISITS_AHEAD].count;
-            }
+                next += ring[planned++ % VISITS_AHEAD].count;
+            } while (next < n && planned - done < ahead);
             if (done)
                 task_submit(task);
         }

@@ -8,6 +8,7 @@
 #include "engine/fm/search.h"
 #include "engine/fm/walk.h"
 
+/* The places of the options in their table. */
 enum {
     OPTION_CODING,
     OPTION_ARITY,
@@ -26,26 +27,17 @@ enum {
 };
 
 static const struct kind_option fm_options[] = {
-    [OPTION_CODING] =
-        {{"coding", "block|huffman|kz", "block",
-          "block is smallest and fastest; the others code the text, then transform it"},
-         OPTION_CHOICE,
-         0,
-         0},
-    [OPTION_ARITY] = {{"arity", "2|4|8|16", "2", "digits of the code, for coding=huffman"},
-                      OPTION_CHOICE,
-                      0,
-                      0},
-    [OPTION_K] = {{"k", "N", "2", "ones that head a codeword, 1 to 5, for coding=kz"},
-                  OPTION_NUMBER,
-                  1,
-                  5},
-    [OPTION_SAMPLE] = {{"sample", "N", "32",
-                        "text bytes for each stored position: more is smaller and locates more "
-                        "slowly; 0 only counts"},
-                       OPTION_NUMBER,
-                       0,
-                       SAMPLE_MOST},
+    {.about = {"coding", "block|huffman|kz", "block", "block is the smallest and the fastest"},
+     .type = OPTION_CHOICE},
+    {.about = {"arity", "2|4|8|16", "2", "values of a digit, for coding=huffman"},
+     .type = OPTION_CHOICE},
+    {.about = {"k", "N", "2", "ones that head a codeword, 1 to 5, for coding=kz"},
+     .type = OPTION_NUMBER,
+     .least = 1,
+     .most = 5},
+    {.about = {"sample", "N", "32", "text bytes for each stored position; 0 only counts"},
+     .type = OPTION_NUMBER,
+     .most = SAMPLE_MOST},
 };
 
 struct fm {

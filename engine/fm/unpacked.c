@@ -228,7 +228,7 @@ static ALWAYS_INLINE void find_leaves(const struct unpacked *self, struct cursor
                                       uint64_t *leaves)
 {
     uint64_t links[WALKS];
-    uint8_t below[WALKS];
+    uint8_t below[WALKS] = {0};
     size_t count = 0;
     for (size_t i = 0; i < n; i++) {
         leaves[i] = link_at(&cursors[i], &links[i]);
