@@ -12,8 +12,9 @@ enum {
     LEAST_RESIDENT = 64 << 10,
 
     /* For estimates. */
-    USUAL_PHRASE = 10, /* bytes of text */
-    POINT_MEMORY = 48, /* bytes while the rows are sorted */
+    USUAL_PHRASE = 10,      /* bytes of text */
+    REPETITIVE_PHRASE = 32, /* likewise */
+    POINT_MEMORY = 48,      /* bytes while the rows are sorted */
     FIXED_MEMORY = 1 << 20,
     PHRASE_BYTES = 12, /* of index */
     POINT_BYTES = 10,
@@ -189,9 +190,13 @@ struct kind_estimate lz77_estimate(const struct kind_means *means, uint64_t n)
     bool has_grammar = options[LZ77_EXTRACT] == LZ77_EXTRACT_GRAMMAR;
     uint64_t phrases = n / USUAL_PHRASE, points = min_u64(n, phrases * options[LZ77_TAU]);
 
-    uint64_t peak = max_u64(lz77_parse_memory(n), points * POINT_MEMORY);
+    /* The options that take much more memory are planned for the texts that can afford them. */
+    uint64_t few_phrases = n / REPETITIVE_PHRASE;
+    uint64_t planned_points = min_u64(n, max_u64(phrases, few_phrases * options[LZ77_TAU]));
+    uint64_t peak = max_u64(lz77_parse_memory(n), planned_points * POINT_MEMORY);
     if (has_grammar)
-        peak = max_u64(peak, points * sizeof(uint32_t) + balanced_grammar_memory(phrases));
+        peak =
+            max_u64(peak, planned_points * sizeof(uint32_t) + balanced_grammar_memory(few_phrases));
     peak += FIXED_MEMORY + n + phrases * 3 / 2 * sizeof(struct lz77_phrase);
     return (struct kind_estimate){.memory = n > LZ77_MOST_TEXT ? UINT64_MAX / 2 : peak,
                                   .index_bytes =

@@ -1,20 +1,23 @@
 #include "engine/lz77/rows.h"
 
-#include "engine/lz77/sources.h"
-
 enum {
     SEARCH_STEP = 2, /* most comparisons of a binary search end within so many new bytes */
     STEP_GROWTH = 4,
     MOST_STEP = 2048
 };
 
-void lz77_extract(struct task *task, const void *self, uint64_t from, size_t length, uint8_t *out)
+static void extract(struct task *task, const struct lz77_index *index, struct known_text known,
+                    uint64_t from, size_t length, uint8_t *out)
 {
-    const struct lz77_index *index = self;
     if (index->has_grammar)
         grammar_text_extract(task, &index->grammar.text, from, length, out);
     else
-        sources_extract(task, &index->phrases, from, length, out);
+        sources_extract(task, &index->phrases, known, from, length, out);
+}
+
+void lz77_extract(struct task *task, const void *self, uint64_t from, size_t length, uint8_t *out)
+{
+    extract(task, self, (struct known_text){0}, from, length, out);
 }
 
 struct row_string row_string_of_cut(struct task *task, const struct lz77_index *index,
@@ -25,7 +28,7 @@ struct row_string row_string_of_cut(struct task *task, const struct lz77_index *
     uint64_t length = index->n - cut;
     if (side == LZ77_LEFT)
         length = cut - phrase_holding(task, &index->phrases, cut - min_u64(cut, index->tau)).start;
-    return (struct row_string){(uint32_t)cut, (uint32_t)length, side};
+    return (struct row_string){.cut = (uint32_t)cut, .length = (uint32_t)length, .side = side};
 }
 
 struct row_string row_string_at(struct task *task, const struct lz77_index *index,
@@ -39,10 +42,10 @@ void row_read(struct task *task, const struct lz77_index *index, struct row_stri
               size_t from, size_t length, uint8_t *out)
 {
     if (string.side == LZ77_RIGHT) {
-        lz77_extract(task, index, string.cut + from, length, out);
+        extract(task, index, string.known, string.cut + from, length, out);
         return;
     }
-    lz77_extract(task, index, string.cut - from - length, length, out);
+    extract(task, index, string.known, string.cut - from - length, length, out);
     for (size_t i = 0; i < length / 2; i++) {
         uint8_t byte = out[i];
         out[i] = out[length - 1 - i];

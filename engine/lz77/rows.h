@@ -3,11 +3,13 @@
 #define QUIRE_ENGINE_LZ77_ROWS_H
 
 #include "engine/lz77/index.h"
+#include "engine/lz77/sources.h"
 
 /* `length` bytes of the text, from `cut` on or else from just before it backwards. */
 struct row_string {
     uint32_t cut, length;
     enum lz77_side side;
+    struct known_text known; /* may speed up reading it */
 };
 
 /* `prefixes` is as shortcuts_follow() asks. */

@@ -19,6 +19,7 @@ struct search {
     struct row_query whole[LZ77_SIDES]; /* the pattern reversed, and as it is */
     size_t m;
     struct tally *tally;
+    struct known_text leftmost; /* of the occurrences confirmed: others are often copies of it */
 };
 
 static struct row_query part(const struct search *search, enum lz77_side side, size_t head)
@@ -41,7 +42,7 @@ static bool fingerprints_differ(struct task *task, const struct search *search, 
  * searches were right; if not, one of the parts is in no row. So one point decides for a split.
  * Fingerprints only ever reject: an answer of yes is from the text itself.
  */
-static bool confirm(struct task *task, const struct search *search, size_t head, uint64_t cut)
+static bool confirm(struct task *task, struct search *search, size_t head, uint64_t cut)
 {
     const struct lz77_index *index = search->index;
     if (row_string_of_cut(task, index, LZ77_LEFT, cut).length < head ||
@@ -50,8 +51,13 @@ static bool confirm(struct task *task, const struct search *search, size_t head,
     uint32_t position = (uint32_t)(cut - head);
     if (index->has_grammar && search->m > FIRST_STEP && fingerprints_differ(task, search, position))
         return false;
-    struct row_string text = {position, (uint32_t)search->m, LZ77_RIGHT};
-    return row_compare(task, index, text, search->whole[LZ77_RIGHT], 0, FIRST_STEP).order == 0;
+    struct row_string text = {position, (uint32_t)search->m, LZ77_RIGHT, search->leftmost};
+    if (row_compare(task, index, text, search->whole[LZ77_RIGHT], 0, FIRST_STEP).order)
+        return false;
+    if (!search->leftmost.length || position < search->leftmost.from)
+        search->leftmost =
+            (struct known_text){search->whole[LZ77_RIGHT].bytes, position, text.length};
+    return true;
 }
 
 /* Keeps the occurrences that have a border, but none that a multiple of tau would have found. */
@@ -94,7 +100,7 @@ static bool satisfied(const struct tally *tally)
 
 static void search_split(struct task *task, void *context, uint64_t split)
 {
-    const struct search *search = context;
+    struct search *search = context;
     const struct lz77_index *index = search->index;
     size_t head = min_u64((split + 1) * index->tau, search->m);
     struct row_query left = part(search, LZ77_LEFT, head);
@@ -135,7 +141,7 @@ void lz77_search(struct task *task, const struct lz77_index *index, const uint8_
     fingerprint_prefixes(reversed, m, prefixes);
     fingerprint_prefixes(pattern, m, prefixes + m + 1);
     struct search search = {
-        index, {{reversed, prefixes, m}, {pattern, prefixes + m + 1, m}}, m, tally};
+        index, {{reversed, prefixes, m}, {pattern, prefixes + m + 1, m}}, m, tally, {0}};
 
     /* An occurrence's first border is within a block's length of its start. */
     task_each(task, divide_up(min_u64(m, index->block_size), index->tau), search_split, &search);

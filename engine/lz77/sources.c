@@ -30,8 +30,7 @@ struct pieces {
 
 struct extraction {
     const struct phrases *phrases;
-    const uint8_t *known; /* the first `known_length` bytes of the text */
-    uint32_t known_length;
+    struct known_text known;
     uint8_t *out;
     uint32_t generation;
     struct pieces current, next;
@@ -42,8 +41,9 @@ struct extraction {
 static ALWAYS_INLINE void add_piece(struct task *task, struct extraction *extraction,
                                     struct piece piece)
 {
-    if (piece.from + piece.length <= extraction->known_length) {
-        memcpy(extraction->out + piece.to, extraction->known + piece.from, piece.length);
+    uint32_t into = piece.from - extraction->known.from;
+    if ((uint64_t)into + piece.length <= extraction->known.length) {
+        memcpy(extraction->out + piece.to, extraction->known.bytes + into, piece.length);
         return;
     }
     struct pieces *next = &extraction->next;
@@ -150,10 +150,10 @@ static void extraction_end(struct task *task, struct extraction *extraction)
     task_free(task, extraction->repeats);
 }
 
-void sources_extract(struct task *task, const struct phrases *phrases, uint64_t from, size_t length,
-                     uint8_t *out)
+void sources_extract(struct task *task, const struct phrases *phrases, struct known_text known,
+                     uint64_t from, size_t length, uint8_t *out)
 {
-    struct extraction extraction = {.phrases = phrases};
+    struct extraction extraction = {.phrases = phrases, .known = known};
     for (size_t done = 0; done < length; done += CHUNK)
         extract_chunk(task, &extraction, from + done, min_u64(CHUNK, length - done), out + done);
     extraction_end(task, &extraction);
@@ -179,7 +179,7 @@ void sources_decode(struct task *task, const struct phrases *phrases, uint64_t f
 
     uint64_t prefix = min_u64(min_u64(room, end), (end - from) * PREFIX_WORTH);
     uint8_t *text = task_alloc(task, prefix + CHUNK, 1);
-    struct extraction extraction = {.phrases = &held, .known = text};
+    struct extraction extraction = {.phrases = &held, .known.bytes = text};
     for (uint64_t at = 0, length; at < end; at += length) {
         bool kept = at < prefix;
         at = kept ? at : max_u64(at, from);
@@ -187,7 +187,7 @@ void sources_decode(struct task *task, const struct phrases *phrases, uint64_t f
         uint8_t *out = text + min_u64(at, prefix);
         extract_chunk(task, &extraction, at, length, out);
         if (kept)
-            extraction.known_length += length;
+            extraction.known.length += length;
         uint64_t skipped = from - min_u64(from, at);
         if (skipped < length)
             sink->put(task, sink, out + skipped, length - skipped);

@@ -10,8 +10,14 @@
 #include "engine/kind.h"
 #include "engine/lz77/phrases.h"
 
-void sources_extract(struct task *task, const struct phrases *phrases, uint64_t from, size_t length,
-                     uint8_t *out);
+/* A stretch of the text that is at hand, so that chains of copies can stop in it. May be empty. */
+struct known_text {
+    const uint8_t *bytes;
+    uint32_t from, length;
+};
+
+void sources_extract(struct task *task, const struct phrases *phrases, struct known_text known,
+                     uint64_t from, size_t length, uint8_t *out);
 
 /* As struct kind asks of decode(). It is one pass over the phrases if `end` bytes fit in memory. */
 void sources_decode(struct task *task, const struct phrases *phrases, uint64_t from, uint64_t end,

@@ -190,8 +190,8 @@ static void verify_row(struct task *task, void *context, uint64_t item)
 static void verify_copy(struct task *task, void *context, struct copy copy)
 {
     const struct lz77_index *index = *(const struct lz77_index **)context;
-    struct row_string source = {copy.source, copy.length, LZ77_RIGHT};
-    struct row_string target = {copy.start, copy.length, LZ77_RIGHT};
+    struct row_string source = {.cut = copy.source, .length = copy.length, .side = LZ77_RIGHT};
+    struct row_string target = {.cut = copy.start, .length = copy.length, .side = LZ77_RIGHT};
     section_require(task, index->copies.table.section,
                     compare_strings(task, index, source, target, copy.length).order == 0,
                     "a copy differs from its source");
