@@ -46,6 +46,18 @@ void block_table_want(struct task *task, const struct block_table *table, uint64
     __builtin_prefetch(table->held + from + length - 1);
 }
 
+struct holding {
+    const struct section *section;
+    uint8_t *bytes;
+    uint64_t length;
+};
+
+static void read_held(struct task *task, void *context)
+{
+    const struct holding *holding = context;
+    section_read(task, holding->section, 0, holding->bytes, holding->length);
+}
+
 void *block_table_hold(struct task *task, struct block_table *table, uint64_t end, uint64_t room)
 {
     uint64_t size = record_group_bytes(table->shape);
@@ -53,7 +65,12 @@ void *block_table_hold(struct task *task, struct block_table *table, uint64_t en
     if (groups <= table->held_groups)
         return NULL;
     uint8_t *held = task_alloc(task, groups * size + SECTION_SLACK, 1);
-    section_read(task, table->section, 0, held, groups * size);
+    int code = task_try(task, read_held, &(struct holding){table->section, held, groups * size});
+    if (code == ERROR_CORRUPT || code == ERROR_IO) {
+        task_free(task, held);
+        return NULL;
+    }
+    task_check(task, code);
     memset(held + groups * size, 0, SECTION_SLACK);
     table->held = held;
     table->held_groups = groups;

@@ -94,7 +94,8 @@ void block_table_want(struct task *task, const struct block_table *table, uint64
 
 /*
  * Makes `table`, a copy of an open one, hold the records before `end` in the task's memory, or as
- * many as fit in `room` bytes. Returns the block to free afterwards, or NULL.
+ * many as fit in `room` bytes. Returns the block to free afterwards, or NULL. It holds none if a
+ * page cannot be read, so that the failure comes only when that page is needed.
  */
 void *block_table_hold(struct task *task, struct block_table *table, uint64_t end, uint64_t room);
 

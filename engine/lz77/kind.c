@@ -110,6 +110,16 @@ static void decode(struct task *task, const void *self, uint64_t from, uint64_t 
         sources_decode(task, &index->phrases, from, end, sink);
 }
 
+/* Any later phrase may copy from one that is lost. */
+static void text_on_page(struct task *task, const void *self, const struct section *section,
+                         uint64_t page, uint64_t *from, uint64_t *end)
+{
+    const struct lz77_index *index = self;
+    *from =
+        section == index->phrases.table.section ? sources_intact(task, &index->phrases, page) : 0;
+    *end = index->n;
+}
+
 const struct kind lz77_kind = {
     .name = "lz77",
     .summary = "the size of the LZ77 parse; for many versions of the same text",
@@ -127,4 +137,5 @@ const struct kind lz77_kind = {
     .exists = exists,
     .verify = lz77_verify,
     .verify_deep = lz77_verify_deep,
+    .text_on_page = text_on_page,
 };

@@ -183,7 +183,7 @@ void sources_decode(struct task *task, const struct phrases *phrases, uint64_t f
     for (uint64_t at = 0, length; at < end; at += length) {
         bool kept = at < prefix;
         at = kept ? at : max_u64(at, from);
-        length = min_u64(CHUNK, (kept ? prefix : end) - at);
+        length = min_u64(CHUNK - at % CHUNK, (kept ? prefix : end) - at);
         uint8_t *out = text + min_u64(at, prefix);
         extract_chunk(task, &extraction, at, length, out);
         if (kept)
@@ -195,4 +195,13 @@ void sources_decode(struct task *task, const struct phrases *phrases, uint64_t f
     extraction_end(task, &extraction);
     task_free(task, text);
     task_free(task, records);
+}
+
+uint64_t sources_intact(struct task *task, const struct phrases *phrases, uint64_t page)
+{
+    const struct block_table *table = &phrases->table;
+    uint64_t record = page * table->section->page_bytes * 8 / record_bits(table->shape);
+    uint64_t block =
+        packed_upper_bound(task, &table->directory, 1, table->directory.count, record) - 1;
+    return min_u64(block << table->shape.shift, phrases->n) / CHUNK * CHUNK;
 }

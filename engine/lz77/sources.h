@@ -23,4 +23,7 @@ void sources_extract(struct task *task, const struct phrases *phrases, struct kn
 void sources_decode(struct task *task, const struct phrases *phrases, uint64_t from, uint64_t end,
                     struct text_sink *sink);
 
+/* How much of the text's start can be read without a page of the phrases. */
+uint64_t sources_intact(struct task *task, const struct phrases *phrases, uint64_t page);
+
 #endif
