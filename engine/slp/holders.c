@@ -8,12 +8,15 @@
 #include "engine/slp/users.h"
 
 enum {
-    FIRST_TABLE_BITS = 9
+    FIRST_TABLE_BITS = 9,
+    LOOK_AHEAD = 8 /* holders */
 };
 
+/* Four symbols in a row, which are often a rule and its parents, share a cache line. */
 static uint64_t *slot_of(const struct holders *h, uint32_t symbol)
 {
-    uint64_t slot = symbol * (uint64_t)0x9e3779b97f4a7c15 >> (64 - h->table_bits);
+    uint64_t slot =
+        (symbol / 4 * (uint64_t)0x9e3779b97f4a7c15 >> (64 - h->table_bits)) ^ symbol % 4 * 2;
     while (h->table[slot] && h->table[slot] >> 32 != symbol)
         slot = (slot + 1) & (((uint64_t)1 << h->table_bits) - 1);
     return &h->table[slot];
@@ -75,6 +78,8 @@ static void add_primaries(struct task *task, struct primary_sink *sink, const ui
 {
     struct holders *h = (struct holders *)sink;
     for (size_t i = 0; i < count; i++) {
+        slp_require(task, h->slp, labels[i] >= GRAMMAR_TERMINALS || !split,
+                    "a label is a terminal");
         if (slp_is_place(h->slp, labels[i]))
             add_root(task, h, labels[i], ~split);
         else
@@ -90,6 +95,9 @@ static void visit(struct task *task, void *context, uint64_t item)
     uint32_t holder = h->generation + item;
     if (h->sink.satisfied)
         return;
+    if (holder + 2 * LOOK_AHEAD < h->count)
+        users_prefetch(task, h->slp, h->items[holder + 2 * LOOK_AHEAD].symbol,
+                       h->items[holder + LOOK_AHEAD].symbol);
     struct users users;
     users_begin(task, h->slp, h->items[holder].symbol, &users);
     struct holder *own = &h->items[holder];
@@ -98,15 +106,19 @@ static void visit(struct task *task, void *context, uint64_t item)
     own->offsets[SLP_LEFT] = users.rule.length;
     own->junction = own->symbol < GRAMMAR_TERMINALS ? 0 : users.rule.left_length;
 
+    uint64_t weight = h->goal == HOLDERS_TO_COUNT ? users_weight(task, &users) : 0;
+    if (weight) {
+        TASK_RESERVE(task, h->stops, h->stop_capacity, h->stop_count + 1);
+        h->stops[h->stop_count++] = (struct holder_stop){holder, weight};
+        return;
+    }
     while (!h->sink.satisfied && users_next(task, &users)) {
         for (size_t i = 0; i < users.count; i++) {
             uint32_t label = users.labels[i];
-            if (slp_is_place(h->slp, label)) {
+            if (slp_is_place(h->slp, label))
                 add_root(task, h, label, holder);
-            } else {
+            else
                 add_holder(task, h, label);
-                users_want(task, h->slp, label);
-            }
         }
         spend(h, users.count);
     }
@@ -115,6 +127,8 @@ static void visit(struct task *task, void *context, uint64_t item)
 
 static void look_up_children(struct holders *h)
 {
+    for (size_t i = 0; i < h->stop_count; i++)
+        *slot_of(h, h->items[h->stops[i].holder].symbol) ^= h->stops[i].holder;
     for (size_t i = 1; i < h->count; i++) {
         struct holder *holder = &h->items[i];
         for (unsigned side = 0; side < SLP_SIDES; side++)
@@ -173,9 +187,10 @@ static void link_all(struct task *task, struct holders *h)
 }
 
 bool holders_find(struct task *task, const struct slp *slp, const uint8_t *pattern, size_t m,
-                  uint64_t most_steps, enum purpose purpose, struct holders *h)
+                  uint64_t most_steps, enum holders_goal goal, struct holders *h)
 {
-    *h = (struct holders){.sink = {add_primaries, false}, .slp = slp, .steps_left = most_steps};
+    *h = (struct holders){
+        .sink = {add_primaries, false}, .slp = slp, .goal = goal, .steps_left = most_steps};
     h->count = h->split_count = 1;
     h->capacity = (size_t)1 << (FIRST_TABLE_BITS - 1);
     h->items = task_alloc(task, h->capacity, sizeof *h->items);
@@ -183,7 +198,8 @@ bool holders_find(struct task *task, const struct slp *slp, const uint8_t *patte
     make_table(task, h, FIRST_TABLE_BITS);
     slp_find_primary(task, slp, pattern, m, &h->sink);
 
-    enum purpose searching = task_purpose(task, purpose);
+    enum purpose searching =
+        task_purpose(task, goal == HOLDERS_TO_COUNT ? PURPOSE_SEARCH : PURPOSE_LOCATE);
     for (size_t end = 1; end < h->count && !h->sink.satisfied;) {
         h->generation = end;
         end = h->count;
@@ -202,4 +218,5 @@ void holders_free(struct task *task, struct holders *holders)
     task_free(task, holders->items);
     task_free(task, holders->splits);
     task_free(task, holders->roots);
+    task_free(task, holders->stops);
 }

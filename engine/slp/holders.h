@@ -35,9 +35,24 @@ static inline bool root_is_primary(uint64_t root)
     return root >> 31 & 1;
 }
 
+/*
+ * Where a count stops on its way up: a popular symbol, which stands `weight` times in the parse
+ * tree. Nothing links to its holder, so its occurrences are in no other holder's count.
+ */
+struct holder_stop {
+    uint32_t holder;
+    uint64_t weight;
+};
+
+enum holders_goal {
+    HOLDERS_TO_COUNT,
+    HOLDERS_TO_LOCATE /* with no stops */
+};
+
 struct holders {
     struct primary_sink sink;
     const struct slp *slp;
+    enum holders_goal goal;
     uint64_t steps_left;
 
     struct holder *items;
@@ -46,18 +61,17 @@ struct holders {
     size_t split_count, split_capacity;
     uint64_t *roots;
     size_t root_count, root_capacity;
+    struct holder_stop *stops;
+    size_t stop_count, stop_capacity;
 
     uint64_t *table; /* a symbol and its holder, in each slot that is not 0 */
     unsigned table_bits;
     size_t generation; /* the first holder of those being visited */
 };
 
-/*
- * Finds them all, or returns false once that has taken about `most_steps`. The reads that follow
- * the search for primary occurrences count as `purpose`. Free the result in either case.
- */
+/* Finds them, or returns false once that has taken about `most_steps`. Free them either way. */
 bool holders_find(struct task *task, const struct slp *slp, const uint8_t *pattern, size_t m,
-                  uint64_t most_steps, enum purpose purpose, struct holders *holders);
+                  uint64_t most_steps, enum holders_goal goal, struct holders *holders);
 
 void holders_free(struct task *task, struct holders *holders);
 

@@ -46,6 +46,7 @@ struct slp {
     enum slp_search search;
     struct sparse popular; /* the symbols whose users are found in the grid */
     struct packed lines;   /* for each of those, its row + 1 and its column + 1, or 0 */
+    struct packed weights; /* and how often it stands in the parse tree */
 
     /* Only in memory: the users of symbol s are lists[list_starts[s], list_starts[s + 1]). */
     struct packed list_starts, lists;

@@ -27,7 +27,8 @@ static inline void outlet_put(struct task *task, struct outlet *outlet, const ui
 
 /*
  * Counts by propagation (section 5.5 of the paper), which visits once each rule that holds the
- * pattern: O(min(h occ, rules)) time and memory, and a round for each level.
+ * pattern: O(min(h occ, rules)) time and memory, and a round for each level. It goes no higher than
+ * a popular symbol, whose number of uses in the text is stored.
  */
 uint64_t slp_count(struct task *task, const struct slp *slp, const uint8_t *pattern, size_t m);
 

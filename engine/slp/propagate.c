@@ -1,4 +1,4 @@
-/* Counting adds up the roots of the holders, and locating walks down from them in order. */
+/* Counting adds up the holders' roots and stops. Locating walks down from the roots in order. */
 #include "engine/slp/holders.h"
 #include "engine/slp/occurrences.h"
 #include "layout/key_sort.h"
@@ -11,13 +11,21 @@ enum {
 uint64_t slp_count(struct task *task, const struct slp *slp, const uint8_t *pattern, size_t m)
 {
     struct holders holders;
-    holders_find(task, slp, pattern, m, UINT64_MAX, PURPOSE_SEARCH, &holders);
+    holders_find(task, slp, pattern, m, UINT64_MAX, HOLDERS_TO_COUNT, &holders);
     uint64_t count = 0;
     for (size_t i = 0; i < holders.root_count; i++) {
         uint64_t root = holders.roots[i];
         count += root_is_primary(root) ? 1 : holders.items[(uint32_t)root].count;
     }
-    slp_require(task, slp, count <= slp->text.length - m + 1, "occurrences do not fit the text");
+    bool overflow = false;
+    for (size_t i = 0; i < holders.stop_count; i++) {
+        struct holder_stop stop = holders.stops[i];
+        overflow |=
+            __builtin_mul_overflow(stop.weight, holders.items[stop.holder].count, &stop.weight);
+        overflow |= __builtin_add_overflow(count, stop.weight, &count);
+    }
+    slp_require(task, slp, !overflow && count <= slp->text.length - m + 1,
+                "occurrences do not fit the text");
     holders_free(task, &holders);
     return count;
 }
@@ -111,7 +119,8 @@ bool slp_locate_propagating(struct task *task, struct outlet *outlet, const uint
                             size_t m, uint64_t most_steps)
 {
     struct holders holders;
-    bool found = holders_find(task, outlet->slp, pattern, m, most_steps, PURPOSE_LOCATE, &holders);
+    bool found =
+        holders_find(task, outlet->slp, pattern, m, most_steps, HOLDERS_TO_LOCATE, &holders);
     if (found && holders.root_count)
         list_all(task, outlet, &holders);
     holders_free(task, &holders);

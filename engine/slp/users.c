@@ -126,6 +126,26 @@ static int write_popular(struct segment_writer *segment, const struct annex_writ
     return packed_end(&packed);
 }
 
+static int write_weights(struct segment_writer *segment, struct pool *pool,
+                         const struct plain_grammar *grammar, struct lists lists)
+{
+    uint32_t symbols = plain_symbols(grammar), count = 0;
+    uint64_t *weights;
+    POOL_ZERO(pool, weights, symbols);
+    for (uint64_t place = 0; place < grammar->sequence_length; place++)
+        weights[grammar->sequence[place]]++;
+    for (uint32_t symbol = symbols; symbol-- > GRAMMAR_TERMINALS;) {
+        weights[plain_rule_of(grammar, symbol).left] += weights[symbol];
+        weights[plain_rule_of(grammar, symbol).right] += weights[symbol];
+    }
+    for (uint32_t symbol = 0; symbol < symbols; symbol++)
+        if (is_popular(lists, symbol, symbols))
+            weights[count++] = weights[symbol];
+    TRY(packed_write(segment, "popular.weights", SECTION_PAGED, weights, count, sizeof *weights));
+    pool_free(pool, weights);
+    return 0;
+}
+
 int users_write(struct segment_writer *segment, struct pool *pool,
                 const struct plain_grammar *grammar, uint32_t *const lines[SLP_SIDES],
                 uint64_t resident_bytes)
@@ -141,6 +161,7 @@ int users_write(struct segment_writer *segment, struct pool *pool,
     struct rules_request request = {resident_bytes, put_annex, &a};
     TRY(grammar_text_write(segment, pool, grammar, &request));
     TRY(write_popular(segment, &a, symbols, lines));
+    TRY(write_weights(segment, pool, grammar, a.lists));
     pool_free(pool, a.lists.first);
     pool_free(pool, a.lists.labels);
     return 0;
@@ -195,6 +216,7 @@ void users_open(struct task *task, struct segment *segment, struct slp *slp)
     const struct grammar_text *text = &slp->text;
     sparse_open(task, segment, "popular", &slp->popular);
     packed_open(task, segment, "popular.lines", &slp->lines);
+    packed_open(task, segment, "popular.weights", &slp->weights);
     section_require(task, text->sequence.section,
                     text->sequence.count < UINT32_MAX &&
                         2 * (uint64_t)text->rules.symbols + text->sequence.count < UINT32_MAX,
@@ -205,14 +227,24 @@ void users_open(struct task *task, struct segment *segment, struct slp *slp)
 
 /* ---- Reading ---- */
 
-/* Whether the symbol is popular. If so, `lines` is set as struct users has it. */
-static bool find_lines(struct task *task, const struct slp *slp, uint32_t symbol,
-                       uint64_t lines[SLP_SIDES])
+/* Whether the symbol is popular, and if so how many smaller ones are. */
+static bool find_popular(struct task *task, const struct slp *slp, uint32_t symbol, uint64_t *rank)
 {
     struct sparse_item item;
     if (!sparse_predecessor(task, &slp->popular, symbol, &item) || item.value != symbol)
         return false;
-    packed_read(task, &slp->lines, SLP_SIDES * item.index, SLP_SIDES, lines);
+    *rank = item.index;
+    return true;
+}
+
+/* Whether the symbol is popular. If so, `lines` is set as struct users has it. */
+static bool find_lines(struct task *task, const struct slp *slp, uint32_t symbol,
+                       uint64_t lines[SLP_SIDES])
+{
+    uint64_t rank;
+    if (!find_popular(task, slp, symbol, &rank))
+        return false;
+    packed_read(task, &slp->lines, SLP_SIDES * rank, SLP_SIDES, lines);
     return true;
 }
 
@@ -286,6 +318,11 @@ void users_begin(struct task *task, const struct slp *slp, uint32_t symbol, stru
     }
 }
 
+static bool has_lines(const struct users *users)
+{
+    return users->lines[SLP_LEFT] || users->lines[SLP_RIGHT];
+}
+
 static bool next_in_grid(struct task *task, struct users *users)
 {
     for (enum slp_side side = SLP_LEFT; side < SLP_SIDES; side++) {
@@ -328,12 +365,20 @@ void users_end(struct task *task, struct users *users)
     users->in_grid = false;
 }
 
+uint64_t users_weight(struct task *task, const struct users *users)
+{
+    uint64_t rank;
+    bool many = users->list.end - users->list.first > FEW_USERS || has_lines(users);
+    return many && find_popular(task, users->slp, users->symbol, &rank)
+               ? packed_get(task, &users->slp->weights, rank)
+               : 0;
+}
+
 bool slp_is_used(struct task *task, const struct slp *slp, uint32_t symbol)
 {
     struct users users;
     users_begin(task, slp, symbol, &users);
-    return users.stored || users.list.first < users.list.end || users.lines[SLP_LEFT] ||
-           users.lines[SLP_RIGHT];
+    return users.stored || users.list.first < users.list.end || has_lines(&users);
 }
 
 /* Tries the users of `child`, which is not popular, so that they make one batch. */

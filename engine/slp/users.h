@@ -48,13 +48,25 @@ bool users_next(struct task *task, struct users *users);
 /* Needed only before the end. */
 void users_end(struct task *task, struct users *users);
 
-/* section_want() for users_begin(). */
-static inline void users_want(struct task *task, const struct slp *slp, uint32_t symbol)
+/*
+ * In memory, starts the two steps of users_begin() that miss the cache: the first for a symbol
+ * whose turn is further off, and the second for one that has had the first. Both must be in range.
+ */
+static ALWAYS_INLINE void users_prefetch(struct task *task, const struct slp *slp, uint32_t later,
+                                         uint32_t sooner)
 {
-    rules_want(task, &slp->text.rules, symbol);
-    if (slp->lists.base)
-        __builtin_prefetch(slp->list_starts.base + (uint64_t)symbol * slp->list_starts.width / 8);
+    const struct rules *rules = &slp->text.rules;
+    if (!slp->lists.base)
+        return;
+    __builtin_prefetch(rules_record(rules, later));
+    __builtin_prefetch(slp->list_starts.base + (uint64_t)later * slp->list_starts.width / 8);
+    __builtin_prefetch(rules_record(rules, rules_unpacked(rules, sooner).left));
+    __builtin_prefetch(slp->lists.base +
+                       packed_get(task, &slp->list_starts, sooner) * slp->lists.width / 8);
 }
+
+/* How often the symbol stands in the parse tree if it is popular, or else 0. Before any batch. */
+uint64_t users_weight(struct task *task, const struct users *users);
 
 bool slp_is_used(struct task *task, const struct slp *slp, uint32_t symbol);
 
@@ -66,7 +78,7 @@ bool slp_rule_of(struct task *task, const struct slp *slp, uint32_t left, uint32
 void users_open(struct task *task, struct segment *segment, struct slp *slp);
 
 /*
- * Writes an arranged grammar with its lists, and sections "popular" and "popular.lines". For each
+ * Writes an arranged grammar with its lists, and the sections of its popular symbols. For each
  * symbol, lines[side] has its row + 1 or its column + 1, or 0.
  */
 int users_write(struct segment_writer *segment, struct pool *pool,

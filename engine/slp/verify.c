@@ -2,9 +2,9 @@
  * The deep check establishes what searching relies on:
  *   - each line of the grid holds junctions with one and the same symbol on its side, and the lines
  *     are in order, as the Patricia trees say;
- *   - the users listed for a symbol do use it;
- *   - nothing is missing from either. That is told by adding up a hash of each entry, which must
- *     come to what the grammar itself gives, and which takes no memory.
+ *   - the users listed for a symbol do use it, and the weights of popular symbols are right;
+ *   - nothing is missing from the grid or the lists. That is told by adding up a hash of each
+ * entry, which must come to what the grammar itself gives, and which takes no memory.
  */
 #include "engine/slp/verify.h"
 
@@ -145,6 +145,29 @@ static void check_symbols(struct task *task, void *context, uint64_t item)
     }
 }
 
+/* Takes 8 bytes a symbol. */
+static void check_weights(struct task *task, const struct slp *slp)
+{
+    const struct grammar_text *text = &slp->text;
+    uint64_t *weights = task_zalloc(task, text->rules.symbols, sizeof *weights);
+    for (uint64_t place = 0; place < text->sequence.count; place++)
+        weights[grammar_text_symbol(task, text, place)]++;
+    struct rule_block block = {0};
+    for (uint32_t symbol = text->rules.symbols; symbol-- > GRAMMAR_TERMINALS;) {
+        struct rule rule = rules_get(task, &text->rules, symbol, &block);
+        weights[rule.left] += weights[symbol];
+        weights[rule.right] += weights[symbol];
+    }
+    for (uint64_t i = 0; i < slp->popular.count; i++) {
+        uint64_t symbol = sparse_get(task, &slp->popular, i);
+        section_require(task, slp->weights.section,
+                        symbol < text->rules.symbols &&
+                            weights[symbol] == packed_get(task, &slp->weights, i),
+                        "a weight does not fit the grammar");
+    }
+    task_free(task, weights);
+}
+
 void slp_verify_deep(struct task *task, const void *self)
 {
     const struct slp *slp = self;
@@ -161,4 +184,5 @@ void slp_verify_deep(struct task *task, const void *self)
     }
     slp_require(task, slp, a.in_grid == a.in_grammar, "the grid lacks a junction");
     slp_require(task, slp, a.in_users == a.in_grammar, "a symbol lacks a user");
+    check_weights(task, slp);
 }

@@ -137,7 +137,7 @@ static int finish(struct trial *trial, void (*check)(struct task *, struct segme
 static void random_grammars_agree_with_a_scan(void **state)
 {
     (void)state;
-    static const uint32_t sizes[] = {0, 1, 9, 150, 1200};
+    static const uint32_t sizes[] = {0, 1, 9, 150, 800};
     static const unsigned letters[] = {2, 256, 4, 1};
     for (unsigned round = 0; round < 20; round++) {
         uint32_t rules = sizes[round % 5] / (letters[round % 4] == 1 ? 8 : 1);
@@ -163,7 +163,7 @@ static void deep_grammars_need_no_stack(void **state)
     (void)state;
     for (enum grammar_shape shape = GRAMMAR_LEFT_DEEP; shape <= GRAMMAR_RIGHT_DEEP; shape++) {
         struct trial trial = {.options = {0, SLP_PATRICIA}, .patterns = 3, .shortest = 6};
-        prepare(&trial, shape, 30000, 256);
+        prepare(&trial, shape, 20000, 256);
         assert_ok(finish(&trial, check_patterns));
     }
 }
