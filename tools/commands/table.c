@@ -15,6 +15,7 @@
     X(compact)                                                                                     \
     X(join)                                                                                        \
     X(bench)                                                                                       \
+    X(advise)                                                                                      \
     X(help)
 
 #define DECLARE(name) extern const struct command name##_command;
