@@ -8,7 +8,7 @@ enum {
     SEEN_WEIGHT = 16 /* of what occurs in the sample, against 1 for what only could */
 };
 
-typedef uint64_t code_counts[CODES][PREFIX_SYMBOLS];
+typedef uint64_t code_counts[STREAMS][PREFIX_SYMBOLS];
 
 static bool has_keys(const struct job *job)
 {
@@ -20,15 +20,15 @@ static void allow_all(const struct coder *coder, code_counts counts)
     const struct job *job = coder->source->job;
     uint64_t n = job->length, last_node = 0;
     for (unsigned i = class_of(1, UINT64_MAX); i <= (class_of(n / 2, n) | 1); i++)
-        counts[CODE_CLASS][i] = 1;
+        counts[STREAM_SYMBOLS][i] = 1;
     for (uint32_t i = 0; i < coder->dictionary.count; i++)
         last_node = max_u64(last_node, coder->dictionary.symbols[i].node);
     for (unsigned i = FIRST_RULE_CLASS; i <= class_of(n + last_node, n); i++)
-        counts[CODE_CLASS][i] = 1;
+        counts[STREAM_SYMBOLS][i] = 1;
     for (unsigned i = 0; i < PREFIX_SYMBOLS; i++) {
-        counts[CODE_ROWS][i] = i < job->options[LCSA_GROUP];
-        counts[CODE_DEPTH][i] = i < n;
-        counts[CODE_BRANCH][i] = job->histogram[i] != 0;
+        counts[STREAM_ROWS][i] = i < job->options[LCSA_GROUP];
+        counts[STREAM_DEPTHS][i] = i < n;
+        counts[STREAM_BRANCHES][i] = job->histogram[i] != 0;
     }
 }
 
@@ -38,13 +38,14 @@ static void count_window(const struct job *job, const struct coded_window *coded
     const struct window *window = &coded->window;
     for (size_t i = 0; i < coded->parse.count; i++)
         if (coded->parse.symbols[i])
-            counts[CODE_CLASS][class_of(coded->parse.symbols[i], job->length)] += SEEN_WEIGHT;
-    for (size_t row = 0, end; row < window->rows; row = end) {
-        end = window_group_end(window, row, job->options[LCSA_GROUP]);
-        counts[CODE_ROWS][end - row - 1] += SEEN_WEIGHT;
-        counts[CODE_DEPTH][window->lcps[row]] += SEEN_WEIGHT;
+            counts[STREAM_SYMBOLS][class_of(coded->parse.symbols[i], job->length)] += SEEN_WEIGHT;
+    for (struct group group = {0}; group.end < window->rows;) {
+        window_next_group(window, job->options[LCSA_GROUP], &group);
+        size_t row = group.first;
+        counts[STREAM_ROWS][group.end - row - 1] += SEEN_WEIGHT;
+        counts[STREAM_DEPTHS][window->lcps[row]] += SEEN_WEIGHT;
         if (window->lcps[row] < DEPTH_CAP)
-            counts[CODE_BRANCH][window->branches[row]] += SEEN_WEIGHT;
+            counts[STREAM_BRANCHES][window->branches[row]] += SEEN_WEIGHT;
     }
 }
 
@@ -64,7 +65,7 @@ int coder_fit(struct coder *coder)
         count_window(job, coded, counts);
     }
     pool_free(job->pool, coded);
-    for (unsigned code = 0; code < codes_in_use(job->options[LCSA_SEARCH]); code++) {
+    for (unsigned code = first_stream(job->options[LCSA_SEARCH]); code < STREAMS; code++) {
         prefix_encoder_init(&coder->codes[code], counts[code]);
         TRY(prefix_code_write(job->out, code_section(code), &coder->codes[code]));
     }
@@ -76,7 +77,7 @@ int coder_fit(struct coder *coder)
 static ALWAYS_INLINE void put_symbols(const struct coder *coder, struct coded_window *coded,
                                       uint32_t *offsets)
 {
-    const struct prefix_encoder *code = &coder->codes[CODE_CLASS];
+    const struct prefix_encoder *code = &coder->codes[STREAM_SYMBOLS];
     uint64_t n = coder->dictionary.n, at = 0, unwritten = 0;
     size_t count = coded->parse.count;
     for (size_t i = 0; i < count; i++) {
@@ -86,7 +87,7 @@ static ALWAYS_INLINE void put_symbols(const struct coder *coder, struct coded_wi
         offsets[i] = (uint32_t)at;
         unwritten |= (code->words[class] | (symbol - coder->classes.bases[class]) << length)
                      << at % 8;
-        store_u64(coded->symbols + at / 8, unwritten);
+        store_u64(coded->streams[STREAM_SYMBOLS] + at / 8, unwritten);
         unwritten >>= (at % 8 + width) / 8 * 8;
         at += width;
     }
@@ -94,13 +95,14 @@ static ALWAYS_INLINE void put_symbols(const struct coder *coder, struct coded_wi
 }
 
 static ALWAYS_INLINE size_t put_key(const struct coder *coder, const struct window *window,
-                                    size_t row, struct bit_writer *keys)
+                                    struct group *group, struct bit_writer *keys)
 {
-    size_t end = window_group_end(window, row, coder->source->job->options[LCSA_GROUP]);
-    put_prefix(keys, &coder->codes[CODE_ROWS], end - row - 1);
-    put_prefix(keys, &coder->codes[CODE_DEPTH], window->lcps[row]);
+    window_next_group(window, coder->source->job->options[LCSA_GROUP], group);
+    size_t row = group->first, end = group->end;
+    put_prefix(&keys[STREAM_ROWS], &coder->codes[STREAM_ROWS], end - row - 1);
+    put_prefix(&keys[STREAM_DEPTHS], &coder->codes[STREAM_DEPTHS], window->lcps[row]);
     if (window->lcps[row] < DEPTH_CAP)
-        put_prefix(keys, &coder->codes[CODE_BRANCH], window->branches[row]);
+        put_prefix(&keys[STREAM_BRANCHES], &coder->codes[STREAM_BRANCHES], window->branches[row]);
     return end;
 }
 
@@ -117,26 +119,26 @@ static CPU_DISPATCH void code_window(const struct coder *coder, struct coded_win
         symbol_of[parse->starts[i]] = (uint32_t)i;
 
     bool keyed = has_keys(coder->source->job);
-    struct bit_writer keys = {coded->keys, 0};
+    struct bit_writer keys[KEY_STREAMS] = {
+        {coded->streams[0], 0}, {coded->streams[1], 0}, {coded->streams[2], 0}};
     struct cut *cut = coded->cuts;
+    struct group group = {0};
     uint16_t blocks = 0;
     for (size_t row = 0; row < window->rows; cut++) {
         uint32_t i = symbol_of[row];
         *cut = (struct cut){.row = (uint16_t)row,
                             .blocks = blocks,
-                            .key_at = (uint32_t)keys.at,
-                            .symbol_at = offsets[i],
+                            .at = {keys[0].at, keys[1].at, keys[2].at, offsets[i]},
                             .next_symbol_at = offsets[i + 1],
                             .starts_block = !window->differences[row],
                             .can_start_page =
                                 (parse->starts[i] == row) & (parse->starts[i + 1] == row + 1)};
         blocks += cut->starts_block;
-        row = keyed ? put_key(coder, window, row, &keys) : parse->starts[i + 1];
+        row = keyed ? put_key(coder, window, &group, keys) : parse->starts[i + 1];
     }
     *cut = (struct cut){.row = (uint16_t)window->rows,
                         .blocks = blocks,
-                        .key_at = (uint32_t)keys.at,
-                        .symbol_at = offsets[parse->count],
+                        .at = {keys[0].at, keys[1].at, keys[2].at, offsets[parse->count]},
                         .starts_block = true};
     coded->cut_count = cut - coded->cuts;
 }

@@ -6,7 +6,6 @@
 #include "engine/lcsa/forest.h"
 
 enum {
-    HOT_USES = 48, /* a rule that is used this often keeps its own tree, and so a low number */
     RANKS = 128
 };
 
@@ -71,8 +70,7 @@ static uint32_t nest_rules(const struct planter *planter, uint64_t leaves)
             if (child >= count)
                 continue;
             struct rule_shape *inner = &planter->shapes[child];
-            if (inner->is_inner || shape.leaves - 1 + inner->leaves > GROVE_LEAVES ||
-                planter->rules->uses[child] >= HOT_USES)
+            if (inner->is_inner || shape.leaves - 1 + inner->leaves > GROVE_LEAVES)
                 continue;
             inner->is_inner = shape.holds[side] = true;
             shape.leaves += inner->leaves - 1;

@@ -41,7 +41,7 @@ enum {
     LCSA_VERSION = 1,
     ROW_BITS = 40,   /* of a row or a position, at most */
     COUNT_BITS = 24, /* of the other numbers in a page's header */
-    PAGE_HEADER_BITS = ROW_BITS + 3 * COUNT_BITS,
+    PAGE_HEADER_BITS = ROW_BITS + 5 * COUNT_BITS,
     LARGEST_BLOCK = 4096, /* rows */
     LARGEST_GROUP = 256,  /* rows */
     DEPTH_CAP = 255,      /* an LCP of this or more is recorded as this, and has no branch byte */
@@ -56,25 +56,29 @@ enum {
     FACT_DEPTH_CAP
 };
 
-/* The prefix codes. The last three are the fields of a key. */
-enum lcsa_code {
-    CODE_CLASS,
-    CODE_ROWS,
-    CODE_DEPTH,
-    CODE_BRANCH,
-    CODES
+/*
+ * A page has a stream of bits for each field of its keys, and one for its symbols. Each has its own
+ * prefix code. The fields are apart so that a processor can decode them side by side.
+ */
+enum stream {
+    STREAM_ROWS,
+    STREAM_DEPTHS,
+    STREAM_BRANCHES,
+    STREAM_SYMBOLS,
+    STREAMS,
+    KEY_STREAMS = STREAM_SYMBOLS
 };
 
-static inline const char *code_section(enum lcsa_code code)
+static inline const char *code_section(enum stream stream)
 {
-    static const char *const names[CODES] = {"lcsa.code.class", "lcsa.code.rows", "lcsa.code.depth",
-                                             "lcsa.code.branch"};
-    return names[code];
+    static const char *const names[STREAMS] = {"lcsa.code.rows", "lcsa.code.depth",
+                                               "lcsa.code.branch", "lcsa.code.class"};
+    return names[stream];
 }
 
-static inline unsigned codes_in_use(enum lcsa_search search)
+static inline enum stream first_stream(enum lcsa_search search)
 {
-    return search == SEARCH_KEYS ? CODES : CODE_CLASS + 1;
+    return search == SEARCH_KEYS ? STREAM_ROWS : STREAM_SYMBOLS;
 }
 
 /* The widths of the fields of an entry in a page's table of blocks. */

@@ -53,9 +53,10 @@ static void open_pages(struct task *task, const struct segment *segment, struct 
                     "its facts are wrong");
     lcsa->format = block_format(lcsa->n, facts[FACT_SAMPLE]);
     classes_init(&lcsa->classes, lcsa->n);
-    for (unsigned code = 0; code < codes_in_use(lcsa->search); code++)
+    for (unsigned code = first_stream(lcsa->search); code < STREAMS; code++)
         prefix_code_open(task, segment, code_section(code),
-                         code == CODE_CLASS ? lcsa->classes.raw_bits : NULL, &lcsa->codes[code]);
+                         code == STREAM_SYMBOLS ? lcsa->classes.raw_bits : NULL,
+                         &lcsa->codes[code]);
 }
 
 static void *lcsa_open(struct task *task, struct segment *segment, const uint64_t *values,

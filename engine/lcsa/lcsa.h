@@ -18,7 +18,7 @@ struct lcsa {
     const struct text_store *text;
     const struct transform *bwt; /* for SEARCH_FM */
     struct classes classes;
-    struct prefix_decoder codes[CODES];
+    struct prefix_decoder codes[STREAMS];
 };
 
 int lcsa_build(struct job *job);

@@ -13,16 +13,16 @@ enum {
 int packer_open(const struct coder *coder, struct packer **result)
 {
     const struct job *job = coder->source->job;
-    size_t page_bytes = segment_writer_payload(job->out), stream = page_bytes + BIT_STREAM_SLACK;
+    size_t page_bytes = segment_writer_payload(job->out), room = page_bytes + BIT_STREAM_SLACK;
     struct packer *packer;
-    POOL_TAKE(job->pool, packer, pool_alloc(job->pool, 1, sizeof *packer + 3 * stream));
+    POOL_TAKE(job->pool, packer, pool_alloc(job->pool, 1, sizeof *packer + (1 + STREAMS) * room));
     packer->coder = coder;
     packer->format = block_format(job->length, job->options[LCSA_SAMPLE]);
     packer->page_bytes = page_bytes;
     packer->rows = packer->blocks = 0;
     packer->table = (struct bit_writer){(uint8_t *)(packer + 1), 0};
-    packer->keys = (struct bit_writer){packer->table.bytes + stream, 0};
-    packer->symbols = (struct bit_writer){packer->keys.bytes + stream, 0};
+    for (unsigned i = 0; i < STREAMS; i++)
+        packer->streams[i] = (struct bit_writer){packer->table.bytes + (i + 1) * room, 0};
     packer->pages = NULL;
     packer->starts = NULL;
     packer->capacity = 0;
@@ -74,12 +74,15 @@ static int end_page(struct packer *packer)
     put_bits(&page, packer->start.row, ROW_BITS);
     put_bits(&page, packer->rows, COUNT_BITS);
     put_bits(&page, packer->blocks, COUNT_BITS);
-    put_bits(&page, packer->keys.at, COUNT_BITS);
+    for (unsigned i = 0; i < KEY_STREAMS; i++)
+        put_bits(&page, packer->streams[i].at, COUNT_BITS);
     copy_bits(&page, packer->table.bytes, 0, packer->table.at);
-    copy_bits(&page, packer->keys.bytes, 0, packer->keys.at);
-    copy_bits(&page, packer->symbols.bytes, 0, packer->symbols.at);
+    for (unsigned i = 0; i < STREAMS; i++) {
+        copy_bits(&page, packer->streams[i].bytes, 0, packer->streams[i].at);
+        packer->streams[i].at = 0;
+    }
     packer->starts[packer->count++] = packer->start;
-    packer->rows = packer->blocks = packer->table.at = packer->keys.at = packer->symbols.at = 0;
+    packer->rows = packer->blocks = packer->table.at = 0;
     return 0;
 }
 
@@ -88,6 +91,12 @@ static unsigned separator_length(const struct packer *packer, const struct cut *
     const struct window *window = &packer->coded.window;
     bool is_keyed = packer->coder->source->job->options[LCSA_SEARCH] == SEARCH_KEYS;
     return is_keyed && window->first + cut->row ? window->lcps[cut->row] + 1 : 0;
+}
+
+/* Where a stream is taken up by a block that starts at a cut: its sample stands for one symbol. */
+static uint32_t start_of(const struct cut *cut, enum stream stream)
+{
+    return stream == STREAM_SYMBOLS ? cut->next_symbol_at : cut->at[stream];
 }
 
 /* Adds the rows between two cuts to the page. */
@@ -99,13 +108,14 @@ static void add_rows(struct packer *packer, const struct cut *from, const struct
         packer->start = (struct page_start){coded->window.first + from->row, positions[from->row],
                                             separator_length(packer, from)};
     packer->rows += end->row - from->row;
-    copy_bits(&packer->keys, coded->keys, from->key_at, end->key_at);
-    copy_bits(&packer->symbols, coded->symbols, from->next_symbol_at, end->symbol_at);
+    for (unsigned i = 0; i < STREAMS; i++)
+        copy_bits(&packer->streams[i], coded->streams[i], start_of(from, i), end->at[i]);
     for (const struct cut *cut = from + 1; cut <= end; cut++) {
         if (cut < end && !cut->starts_block)
             continue;
         put_bits(&packer->table, cut->row - from->row - 1, packer->format.rows);
-        put_bits(&packer->table, cut->symbol_at - from->next_symbol_at, packer->format.symbol_bits);
+        put_bits(&packer->table, cut->at[STREAM_SYMBOLS] - from->next_symbol_at,
+                 packer->format.symbol_bits);
         put_bits(&packer->table, positions[from->row], packer->format.sample);
         packer->blocks++;
         from = cut;
@@ -117,8 +127,9 @@ static void add_rows(struct packer *packer, const struct cut *from, const struct
 static const struct cut *choose_end(const struct packer *packer, const struct cut *from)
 {
     const struct cut *last = packer->coded.cuts + packer->coded.cut_count, *best = from;
-    uint64_t room = packer->page_bytes * 8 - PAGE_HEADER_BITS - packer->table.at - packer->keys.at -
-                    packer->symbols.at;
+    uint64_t room = packer->page_bytes * 8 - PAGE_HEADER_BITS - packer->table.at;
+    for (unsigned i = 0; i < STREAMS; i++)
+        room -= packer->streams[i].at;
     uint64_t least_waste = UINT64_MAX;
     if (packer->rows)
         least_waste = room + SEPARATOR_WEIGHT * separator_length(packer, from);
@@ -126,8 +137,9 @@ static const struct cut *choose_end(const struct packer *packer, const struct cu
         if (cut < last && !cut->can_start_page)
             continue;
         uint64_t blocks = cut->blocks - from->blocks + !from->starts_block;
-        uint64_t bits = blocks * block_entry_bits(packer->format) + (cut->key_at - from->key_at) +
-                        (cut->symbol_at - from->next_symbol_at);
+        uint64_t bits = blocks * block_entry_bits(packer->format);
+        for (unsigned i = 0; i < STREAMS; i++)
+            bits += cut->at[i] - start_of(from, i);
         if (bits > room)
             return best;
         uint64_t waste = room - bits + SEPARATOR_WEIGHT * separator_length(packer, cut);

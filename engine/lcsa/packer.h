@@ -15,7 +15,7 @@ struct packer {
     /* The page under way. */
     struct page_start start;
     uint64_t rows, blocks;
-    struct bit_writer table, keys, symbols;
+    struct bit_writer table, streams[STREAMS];
 
     /* The result. */
     uint8_t *pages;

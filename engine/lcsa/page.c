@@ -18,17 +18,21 @@ struct page page_open(struct task *task, const struct lcsa *lcsa, uint64_t numbe
     struct bit_reader header = {bytes, 0, end};
     uint64_t first = take_bits(&header, ROW_BITS);
     uint64_t rows = take_bits(&header, COUNT_BITS);
-    uint64_t keys =
+    uint64_t at =
         PAGE_HEADER_BITS + take_bits(&header, COUNT_BITS) * block_entry_bits(lcsa->format);
-    uint64_t symbols = keys + take_bits(&header, COUNT_BITS);
-    section_require(task, lcsa->pages, rows && first + rows <= lcsa->n && symbols <= end,
+    struct page page = {
+        .lcsa = lcsa, .first = first, .end = first + rows, .table = {bytes, PAGE_HEADER_BITS, at}};
+    for (unsigned stream = 0; stream < KEY_STREAMS; stream++) {
+        page.keys.at[stream] = at;
+        at += take_bits(&header, COUNT_BITS);
+    }
+    section_require(task, lcsa->pages, rows && page.end <= lcsa->n && at <= end,
                     "a page's header is wrong");
-    return (struct page){.lcsa = lcsa,
-                         .first = first,
-                         .end = first + rows,
-                         .table = {bytes, PAGE_HEADER_BITS, keys},
-                         .keys = {bytes, keys, symbols},
-                         .symbols = {bytes, symbols, end}};
+    page.keys.codes = lcsa->codes;
+    page.keys.bytes = bytes;
+    page.keys.end = at;
+    page.symbols = (struct bit_reader){bytes, at, end};
+    return page;
 }
 
 CPU_DISPATCH struct block page_find_block(struct task *task, const struct page *page, uint64_t row)
@@ -60,7 +64,7 @@ static ALWAYS_INLINE void take_symbols(const struct lcsa *lcsa, const struct blo
     for (uint64_t at = block->symbols.at, end = block->symbols.end;
          at < end && count + rules < enough;) {
         uint64_t bits = load_u64(bytes + at / 8) >> at % 8;
-        struct prefix_entry entry = prefix_decode(&lcsa->codes[CODE_CLASS], bits);
+        struct prefix_entry entry = prefix_decode(&lcsa->codes[STREAM_SYMBOLS], bits);
         at += entry.width;
         bits &= ((uint64_t)1 << entry.width) - 1;
         uint64_t symbol = lcsa->classes.bases[entry.symbol] +

@@ -8,11 +8,19 @@
 #define QUIRE_ENGINE_LCSA_PAGE_H
 
 #include "engine/lcsa/lcsa.h"
+#include "io/machine.h"
+
+struct keys {
+    const struct prefix_decoder *codes;
+    const uint8_t *bytes;
+    uint64_t at[KEY_STREAMS], end; /* in bits */
+};
 
 struct page {
     const struct lcsa *lcsa;
     uint64_t first, end; /* its rows: at least one, and all below n */
-    struct bit_reader table, keys, symbols;
+    struct bit_reader table, symbols;
+    struct keys keys;
 };
 
 /* At most one read. */
@@ -67,16 +75,20 @@ struct key {
     unsigned rows, depth, branch;
 };
 
-/* Takes page->keys or a copy of it, which is not to be read past the page's last row. */
-static inline struct key take_key(const struct lcsa *lcsa, struct bit_reader *keys)
+static ALWAYS_INLINE unsigned take_field(struct keys *keys, enum stream stream, bool is_present)
 {
-    uint64_t bits = peek_bits(keys);
-    struct prefix_entry rows = prefix_decode(&lcsa->codes[CODE_ROWS], bits);
-    bits >>= rows.width;
-    struct prefix_entry depth = prefix_decode(&lcsa->codes[CODE_DEPTH], bits);
-    struct prefix_entry branch = prefix_decode(&lcsa->codes[CODE_BRANCH], bits >> depth.width);
-    keys->at += rows.width + depth.width + (depth.symbol < DEPTH_CAP ? branch.width : 0);
-    return (struct key){rows.symbol + 1u, depth.symbol, branch.symbol};
+    struct bit_reader reader = {keys->bytes, keys->at[stream], keys->end};
+    struct prefix_entry entry = prefix_decode(&keys->codes[stream], peek_bits(&reader));
+    keys->at[stream] += entry.width & -(unsigned)is_present;
+    return entry.symbol;
+}
+
+/* Yields nonsense past the page's last row. */
+static ALWAYS_INLINE struct key take_key(struct keys *keys)
+{
+    unsigned depth = take_field(keys, STREAM_DEPTHS, true);
+    return (struct key){take_field(keys, STREAM_ROWS, true) + 1, depth,
+                        take_field(keys, STREAM_BRANCHES, depth < DEPTH_CAP)};
 }
 
 #endif

@@ -35,7 +35,7 @@ static uint64_t chunk_rows(uint32_t page_size)
 
 uint64_t pages_memory(uint64_t n, uint32_t page_size)
 {
-    return sizeof(struct packer) + 6 * (uint64_t)page_size +
+    return sizeof(struct packer) + 8 * (uint64_t)page_size +
            min_u64(n, chunk_rows(page_size)) * BYTES_PER_ROW;
 }
 

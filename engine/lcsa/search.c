@@ -125,13 +125,13 @@ static struct rows bisect(struct search *search, struct rows rows, size_t shared
 static ALWAYS_INLINE size_t walk_keys(const struct page *page, const uint8_t *pattern, size_t m,
                                       struct rows *rows)
 {
-    struct bit_reader keys = page->keys;
-    struct key key = take_key(page->lcsa, &keys);
+    struct keys keys = page->keys;
+    struct key key = take_key(&keys);
     uint64_t first = page->first, end = first + key.rows;
     size_t shared = min_u64(key.depth, m);
     size_t refused = m - 1; /* deeper cuts lie under a branch that was not taken, or past the end */
     for (uint64_t row = end; row < page->end; row += key.rows) {
-        key = take_key(page->lcsa, &keys);
+        key = take_key(&keys);
         if (UNLIKELY(row == end)) {
             shared = max_u64(shared, min_u64(key.depth, m));
             end += key.depth >= m ? key.rows : 0;
@@ -155,10 +155,10 @@ static ALWAYS_INLINE size_t walk_keys(const struct page *page, const uint8_t *pa
 /* Where the rows that share m bytes with the page's last row start. */
 static ALWAYS_INLINE uint64_t start_of_last_run(const struct page *page, size_t m)
 {
-    struct bit_reader keys = page->keys;
+    struct keys keys = page->keys;
     uint64_t start = page->first;
     for (uint64_t row = page->first; row < page->end;) {
-        struct key key = take_key(page->lcsa, &keys);
+        struct key key = take_key(&keys);
         start = key.depth < m ? row : start;
         row += key.rows;
     }
@@ -168,10 +168,10 @@ static ALWAYS_INLINE uint64_t start_of_last_run(const struct page *page, size_t 
 /* Where the rows that share m bytes with the page's first row end. */
 static ALWAYS_INLINE uint64_t end_of_first_run(const struct page *page, size_t m)
 {
-    struct bit_reader keys = page->keys;
-    uint64_t row = page->first + take_key(page->lcsa, &keys).rows;
+    struct keys keys = page->keys;
+    uint64_t row = page->first + take_key(&keys).rows;
     while (row < page->end) {
-        struct key key = take_key(page->lcsa, &keys);
+        struct key key = take_key(&keys);
         if (key.depth < m)
             return row;
         row += key.rows;

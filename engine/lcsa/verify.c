@@ -23,7 +23,7 @@ struct audit {
     uint64_t row;      /* the next one */
     uint64_t checksum; /* of the positions less that of the rows, in any order */
 
-    struct bit_reader keys;
+    struct keys keys;
     struct key key; /* of the group that is under way */
     uint64_t group_end;
 
@@ -83,7 +83,7 @@ static void check_row(struct audit *audit, uint64_t position)
     bool has_keys = audit->lcsa->search == SEARCH_KEYS;
     bool starts_group = has_keys && audit->row == audit->group_end;
     if (starts_group) {
-        audit->key = take_key(audit->lcsa, &audit->keys);
+        audit->key = take_key(&audit->keys);
         audit->group_end += audit->key.rows;
     }
     if (audit->text)
@@ -142,7 +142,8 @@ static void check_page(struct task *task, void *context, uint64_t number)
         if (block.end == page.end)
             break;
     }
-    require(audit, audit->keys.at == audit->keys.end, "a page's keys do not fill their room");
+    require(audit, audit->keys.at[STREAM_BRANCHES] == page.keys.end,
+            "a page's keys do not fill their room");
     require(audit, audit->lcsa->search != SEARCH_KEYS || audit->group_end == page.end,
             "a page's keys do not add up to its rows");
 }

@@ -42,7 +42,12 @@ uint64_t window_spread(uint64_t n, uint64_t i, uint64_t count);
 int window_read(struct window *window, const struct source *source, uint64_t first,
                 size_t block_rows);
 
-/* Where the longest group that starts at `row` ends. It stays within a block. */
-size_t window_group_end(const struct window *window, size_t row, size_t group_rows);
+struct group {
+    size_t first, end;
+    size_t count; /* of the window's groups up to this one */
+};
+
+/* Steps to the next group, from a zeroed one at first. A group stays within a block. */
+void window_next_group(const struct window *window, size_t group_rows, struct group *group);
 
 #endif

@@ -171,6 +171,7 @@ static void every_method_compresses_repetition(void **state)
     for (unsigned method = 0; method <= 3; method++) {
         struct specimen specimen = usual(method ? 20000 : 0, 3);
         specimen.options[LCSA_REPAIR] = method % 3;
+        specimen.options[LCSA_SEARCH] = SEARCH_BINARY;
         open_versions(&specimen, 100000, 2000);
         examine(&specimen, check);
         if (!method)
