@@ -7,21 +7,24 @@ struct arrow {
     const char *name; /* of its section, after the paper; NULL past a scheme's last */
     enum lz78_space from, to;
     bool invertible;
+    uint32_t flags; /* SECTION_TEXT if it is on a route between ids and preorders */
 };
 
 static const struct arrow schemes[LZ78_SCHEMES][LZ78_ARROWS] = {
-    {{"ids", LZ78_PREORDER, LZ78_ID, false},
-     {"rids", LZ78_RANK, LZ78_ID, false},
-     {"node", LZ78_ID, LZ78_NODE, false},
-     {"rnode", LZ78_ID, LZ78_RANK, false}},
-    {{"ids", LZ78_PREORDER, LZ78_ID, false},
-     {"rnode", LZ78_ID, LZ78_RANK, false},
-     {"rev", LZ78_RANK, LZ78_NODE, false}},
-    {{"ids", LZ78_PREORDER, LZ78_ID, false},
-     {"rnode", LZ78_ID, LZ78_RANK, false},
-     {"r", LZ78_RANK, LZ78_PREORDER, false}},
-    {{"ids", LZ78_PREORDER, LZ78_ID, true}, {"rids", LZ78_RANK, LZ78_ID, true}},
-    {{"ids", LZ78_PREORDER, LZ78_ID, true}, {"r", LZ78_RANK, LZ78_PREORDER, true}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, false, SECTION_TEXT},
+     {"rids", LZ78_RANK, LZ78_ID, false, SECTION_PAGED},
+     {"node", LZ78_ID, LZ78_NODE, false, SECTION_TEXT},
+     {"rnode", LZ78_ID, LZ78_RANK, false, SECTION_PAGED}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, false, SECTION_TEXT},
+     {"rnode", LZ78_ID, LZ78_RANK, false, SECTION_TEXT},
+     {"rev", LZ78_RANK, LZ78_NODE, false, SECTION_TEXT}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, false, SECTION_TEXT},
+     {"rnode", LZ78_ID, LZ78_RANK, false, SECTION_TEXT},
+     {"r", LZ78_RANK, LZ78_PREORDER, false, SECTION_TEXT}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, true, SECTION_TEXT},
+     {"rids", LZ78_RANK, LZ78_ID, true, SECTION_PAGED}},
+    {{"ids", LZ78_PREORDER, LZ78_ID, true, SECTION_TEXT},
+     {"r", LZ78_RANK, LZ78_PREORDER, true, SECTION_PAGED}},
 };
 
 static const uint32_t no_route = UINT32_MAX / 2;
@@ -140,10 +143,10 @@ int lz78_scheme_write(struct job *job, const struct lz78_tries *tries, unsigned 
     POOL_NEW(job->pool, values, tries->count);
     TRY(fill_arrow(job, tries, arrow, values));
     if (arrow.invertible)
-        TRY(permutation_write(job->out, job->pool, arrow.name, SECTION_TEXT, values, tries->count,
+        TRY(permutation_write(job->out, job->pool, arrow.name, arrow.flags, values, tries->count,
                               job->options[LZ78_OPTION_INVERSE_STEP]));
     else
-        TRY(packed_write(job->out, arrow.name, SECTION_TEXT, values, tries->count, sizeof *values));
+        TRY(packed_write(job->out, arrow.name, arrow.flags, values, tries->count, sizeof *values));
     pool_free(job->pool, values);
     return 0;
 }
