@@ -12,7 +12,7 @@
 enum {
     LOOK_AHEAD = 16,
     ROWS_PER_WORD = 6, /* of the sketch */
-    LEAST_BYTES_PER_ROW = 12,
+    LEAST_BYTES_PER_ROW = 4,
     WINDOW_STRIDE = 1000003 /* a prime, so that stopping early leaves an even sample */
 };
 
@@ -20,7 +20,7 @@ struct gatherer {
     const struct source *source;
     const struct learning *learning;
     struct pool *pool;
-    uint64_t windows;
+    uint64_t windows; /* that the sample is planned to have */
     struct window *window;
 
     uint64_t *sketch; /* a word has 32 bits for "seen" and, above them, 32 for "seen again" */
@@ -34,6 +34,7 @@ struct gatherer {
     size_t terminal_count, terminal_capacity;
     uint32_t *sequence;
     size_t length, capacity;
+    size_t breaks;
 };
 
 static uint64_t *sketch_word(const struct gatherer *gatherer, uint64_t hash)
@@ -120,14 +121,20 @@ static void keep_repeated(struct gatherer *gatherer)
         gatherer->sequence[gatherer->length++] = number_of(gatherer, differences[kept[i]]);
         gatherer->sequence[gatherer->length] = REPAIR_BREAK;
         gatherer->length += !repeated[kept[i] + 1];
+        gatherer->breaks += !repeated[kept[i] + 1];
     }
 }
 
-/* At the peak of learning. */
-static uint64_t memory_needed(const struct gatherer *gatherer, uint64_t length, uint64_t terminals)
+/* Whether there is room to learn from a sequence, at about one rule for each terminal. */
+static bool has_room(const struct gatherer *gatherer, uint64_t length, uint64_t pairs,
+                     uint64_t terminals)
 {
-    return length * sizeof *gatherer->sequence + terminals * sizeof *gatherer->terminals +
-           repair_learn_memory(length, terminals, gatherer->learning->most_rules);
+    uint64_t rules = min_u64(gatherer->learning->most_rules, terminals);
+    uint64_t memory = length * sizeof *gatherer->sequence +
+                      terminals * sizeof *gatherer->terminals +
+                      repair_learn_memory(pairs, terminals, rules);
+    return gatherer->learning->must_be_exact ||
+           (length <= REPAIR_LONGEST && memory <= gatherer->learning->memory);
 }
 
 static int reserve_terminals(struct gatherer *gatherer, uint64_t capacity)
@@ -149,10 +156,9 @@ static int add_window(struct gatherer *gatherer, bool *added)
 {
     size_t rows = gatherer->window->rows, length = gatherer->length + rows + rows / 2 + 1;
     size_t terminals = gatherer->terminal_count + rows;
-    *added = gatherer->learning->must_be_exact ||
-             (length <= REPAIR_LONGEST &&
-              memory_needed(gatherer, length, terminals) <= gatherer->learning->memory &&
-              terminals <= gatherer->terminal_capacity);
+    *added =
+        has_room(gatherer, length, gatherer->length - 2 * gatherer->breaks + rows, terminals) &&
+        (gatherer->learning->must_be_exact || terminals <= gatherer->terminal_capacity);
     if (!*added)
         return 0;
     if (terminals > gatherer->terminal_capacity)
@@ -169,9 +175,13 @@ static int gather(struct gatherer *gatherer)
     gatherer->sketch_words = min_u64(rows / ROWS_PER_WORD + 1, UINT32_MAX);
     POOL_NEW(gatherer->pool, gatherer->window, 1);
     POOL_ZERO(gatherer->pool, gatherer->sketch, gatherer->sketch_words);
-    for (uint64_t i = 0; i < gatherer->windows; i++) {
-        TRY(read_pairs(gatherer, i, 0));
+    /* Counting stops when the pairs that repeat so far promise to fill the room. */
+    uint64_t counted = 0;
+    for (bool fits = true; fits && counted < gatherer->windows; counted++) {
+        TRY(read_pairs(gatherer, counted, 0));
         count_pairs(gatherer);
+        uint64_t pairs = gatherer->repeats + gatherer->pairs_repeated;
+        fits = has_room(gatherer, pairs + pairs / 2, pairs, gatherer->pairs_repeated);
     }
 
     /* The map and the list of terminals get up to half of the memory. */
@@ -179,7 +189,7 @@ static int gather(struct gatherer *gatherer)
     uint64_t terminals = min_u64(2 * gatherer->pairs_repeated + rows / 32 + WINDOW_ROWS, rows);
     TRY(reserve_terminals(gatherer, min_u64(terminals, gatherer->learning->memory / 2 / each)));
     bool added = true;
-    for (uint64_t i = 0; added && i < gatherer->windows; i++) {
+    for (uint64_t i = 0; added && i < counted; i++) {
         TRY(read_pairs(gatherer, i, 0.15));
         TRY(add_window(gatherer, &added));
     }
@@ -201,6 +211,19 @@ static int count_uses(struct pool *pool, const uint32_t *sequence, size_t length
     return 0;
 }
 
+static uint32_t affordable_rules(const struct gatherer *gatherer)
+{
+    const struct learning *learning = gatherer->learning;
+    uint64_t pairs = gatherer->length - 2 * gatherer->breaks, terminals = gatherer->terminal_count;
+    uint64_t held =
+        gatherer->length * sizeof *gatherer->sequence + terminals * sizeof *gatherer->terminals;
+    uint32_t rules = learning->most_rules;
+    while (!learning->must_be_exact && rules > terminals &&
+           held + repair_learn_memory(pairs, terminals, rules) > learning->memory)
+        rules -= rules / 16 + 1;
+    return rules;
+}
+
 int learn_by_frequency(const struct source *source, const struct learning *learning,
                        struct learnt_rules *rules)
 {
@@ -216,7 +239,7 @@ int learn_by_frequency(const struct source *source, const struct learning *learn
     TRY(gather(gatherer));
 
     struct repair_request request = {.terminals = (uint32_t)gatherer->terminal_count,
-                                     .most_rules = learning->most_rules,
+                                     .most_rules = affordable_rules(gatherer),
                                      .least_frequency = 2,
                                      .longest_expansion = (uint32_t)job->options[LCSA_MAX_RULE],
                                      .progress = progress_part(learning->progress, 0.3, 1)};

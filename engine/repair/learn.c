@@ -31,6 +31,7 @@ struct learner {
     struct repair_request request;
     uint32_t *cells;
     uint32_t length;
+    uint32_t places; /* that held a pair at first */
     struct repair_grammar grammar;
     struct symbol *symbols;
     struct pair_queue queue;
@@ -43,20 +44,20 @@ static uint64_t words_for_groups(uint64_t places)
 }
 
 /* Room for all groups, and for the places that they are sorted from. */
-static uint64_t arena_words(uint64_t length)
+static uint64_t arena_words(uint64_t places)
 {
-    return words_for_groups(length) + length + 1;
+    return words_for_groups(places) + places + 1;
 }
 
-static uint64_t rules_possible(uint64_t length, uint64_t terminals, uint64_t most_rules)
+static uint64_t rules_possible(uint64_t places, uint64_t terminals, uint64_t most_rules)
 {
-    return min_u64(min_u64(most_rules, length / 2), REPAIR_MOST - terminals);
+    return min_u64(min_u64(most_rules, places / 2), REPAIR_MOST - terminals);
 }
 
-uint64_t repair_learn_memory(uint64_t length, uint64_t terminals, uint64_t most_rules)
+uint64_t repair_learn_memory(uint64_t pairs, uint64_t terminals, uint64_t most_rules)
 {
-    uint64_t rules = rules_possible(length, terminals, most_rules);
-    return pair_queue_memory(arena_words(length)) + rules * sizeof(struct repair_rule) +
+    uint64_t rules = rules_possible(pairs, terminals, most_rules);
+    return pair_queue_memory(arena_words(pairs)) + rules * sizeof(struct repair_rule) +
            (terminals + rules) * sizeof(struct symbol) + 4096;
 }
 
@@ -106,7 +107,7 @@ static void make_groups(struct learner *learner, const uint32_t *places, uint32_
 
 static bool is_pair(const uint32_t *cells, uint32_t place)
 {
-    return cells[place - 1] < HOLE && cells[place] < HOLE;
+    return (cells[place - 1] < HOLE) & (cells[place] < HOLE);
 }
 
 /* The cell after the symbol that starts at `cell`. */
@@ -142,7 +143,7 @@ static uint32_t sort_places(struct learner *learner, uint32_t *sorted)
 static void make_all_groups(struct learner *learner)
 {
     const uint32_t *cells = learner->cells;
-    uint32_t *sorted = learner->queue.arena + learner->queue.capacity - learner->length;
+    uint32_t *sorted = learner->queue.arena + learner->queue.capacity - learner->places;
     uint32_t total = sort_places(learner, sorted);
     pair_queue_clear(&learner->queue);
     for (uint32_t first = 0, end = 0; first < total; first = end) {
@@ -275,7 +276,7 @@ static int learn(struct learner *learner, struct pool *pool, uint32_t most, size
     uint32_t terminals = learner->grammar.terminals;
     POOL_NEW(pool, learner->grammar.rules, most);
     POOL_ZERO(pool, learner->symbols, (uint64_t)terminals + most);
-    TRY(pair_queue_init(&learner->queue, pool, arena_words(learner->length)));
+    TRY(pair_queue_init(&learner->queue, pool, arena_words(learner->places)));
     for (uint32_t i = 0; i < terminals; i++)
         learner->symbols[i].length = 1;
     TRY(make_rules(learner, most));
@@ -295,12 +296,18 @@ int repair_learn(struct pool *pool, const struct repair_request *request, uint32
     *grammar = (struct repair_grammar){.terminals = request->terminals};
     if (*length > REPAIR_LONGEST || request->terminals > REPAIR_MOST)
         return error_set(ERROR_BUDGET, "Re-Pair takes at most %zu symbols at once", REPAIR_LONGEST);
-    uint32_t most = (uint32_t)rules_possible(*length, request->terminals, request->most_rules);
+    uint32_t places = 0;
+    for (uint32_t at = 1; at < *length; at++)
+        places += is_pair(sequence, at);
+    uint32_t most = (uint32_t)rules_possible(places, request->terminals, request->most_rules);
     if (!most || request->longest_expansion < 2)
         return 0;
 
-    struct learner learner = {
-        .request = *request, .cells = sequence, .length = (uint32_t)*length, .grammar = *grammar};
+    struct learner learner = {.request = *request,
+                              .cells = sequence,
+                              .length = (uint32_t)*length,
+                              .places = places,
+                              .grammar = *grammar};
     if (request->least_frequency < 2)
         learner.request.least_frequency = 2;
     int code = learn(&learner, pool, most, length);

@@ -41,8 +41,11 @@ struct repair_request {
 int repair_learn(struct pool *pool, const struct repair_request *request, uint32_t *sequence,
                  size_t *length, struct repair_grammar *grammar);
 
-/* What repair_learn() takes of the pool at most, beside the sequence, rules included. */
-uint64_t repair_learn_memory(uint64_t length, uint64_t terminals, uint64_t most_rules);
+/*
+ * What repair_learn() takes of the pool at most, beside the sequence, rules included. `pairs` is
+ * the number of neighbours of which neither is a break, or any more, such as the length.
+ */
+uint64_t repair_learn_memory(uint64_t pairs, uint64_t terminals, uint64_t most_rules);
 
 /* Finds the rule of a pair. Read-only once made, so threads may share it. */
 struct repair_table;
