@@ -132,7 +132,7 @@ extern const struct command advise_command;
 static int run(int argc, char **argv)
 {
     struct settings settings = {
-        .max_size = QUIRE_ALL, .most_read = (uint64_t)512 << 20, .memory = QUIRE_AUTO};
+        .max_size = QUIRE_ALL, .most_read = (uint64_t)256 << 20, .memory = QUIRE_AUTO};
     struct survey survey = {0};
     int status = STATUS_ERROR, paths = options_parse(&advise_command, argc, argv, &settings);
     if (paths == 0)
@@ -151,7 +151,7 @@ static const struct option_spec options[] = {
      OPTION_SIZE(struct settings, memory)},
     {'j', "threads", "N", "the threads that the build would have",
      OPTION_POSITIVE(struct settings, threads)},
-    {0, "read", "SIZE", "read about this much of a larger input (512M)",
+    {0, "read", "SIZE", "read about this much of a larger input (default: 256M)",
      OPTION_SIZE(struct settings, most_read)},
     {0, "json", NULL, "print one JSON object", OPTION_FLAG(struct settings, json)},
     {0},

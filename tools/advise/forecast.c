@@ -12,7 +12,8 @@
 #include "tools/cli/report.h"
 
 enum {
-    DOCUMENT_BYTES = 40 /* of the table of documents, for each, beside about half of its name */
+    DOCUMENT_BYTES = 40, /* of the table of documents, for each, beside about half of its name */
+    MOST_HITS = 100
 };
 
 struct scaling {
@@ -24,12 +25,19 @@ struct scaling {
 static const struct model {
     const char *kind;
     struct scaling size, time;
-    double floor;         /* bytes for each byte of text, however repetitive */
-    double reads_per_bit; /* in a segment, for each bit of a position */
+
+    /* Bytes for each byte of text. */
+    double floor;         /* that no repetition saves */
+    double bytes_per_bit; /* more, for each bit by which a position is wider than in the sample */
+
+    double reads_per_bit; /* of a position, to search a segment */
+    double reads_per_hit;
 } models[FORECASTS] = {
-    {"lcsa", {0.7, 0, 0.45}, {1, 0, 0}, 0.3, 0.2}, {"fm", {0.3, 0.2, 0}, {2, 0, 0}, 0.1, 5},
-    {"lz78", {0.3, 0.2, 0}, {2, 0, 0}, 0.01, 5},   {"lz77", {1, 1, 0}, {2, 0, 0}, 0.003, 15},
-    {"slp", {1, 1, 0}, {2, 0, 1}, 0.003, 15},
+    {"lcsa", {0, 0, 0.85}, {1, 0, 0}, 0.45, 0.125, 0.2, 0},
+    {"fm", {0, 0.4, 0}, {1, 0, 0}, 0.12, 0, 0.9, 12},
+    {"lz78", {-0.85, 0.03, 0}, {1, 0, 0}, 0, 0, 2.4, 5},
+    {"lz77", {0.75, 1, 0}, {1, 0, 0}, 0.002, 0, 4.2, 1},
+    {"slp", {0.4, 1, 0}, {1, 0, 0.85}, 0.002, 0, 9, 1},
 };
 
 struct trial {
@@ -94,11 +102,14 @@ static void extrapolate(const struct survey *survey, const struct model *model,
                              whole.lines / of_sample.lines};
 
     double fixed = fmin(model->floor, trial.bytes / sample);
-    double per_byte = fixed + (trial.bytes / sample - fixed) * scale(model->size, ratios);
+    double wider = model->bytes_per_bit * fmax(width - log2(sample + 1), 0);
+    double per_byte = fixed + (trial.bytes / sample - fixed + wider) * scale(model->size, ratios);
     forecast->index_bytes = (uint64_t)(per_byte * length) + (survey->files - 1) * DOCUMENT_BYTES +
                             survey->name_bytes / 2;
     forecast->build_seconds = trial.seconds * length / sample * scale(model->time, ratios);
-    forecast->reads = (double)forecast->segments * model->reads_per_bit * width;
+    double copies = 1 / repetition_novelty(survey->repetition, survey->text_bytes, 1).lines;
+    forecast->reads = (double)forecast->segments * model->reads_per_bit * width +
+                      model->reads_per_hit * fmin(copies, MOST_HITS);
 }
 
 static bool measure_sample(const struct survey *survey, struct novelty *novelty)

@@ -16,7 +16,7 @@ struct forecast {
     uint64_t segments;
     uint64_t index_bytes;
     double build_seconds;
-    double reads; /* pages, to locate a pattern of 20 bytes that occurs a few times */
+    double reads; /* pages, to locate 20 bytes that occur once in each copy of their line */
 };
 
 enum {

@@ -12,8 +12,8 @@ enum {
     LENGTHS = 9,
     LINE_LENGTH = 7, /* the place of 64 in `lengths` */
     LONGEST = 256,
-    SLOTS = 1 << 15,
-    MOST_SIGHTINGS = 1 << 18, /* before the threshold is halved */
+    SLOTS = 1 << 14,
+    MOST_SIGHTINGS = 1 << 16, /* before the threshold is halved */
     DISTANCES = 64
 };
 
@@ -101,6 +101,22 @@ static void sight(struct repetition *r, struct sketch *sketch, uint64_t hash, ui
         halve_threshold(r, sketch);
 }
 
+/* The first of [i, length) whose hash is within the threshold, or `length`. This is the hot loop.
+ */
+static size_t next_sighting(const struct sketch *sketch, const uint64_t *prefixes,
+                            const uint64_t *earlier, size_t i, size_t length)
+{
+    uint64_t power = sketch->power, threshold = UINT64_MAX >> sketch->rarity;
+    while (i + 4 <= length && prefixes[i] - earlier[i] * power > threshold &&
+           prefixes[i + 1] - earlier[i + 1] * power > threshold &&
+           prefixes[i + 2] - earlier[i + 2] * power > threshold &&
+           prefixes[i + 3] - earlier[i + 3] * power > threshold)
+        i += 4;
+    while (i < length && prefixes[i] - earlier[i] * power > threshold)
+        i++;
+    return i;
+}
+
 void repetition_add(struct repetition *r, const uint8_t *bytes, size_t length, uint64_t position)
 {
     uint64_t *prefixes = r->prefixes + LONGEST, prefix = prefixes[-1];
@@ -110,15 +126,8 @@ void repetition_add(struct repetition *r, const uint8_t *bytes, size_t length, u
     for (unsigned k = 0; k < LENGTHS; k++) {
         struct sketch *sketch = &r->sketches[k];
         const uint64_t *earlier = prefixes - lengths[k];
-        uint64_t power = sketch->power, threshold = UINT64_MAX >> sketch->rarity;
-#pragma GCC unroll 4
-        for (size_t i = 0; i < length; i++) {
-            uint64_t hash = prefixes[i] - earlier[i] * power;
-            if (__builtin_expect(hash <= threshold, 0)) {
-                sight(r, sketch, hash, position + i);
-                threshold = UINT64_MAX >> sketch->rarity;
-            }
-        }
+        for (size_t i = 0; (i = next_sighting(sketch, prefixes, earlier, i, length)) < length; i++)
+            sight(r, sketch, prefixes[i] - earlier[i] * sketch->power, position + i);
     }
     memmove(r->prefixes, r->prefixes + length, LONGEST * sizeof *r->prefixes);
     r->added += length;
