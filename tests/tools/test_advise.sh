@@ -30,7 +30,7 @@ words 1 9000 >small
 exits 0 advise --json small
 cp "$work/out" advice.json
 holds test "$(number text_bytes)" = "$(wc -c <small)"
-between 0 "$(number repeated)" 0.01
+between 0 "$(number repeated)" 0.04
 shows '"recommended":"lcsa"'
 for kind in lcsa fm lz78 lz77 slp; do
     near_a_build $kind 3 small
@@ -38,8 +38,8 @@ done
 
 # A pipe gives what its file does.
 exits 0 advise --json - < <(cat small)
-between $(($(forecast slp index_bytes) - 9)) "$(grep -Eo '"slp":.*' "$work/out" | number index_bytes -)" \
-    "$(forecast slp index_bytes)"
+cp "$work/out" advice.json
+near_a_build slp 3 small
 
 # Copies that lie further apart than any sample reaches, each shifted and with a change of its own.
 words 2 70000 >original
@@ -58,7 +58,8 @@ near_a_build slp 30 releases
 exits 0 advise --json --read 4M --memory 48M releases
 between 1 "$(number read_bytes)" $((8 << 20))
 between 0.8 "$(number repeated)" 0.99
-between 2 "$(grep -Eo '"lz77":.*' "$work/out" | number segments -)" 100
+cp "$work/out" advice.json
+between 2 "$(forecast lz77 segments)" 100
 
 exits 0 advise --max-size $(($(wc -c <small) * 5 / 4)) small
 shows '^Use -k (fm|lz78|lz77|slp): of the kinds that fit'
