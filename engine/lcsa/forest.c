@@ -61,24 +61,26 @@ static ALWAYS_INLINE size_t open_rule(struct task *task, const struct forest *fo
     const uint8_t *grove =
         section_item(task, forest->section, node >> GROVE_NODE_BITS, forest->grove_bytes);
     uint64_t shape = load_u64(grove), mask = ((uint64_t)1 << forest->leaf_bits) - 1;
-    unsigned first = leaves_before(shape, node % 64), leaf = first;
-    shape >>= node % 64;
-    section_require(task, forest->section, shape & 1, "a symbol is not a rule");
+    size_t bit = (size_t)leaves_before(shape, node % 64) * forest->leaf_bits;
+    size_t first = expansion->cell_count, end = first;
+    uint64_t zeros = ~(shape >> node % 64);
+    section_require(task, forest->section, !(zeros & 1), "a symbol is not a rule");
 
-    cells[at] = CELL_JUMP | expansion->cell_count;
-    for (unsigned unfinished = 1; unfinished; leaf++) {
-        section_require(task, forest->section, leaf < GROVE_LEAVES, "a tree leaves its grove");
-        unsigned opened = (unsigned)__builtin_ctzll(~shape | (uint64_t)1 << 62);
-        shape >>= opened + 1;
-        unfinished += opened - 1;
-        unsigned bit = leaf * forest->leaf_bits;
+    /* A tree of k leaves ends at bit 2k - 2 of its shape, with its k-th 0. */
+    for (uint64_t last_bit = 1;; last_bit <<= 2, zeros &= zeros - 1, bit += forest->leaf_bits) {
+        section_require(task, forest->section, bit < (size_t)GROVE_LEAVES * forest->leaf_bits,
+                        "a tree leaves its grove");
         uint64_t symbol = load_u64(grove + GROVE_SHAPE_BYTES + bit / 8) >> bit % 8 & mask;
-        expansion->pending[expansion->pending_count] = (uint32_t)expansion->cell_count;
+        expansion->pending[expansion->pending_count] = (uint32_t)end;
         expansion->pending_count += symbol >= forest->n;
-        cells[expansion->cell_count++] = symbol;
+        cells[end++] = symbol;
+        if (zeros & last_bit)
+            break;
     }
-    cells[expansion->cell_count++] = CELL_JUMP | (at + 1);
-    return leaf - first;
+    cells[at] = CELL_JUMP | first;
+    cells[end] = CELL_JUMP | (at + 1);
+    expansion->cell_count = end + 1;
+    return end - first;
 }
 
 static ALWAYS_INLINE void sum_differences(const uint64_t *cells, uint64_t n, uint64_t *positions)

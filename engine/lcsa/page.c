@@ -24,6 +24,7 @@ struct page page_open(struct task *task, const struct lcsa *lcsa, uint64_t numbe
         .lcsa = lcsa, .first = first, .end = first + rows, .table = {bytes, PAGE_HEADER_BITS, at}};
     for (unsigned stream = 0; stream < KEY_STREAMS; stream++) {
         page.keys.at[stream] = at;
+        page.keys.bits[stream] = (uint64_t)1 << KEY_BITS_LOADED;
         at += take_bits(&header, COUNT_BITS);
     }
     section_require(task, lcsa->pages, rows && page.end <= lcsa->n && at <= end,

@@ -10,10 +10,17 @@
 #include "engine/lcsa/lcsa.h"
 #include "io/machine.h"
 
+enum {
+    KEY_BITS_LOADED = 56
+};
+
+/* Reads the three streams of a page's keys. */
 struct keys {
     const struct prefix_decoder *codes;
     const uint8_t *bytes;
     uint64_t at[KEY_STREAMS], end; /* in bits */
+    uint64_t bits[KEY_STREAMS];    /* what is left of those loaded from `at` */
+    unsigned loaded;               /* keys that they are sure to hold */
 };
 
 struct page {
@@ -75,17 +82,31 @@ struct key {
     unsigned rows, depth, branch;
 };
 
+/* Moves a stream past the bits that have been used, and loads the next under a leading 1. */
+static ALWAYS_INLINE void load_fields(struct keys *keys, enum stream stream)
+{
+    uint64_t marker = (uint64_t)1 << KEY_BITS_LOADED;
+    keys->at[stream] += __builtin_clzll(keys->bits[stream]) - __builtin_clzll(marker);
+    struct bit_reader reader = {keys->bytes, keys->at[stream], keys->end};
+    keys->bits[stream] = (peek_bits(&reader) & (marker - 1)) | marker;
+}
+
 static ALWAYS_INLINE unsigned take_field(struct keys *keys, enum stream stream, bool is_present)
 {
-    struct bit_reader reader = {keys->bytes, keys->at[stream], keys->end};
-    struct prefix_entry entry = prefix_decode(&keys->codes[stream], peek_bits(&reader));
-    keys->at[stream] += entry.width & -(unsigned)is_present;
+    struct prefix_entry entry = prefix_decode(&keys->codes[stream], keys->bits[stream]);
+    keys->bits[stream] >>= entry.width & -(unsigned)is_present;
     return entry.symbol;
 }
 
 /* Yields nonsense past the page's last row. */
 static ALWAYS_INLINE struct key take_key(struct keys *keys)
 {
+    if (UNLIKELY(!keys->loaded--)) {
+        load_fields(keys, STREAM_ROWS);
+        load_fields(keys, STREAM_DEPTHS);
+        load_fields(keys, STREAM_BRANCHES);
+        keys->loaded = KEY_BITS_LOADED / PREFIX_LONGEST - 1;
+    }
     unsigned depth = take_field(keys, STREAM_DEPTHS, true);
     return (struct key){take_field(keys, STREAM_ROWS, true) + 1, depth,
                         take_field(keys, STREAM_BRANCHES, depth < DEPTH_CAP)};

@@ -142,8 +142,6 @@ static void check_page(struct task *task, void *context, uint64_t number)
         if (block.end == page.end)
             break;
     }
-    require(audit, audit->keys.at[STREAM_BRANCHES] == page.keys.end,
-            "a page's keys do not fill their room");
     require(audit, audit->lcsa->search != SEARCH_KEYS || audit->group_end == page.end,
             "a page's keys do not add up to its rows");
 }
