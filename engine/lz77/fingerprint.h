@@ -71,9 +71,9 @@ static inline void fingerprint_prefixes(const uint8_t *bytes, size_t length, uin
 }
 
 /* The key of a string in a hash table, from its length and the compared bits of its fingerprint. */
-static inline uint64_t fingerprint_hash(uint32_t length, uint32_t compared)
+static inline uint64_t fingerprint_hash(uint64_t length, uint32_t compared)
 {
-    uint64_t hash = ((uint64_t)length << 32 | compared) * 0x9e3779b97f4a7c15;
+    uint64_t hash = (length * (UINT32_MAX + 1ULL) + compared) * 0x9e3779b97f4a7c15;
     return hash ^ hash >> 32;
 }
 

@@ -110,8 +110,9 @@ static void search_split(struct task *task, void *context, uint64_t split)
 
     /* The longer part is the likelier to be in no row. */
     struct row_range rows[LZ77_SIDES];
+    enum lz77_side longer = 2 * head < search->m ? LZ77_RIGHT : LZ77_LEFT;
     for (unsigned turn = 0; turn < LZ77_SIDES; turn++) {
-        enum lz77_side side = turn == (2 * head < search->m) ? LZ77_LEFT : LZ77_RIGHT;
+        enum lz77_side side = (longer + turn) % LZ77_SIDES;
         rows[side] = rows_find(task, index, side, part(search, side, head));
         if (rows[side].first >= rows[side].end)
             return;

@@ -66,7 +66,7 @@ static ALWAYS_INLINE void follow_copy(struct task *task, struct extraction *extr
 {
     uint32_t period = phrase.start - phrase.source, offset = part.from - phrase.start;
     if (UNLIKELY(offset >= period))
-        offset %= period;
+        offset %= period; /* NOLINT(clang-analyzer-core.DivideZero): sources precede copies */
     uint32_t fetched = (uint32_t)min_u64(part.length, period);
     uint32_t head = (uint32_t)min_u64(fetched, period - offset);
     add_piece(task, extraction, (struct piece){phrase.source + offset, part.to, head});
