@@ -8,7 +8,6 @@
 
 #include "io/machine.h"
 
-#define CELL_JUMP ((uint64_t)1 << 63)
 #define CELL_END (CELL_SAMPLE - 1)
 
 enum {
@@ -60,7 +59,7 @@ static ALWAYS_INLINE size_t open_rule(struct task *task, const struct forest *fo
     uint64_t *cells = expansion->cells, node = cells[at] - forest->n;
     const uint8_t *grove =
         section_item(task, forest->section, node >> GROVE_NODE_BITS, forest->grove_bytes);
-    uint64_t shape = load_u64(grove), mask = ((uint64_t)1 << forest->leaf_bits) - 1;
+    uint64_t shape = load_u64(grove);
     size_t bit = (size_t)leaves_before(shape, node % 64) * forest->leaf_bits;
     size_t first = expansion->cell_count, end = first;
     uint64_t zeros = ~(shape >> node % 64);
@@ -70,7 +69,7 @@ static ALWAYS_INLINE size_t open_rule(struct task *task, const struct forest *fo
     for (uint64_t last_bit = 1;; last_bit <<= 2, zeros &= zeros - 1, bit += forest->leaf_bits) {
         section_require(task, forest->section, bit < (size_t)GROVE_LEAVES * forest->leaf_bits,
                         "a tree leaves its grove");
-        uint64_t symbol = load_u64(grove + GROVE_SHAPE_BYTES + bit / 8) >> bit % 8 & mask;
+        uint64_t symbol = grove_leaf(grove, bit, forest->leaf_bits);
         expansion->pending[expansion->pending_count] = (uint32_t)end;
         expansion->pending_count += symbol >= forest->n;
         cells[end++] = symbol;
@@ -102,6 +101,9 @@ static ALWAYS_INLINE void sum_differences(const uint64_t *cells, uint64_t n, uin
 CPU_DISPATCH size_t forest_expand(struct task *task, const struct forest *shared,
                                   struct expansion *expansion)
 {
+    if (shared->flat)
+        return flat_forest_expand(task, shared, expansion);
+
     /* Copies, which stores to the cells cannot alias. */
     const struct forest forest = *shared;
     struct expansion work = *expansion;

@@ -37,6 +37,12 @@ static inline unsigned leaves_before(uint64_t shape, unsigned node)
     return node - (unsigned)__builtin_popcountll(shape & (((uint64_t)1 << node) - 1));
 }
 
+static inline uint64_t grove_leaf(const uint8_t *grove, size_t bit, unsigned leaf_bits)
+{
+    return load_u64(grove + GROVE_SHAPE_BYTES + bit / 8) >> bit % 8 &
+           (((uint64_t)1 << leaf_bits) - 1);
+}
+
 /* Rules over the differences, as they are learnt. The arrays are in the job's pool. */
 struct learnt_rules {
     struct repair_grammar grammar;
@@ -63,11 +69,16 @@ struct forest {
     const struct section *section;
     uint64_t n;
     unsigned leaf_bits, grove_bytes;
+    const struct flat_grove *flat; /* NULL unless it has been flattened */
+    uint64_t flat_count;
 };
 
 /* Reads nothing. */
 void forest_open(struct task *task, const struct segment *segment, uint64_t n,
                  struct forest *forest);
+
+/* Unpacks a loaded forest into a faster form, if that fits in `room` bytes of the pool. */
+void forest_flatten(struct task *task, struct pool *pool, struct forest *forest, uint64_t room);
 
 /* A run of samples and symbols, and the room to turn them into positions. */
 struct expansion {
@@ -80,6 +91,7 @@ struct expansion {
 };
 
 #define CELL_SAMPLE ((uint64_t)1 << 62)
+#define CELL_JUMP ((uint64_t)1 << 63) /* to the contents of a rule, or back */
 
 /* Free it with task_free(task, expansion->cells). */
 void expansion_init(struct task *task, struct expansion *expansion, size_t capacity);
@@ -90,5 +102,9 @@ void expansion_init(struct task *task, struct expansion *expansion, size_t capac
  * are.
  */
 size_t forest_expand(struct task *task, const struct forest *forest, struct expansion *expansion);
+
+/* What forest_expand() hands a flattened forest to. */
+size_t flat_forest_expand(struct task *task, const struct forest *forest,
+                          struct expansion *expansion);
 
 #endif

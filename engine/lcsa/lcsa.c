@@ -59,6 +59,15 @@ static void open_pages(struct task *task, const struct segment *segment, struct 
                          &lcsa->codes[code]);
 }
 
+/* Loading may take the index and the plain text, so what the text store has let go is free. */
+static uint64_t unloaded_bytes(const struct segment *segment)
+{
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < segment->section_count; i++)
+        bytes += segment->sections[i].size - segment->sections[i].loaded;
+    return bytes;
+}
+
 static void *lcsa_open(struct task *task, struct segment *segment, const uint64_t *values,
                        uint64_t n)
 {
@@ -69,6 +78,8 @@ static void *lcsa_open(struct task *task, struct segment *segment, const uint64_
     forest_open(task, segment, n, &lcsa->forest);
     directory_open(task, segment, section_pages(lcsa->pages), &lcsa->directory);
     lcsa->text = text_store_open(task, segment, n);
+    if (segment->in_memory)
+        forest_flatten(task, segment->pool, &lcsa->forest, unloaded_bytes(segment));
     if (lcsa->search == SEARCH_FM)
         lcsa->bwt = backward_open(task, segment, n, n / 2);
     return lcsa;

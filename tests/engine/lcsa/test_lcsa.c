@@ -82,10 +82,24 @@ static bool answers_rightly(struct task *task, struct specimen *specimen)
            found.count == expected.count && found.squares == expected.squares;
 }
 
+/* Opens it with the forest in the form asked for, whatever room there is. */
+static void open_specimen(struct task *task, struct segment *segment, struct specimen *specimen,
+                          bool flat)
+{
+    struct lcsa *lcsa =
+        lcsa_kind.open(task, segment, specimen->options, specimen->subject.job.length);
+    lcsa->forest.flat = NULL;
+    if (flat) {
+        forest_flatten(task, segment->pool, &lcsa->forest, 16 << 20);
+        assert_true(lcsa->forest.flat || !lcsa->forest.section->size);
+    }
+    specimen->lcsa = lcsa;
+}
+
 static void check(struct task *task, struct segment *segment, void *context)
 {
     struct specimen *specimen = context;
-    specimen->lcsa = lcsa_kind.open(task, segment, specimen->options, specimen->subject.job.length);
+    open_specimen(task, segment, specimen, segment->in_memory && random_below(&specimen->seed, 2));
     for (unsigned i = 0; i < (segment->in_memory ? 60 : 6); i++)
         assert_true(answers_rightly(task, specimen));
     if (segment->in_memory)
@@ -200,6 +214,15 @@ static void ask_some(struct task *task, void *context)
         answers_rightly(task, context);
 }
 
+static void ask_flattened(struct task *task, void *context)
+{
+    struct specimen specimen = *(const struct specimen *)context;
+    struct lcsa lcsa = *specimen.lcsa;
+    specimen.lcsa = &lcsa;
+    forest_flatten(task, &((struct specimen *)context)->subject.pool, &lcsa.forest, 1 << 18);
+    ask_some(task, &specimen);
+}
+
 static void verify_deeply(struct task *task, void *context)
 {
     lcsa_kind.verify_deep(task, ((const struct specimen *)context)->lcsa);
@@ -210,8 +233,8 @@ static void tamper(struct task *task, struct segment *segment, void *context)
     struct specimen *specimen = context;
     if (!segment->in_memory)
         return;
-    const struct lcsa *lcsa = specimen->lcsa =
-        lcsa_kind.open(task, segment, specimen->options, specimen->subject.job.length);
+    open_specimen(task, segment, specimen, false);
+    const struct lcsa *lcsa = specimen->lcsa;
     const struct section *targets[] = {lcsa->pages, lcsa->forest.section, lcsa->directory.section};
     unsigned caught = 0, rounds = 400;
     for (unsigned i = 0; i < rounds; i++) {
@@ -222,6 +245,9 @@ static void tamper(struct task *task, struct segment *segment, void *context)
         uint8_t flip = (uint8_t)(1 << random_below(&specimen->seed, 8));
         *byte ^= flip;
         int asked = task_try(task, ask_some, specimen);
+        int flattened = task_try(task, ask_flattened, specimen);
+        pool_clear(&specimen->subject.pool);
+        assert_true(!flattened || flattened == ERROR_CORRUPT);
         int verdict = task_try(task, verify_deeply, specimen);
         assert_true(!asked || asked == ERROR_CORRUPT);
         assert_true(verdict == ERROR_CORRUPT ||
