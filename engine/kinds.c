@@ -3,20 +3,7 @@
 
 #include "engine/kind.h"
 
-/* clang-format off */
-#define KINDS(X) \
-    X(lcsa) \
-    \
-    X(fm) \
-    \
-    X(lz78) \
-    \
-    X(lz77) \
-    \
-    X(slp) \
-    \
-    /* end */
-/* clang-format on */
+#define KINDS(X) X(lcsa) X(fm) X(lz78) X(lz77) X(slp)
 
 #define DECLARE(name) extern const struct kind name##_kind;
 #define ADDRESS(name) &name##_kind,
