@@ -14,6 +14,7 @@ if(top_level AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 set(CMAKE_C_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_C_FLAGS_CHECKED "-O1") # for the sanitizers: with assertions, and quick to compile
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
@@ -26,7 +27,7 @@ if(QUIRE_WERROR)
   add_compile_options(-Werror)
 endif()
 if(QUIRE_SANITIZE)
-  add_compile_options(-g -fsanitize=${QUIRE_SANITIZE} -fno-sanitize-recover=all
+  add_compile_options(-g1 -fsanitize=${QUIRE_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${QUIRE_SANITIZE})
 endif()
