@@ -24,8 +24,8 @@ static void arrive(struct fiber *fiber)
 /* makecontext() passes only ints. */
 static void trampoline(unsigned high, unsigned low)
 {
-    struct fiber *fiber = (struct fiber *)(uintptr_t)((uint64_t)high << 32 |
-                                                      low); // NOLINT(performance-no-int-to-ptr)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    struct fiber *fiber = (struct fiber *)(uintptr_t)((uint64_t)high << 32 | low);
     arrive(fiber);
     fiber->entry(fiber);
 }

@@ -70,6 +70,7 @@ static void task_init(struct task *task, struct strand *strand, struct query *qu
     task->query = query;
     task->group = parent ? parent->group : NULL;
     task->edge = NULL;
+    task->failure = 0;
     task->purpose = parent ? parent->purpose : PURPOSE_SEARCH;
     task->round = parent && parent->query == query ? parent->round : 0;
     memset(task->holding, 0, sizeof task->holding);

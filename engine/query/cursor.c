@@ -226,28 +226,28 @@ static int keep(quire_cursor *cursor, const void *bytes, size_t length, const vo
     return 0;
 }
 
-static int copy_patterns(quire_cursor *cursor, const quire_pattern *patterns)
+static int copy_patterns(quire_cursor *cursor, const quire_pattern *patterns, size_t count)
 {
     uint64_t total = 0;
     uint8_t *bytes;
-    for (size_t i = 0; i < cursor->count; i++)
+    for (size_t i = 0; i < count; i++)
         total += patterns[i].length;
-    POOL_NEW(&cursor->pool, cursor->patterns, cursor->count);
+    POOL_NEW(&cursor->pool, cursor->patterns, count);
     POOL_NEW(&cursor->pool, bytes, total);
-    for (size_t i = 0; i < cursor->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         cursor->patterns[i] = (quire_pattern){bytes, patterns[i].length};
         bytes = mempcpy(bytes, patterns[i].bytes, patterns[i].length);
     }
     return 0;
 }
 
-static int start(quire_cursor *cursor, const quire_pattern *patterns,
+static int start(quire_cursor *cursor, const quire_pattern *patterns, size_t count,
                  const quire_locate_options *options)
 {
     TRY(sized_import(&cursor->options, options, "quire_locate_options"));
     if (cursor->options.flags & ~QUIRE_LOCATE_UNORDERED)
         return error_set(ERROR_ARGUMENT, "unknown flags for locating");
-    TRY(copy_patterns(cursor, patterns));
+    TRY(copy_patterns(cursor, patterns, count));
     if (is_ordered(cursor)) {
         const void *folder = cursor->options.scratch ? cursor->options.scratch : getenv("TMPDIR");
         folder = folder && *(const char *)folder ? folder : "/var/tmp";
@@ -274,7 +274,7 @@ quire_status quire_locate_batch(quire_index *index, const quire_pattern *pattern
         return error_set(QUIRE_E_MEMORY, "out of memory");
     *cursor = (quire_cursor){.index = index, .options = QUIRE_LOCATE_OPTIONS_INIT, .count = n};
     pool_init(&cursor->pool, UINT64_MAX);
-    int code = start(cursor, patterns, options);
+    int code = start(cursor, patterns, n, options);
     if (code)
         quire_cursor_close(cursor);
     else

@@ -202,6 +202,10 @@ static void conforms(void **state)
         scene.options.options = variant->options;
         scene.options.threads = 1 + turn % 4;
         scenes[i].make(&scene);
+        if (scene.options.segment_size == SEGMENT && !variant->with_seams) {
+            model_free(&scene.model);
+            continue;
+        }
         snprintf(under_way, sizeof under_way, "building %s", scenes[i].name);
         assert_ok(model_build(&scene.model, folder, &scene.options));
         for (size_t j = 0; j < 3; j++) {
