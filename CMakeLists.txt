@@ -5,8 +5,9 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(Quire VERSION ${version} DESCRIPTION "Compressed full-text index on disk" LANGUAGES C)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
-option(QUIRE_TOOLS "Build the quire command" ${top_level})
+option(QUIRE_TOOLS "Build the quire command and the Pizza&Chili library" ${top_level})
 option(QUIRE_TESTS "Build the tests, if cmocka is installed" ${top_level})
+option(QUIRE_INSTALL "Generate the rules for installing" ${top_level})
 option(QUIRE_WERROR "Treat compiler warnings as errors" OFF)
 set(QUIRE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
@@ -58,15 +59,30 @@ add_custom_command(OUTPUT ${sealed} DEPENDS quire_internal
                    VERBATIM)
 add_library(quire_static STATIC ${sealed})
 set_target_properties(quire_static PROPERTIES OUTPUT_NAME quire LINKER_LANGUAGE C)
-target_link_libraries(quire_static PUBLIC PkgConfig::QUIRE_DEPS Threads::Threads m)
+target_link_libraries(quire_static PUBLIC $<BUILD_INTERFACE:PkgConfig::QUIRE_DEPS>
+                      "$<INSTALL_INTERFACE:${QUIRE_DEPS_LDFLAGS}>" Threads::Threads m)
 
+set(exports ${PROJECT_SOURCE_DIR}/tools/packaging/quire.map)
 add_library(quire_shared SHARED $<TARGET_OBJECTS:quire_objects>)
-set_target_properties(quire_shared PROPERTIES
-                      OUTPUT_NAME quire VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_target_properties(quire_shared PROPERTIES OUTPUT_NAME quire EXPORT_NAME quire
+                      VERSION ${PROJECT_VERSION} SOVERSION 0 LINK_DEPENDS ${exports})
+target_link_options(quire_shared PRIVATE LINKER:--version-script=${exports})
 target_link_libraries(quire_shared PRIVATE PkgConfig::QUIRE_DEPS Threads::Threads m)
+
+# A project that includes this one sees what an installed Quire gives: the same target names, and
+# <quire.h> without the private headers beside it.
+configure_file(engine/quire.h include/quire.h COPYONLY)
+foreach(library quire_shared quire_static)
+  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+endforeach()
+add_library(Quire::quire ALIAS quire_shared)
+add_library(Quire::quire_static ALIAS quire_static)
 
 if(QUIRE_TOOLS)
   add_subdirectory(tools)
+endif()
+if(QUIRE_INSTALL)
+  include(tools/packaging/install.cmake)
 endif()
 if(QUIRE_TESTS)
   enable_testing()

@@ -30,3 +30,5 @@ foreach(file ${test_files})
   endif()
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endforeach()
+
+include(tools/adapters.cmake)

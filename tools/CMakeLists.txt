@@ -16,16 +16,25 @@ target_include_directories(quire PRIVATE ${ARCHIVE_INCLUDE_DIRS})
 target_link_libraries(quire PRIVATE quire_formats quire_static PkgConfig::PCRE2 ${CMAKE_DL_LIBS})
 set_target_properties(quire PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-include(GNUInstallDirs)
-install(TARGETS quire)
-
 # The command writes its own manual page and completion script, from its tables of options.
 if(NOT CMAKE_CROSSCOMPILING)
   add_custom_command(OUTPUT quire.1 quire.bash DEPENDS quire
                      COMMAND quire help --man > quire.1
                      COMMAND quire help --completion > quire.bash)
   add_custom_target(quire_manual ALL DEPENDS quire.1 quire.bash)
-  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/quire.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/quire.bash RENAME quire
-          DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 endif()
+
+# The Pizza&Chili API has names such as `count`, so it is a library of its own.
+add_library(quire_pizzachili SHARED pizzachili/interface.c)
+add_library(quire_pizzachili_static STATIC pizzachili/interface.c)
+target_link_libraries(quire_pizzachili PRIVATE quire_shared)
+target_link_libraries(quire_pizzachili_static PRIVATE quire_static)
+set_target_properties(quire_pizzachili PROPERTIES
+                      VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH $ORIGIN)
+foreach(name pizzachili pizzachili_static)
+  set_target_properties(quire_${name} PROPERTIES OUTPUT_NAME quire_pizzachili EXPORT_NAME ${name}
+                        C_VISIBILITY_PRESET default)
+  target_include_directories(quire_${name} PRIVATE ${PROJECT_SOURCE_DIR}
+                             INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/pizzachili>)
+  add_library(Quire::${name} ALIAS quire_${name})
+endforeach()
