@@ -13,7 +13,7 @@
 
 enum {
     LEAST_SAMPLE = 1 << 20, /* rows, below which it costs little to take them all */
-    LEAST_LEARNING_MEMORY = 8 << 20,
+    LEAST_LEARNING_MEMORY = 4 << 20,
     MOST_TEXT_THREADS = 4,
     FIXED_MEMORY = 1 << 20 /* for windows, buffers and the like */
 };
@@ -39,11 +39,18 @@ static uint64_t learning_memory(const uint64_t *options, uint64_t n, bool least)
     return least ? min_u64(wanted, LEAST_LEARNING_MEMORY) : wanted;
 }
 
+/* For the text store, which is written while R is learnt, or the pages, while R is held. */
+static uint64_t beside_learning(uint64_t n, uint32_t page_size, unsigned text_threads)
+{
+    return max_u64((uint64_t)text_threads * TEXT_STORE_MEMORY, pages_memory(n, page_size)) +
+           FIXED_MEMORY;
+}
+
 /* What the steps after sorting take, beside the order. */
 static uint64_t working_memory(const struct kind_means *means, uint64_t n, bool least)
 {
-    uint64_t beside = max_u64(TEXT_STORE_MEMORY, pages_memory(n, means->page_size));
-    uint64_t memory = learning_memory(means->options, n, least) + beside + FIXED_MEMORY;
+    uint64_t memory =
+        learning_memory(means->options, n, least) + beside_learning(n, means->page_size, 1);
     return means->options[LCSA_SEARCH] == SEARCH_FM ? max_u64(memory, backward_memory(n)) : memory;
 }
 
@@ -59,8 +66,8 @@ static struct suffix_request order_request(const struct kind_means *means, uint6
 
 uint64_t lcsa_segment_size(const struct kind_means *means)
 {
-    uint64_t fixed = working_memory(means, 0, true);
-    if (means->memory <= fixed)
+    uint64_t fixed = beside_learning(LCSA_LONGEST, means->page_size, 1);
+    if (means->memory < fixed + LEAST_LEARNING_MEMORY)
         return 0;
     uint64_t size = suffix_order_segment_size(means->memory, order_request(means, 0).columns);
     if (means->options[LCSA_REPAIR] != REPAIR_SAMPLED)
@@ -152,9 +159,9 @@ static int prepare(struct builder *builder)
     unsigned threads = job->length > LEAST_SAMPLE ? job->threads : 1;
     builder->text_threads =
         max_u64(1, min_u64(min_u64(threads - 1, MOST_TEXT_THREADS), room / 8 / TEXT_STORE_MEMORY));
-    uint64_t beside = max_u64((uint64_t)builder->text_threads * TEXT_STORE_MEMORY,
-                              pages_memory(job->length, segment_writer_payload(job->out)));
-    builder->learning_memory = room - min_u64(room, beside + FIXED_MEMORY);
+    uint64_t beside =
+        beside_learning(job->length, segment_writer_payload(job->out), builder->text_threads);
+    builder->learning_memory = room - min_u64(room, beside);
     return parallel_each(min_u64(threads, 2), 2, prepare_part, builder);
 }
 

@@ -200,12 +200,27 @@ static void a_text_larger_than_memory(void **state)
 {
     (void)state;
     struct specimen specimen = usual(100000, 4);
-    specimen.memory = 19 << 20;
+    specimen.memory = 15 << 20;
     open_versions(&specimen, 2500000, 700000);
     specimen.subject.job.threads = 3;
     examine(&specimen, check);
     assert_int_equal(specimen.levels, 2);
     assert_true(specimen.rule_bytes > 0);
+}
+
+/* Segments never shrink below the budget itself: a budget too small for that is refused. */
+static void small_budgets_give_whole_segments_or_none(void **state)
+{
+    (void)state;
+    struct specimen specimen = usual(1 << 20, 0);
+    for (uint32_t page_size = 4096; page_size <= 256 << 10; page_size *= 8) {
+        for (uint64_t memory = 1 << 20; memory <= 64 << 20; memory += 1 << 20) {
+            struct kind_means means = {specimen.options, memory, 2, page_size};
+            uint64_t size = lcsa_kind.segment_size(&means);
+            assert_true(size ? size >= memory && lcsa_kind.estimate(&means, size).memory <= memory
+                             : memory < 32 << 20);
+        }
+    }
 }
 
 static void ask_some(struct task *task, void *context)
@@ -298,6 +313,7 @@ int main(void)
         cmocka_unit_test(blocks_larger_than_a_page_are_split),
         cmocka_unit_test(every_method_compresses_repetition),
         cmocka_unit_test(a_text_larger_than_memory),
+        cmocka_unit_test(small_budgets_give_whole_segments_or_none),
         cmocka_unit_test(tampering_is_caught_or_harmless),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
