@@ -7,7 +7,8 @@
 
 enum {
     VISITS_AHEAD = 256,
-    ROWS_PER_STEP = 64, /* expanding this many rows takes about as long as one step */
+    EXPANDED_PER_STEP = 128, /* rows that can be expanded in the time of one step */
+    UNPACKED_PER_STEP = 64,  /* and unpacked */
     MOST_STRETCH_BLOCKS = 1 << 16
 };
 
@@ -208,7 +209,8 @@ static void step(struct task *task, const struct transform *bwt, struct walker *
                 task_submit(task);
         }
         const struct visit *visit = &ring[done % VISITS_AHEAD];
-        if (visit->count * ROWS_PER_STEP > visit->place.end - visit->place.first + 1024)
+        if ((visit->count - 1) * EXPANDED_PER_STEP >
+            visit->place.end - visit->place.first + COUNTERS)
             step_all(task, blocks, visit);
         else
             step_each(task, blocks, visit, marks);
@@ -229,7 +231,7 @@ static struct transform *load(struct task *task, const struct transform *bwt, ui
 {
     const struct blocks *blocks = (const struct blocks *)bwt;
     uint64_t room = unpacked_room(blocks, marks, memory);
-    if (room && steps >= bwt->rows / ROWS_PER_STEP) {
+    if (room && steps >= bwt->rows / UNPACKED_PER_STEP) {
         struct transform *unpacked = task_alloc(task, room, 1);
         if (unpack_blocks(task, blocks, marks, unpacked, room))
             return unpacked;

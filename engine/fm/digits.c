@@ -21,6 +21,14 @@ struct digits {
     struct sparse marks; /* among the rows that start a codeword */
 };
 
+/* Calls an inlined function with the shape as a constant, which spares it loops and divisions. */
+#define WITH_CONSTANT_SHAPE(shape, function, ...)                                                  \
+    (!(shape).flagged     ? function(line_shape(1, false), __VA_ARGS__)                            \
+     : (shape).width == 1 ? function(line_shape(1, true), __VA_ARGS__)                             \
+     : (shape).width == 2 ? function(line_shape(2, true), __VA_ARGS__)                             \
+     : (shape).width == 3 ? function(line_shape(3, true), __VA_ARGS__)                             \
+                          : function(line_shape(4, true), __VA_ARGS__))
+
 /* ---- Rank ---------------------------------------------------------------------------------- */
 
 /* A row's line. It lasts until the next is fetched. */
@@ -31,27 +39,29 @@ struct spot {
     uint64_t dropped; /* rows between the last stored one and this */
 };
 
-static ALWAYS_INLINE struct spot spot_of(struct task *task, const struct digits *self, uint64_t row)
+static ALWAYS_INLINE struct spot spot_of(struct task *task, const struct digits *self,
+                                         struct line_shape shape, uint64_t row)
 {
     section_require(task, self->bwt.section, row <= self->bwt.rows, "a step leaves the rows");
-    uint64_t stored = min_u64(row, self->stored), line = stored / self->shape.digits;
+    uint64_t stored = min_u64(row, self->stored), line = stored / shape.digits;
     return (struct spot){section_item(task, self->bwt.section, line, LINE_BYTES),
-                         line / SUPERBLOCK_LINES, stored % self->shape.digits, row - stored};
+                         line / SUPERBLOCK_LINES, stored % shape.digits, row - stored};
 }
 
-static ALWAYS_INLINE void want_row(struct task *task, const struct digits *self, uint64_t row)
+static ALWAYS_INLINE void want_row(struct task *task, const struct digits *self,
+                                   struct line_shape shape, uint64_t row)
 {
-    uint64_t line = min_u64(row, self->stored) / self->shape.digits;
+    uint64_t line = min_u64(row, self->stored) / shape.digits;
     section_want(task, self->bwt.section, line * LINE_BYTES, LINE_BYTES);
 }
 
 /* C[digit] + rank(digit, row); for the flag, just the rank. */
 static ALWAYS_INLINE uint64_t map_spot(struct task *task, const struct digits *self,
-                                       struct spot spot, unsigned digit)
+                                       struct line_shape shape, struct spot spot, unsigned digit)
 {
-    uint64_t rank = line_rank(self->shape, spot.line, digit, spot.place);
+    uint64_t rank = line_rank(shape, spot.line, digit, spot.place);
     return rank + (digit ? 0 : spot.dropped) +
-           section_u64(task, self->totals, spot.superblock * self->shape.counts + digit);
+           section_u64(task, self->totals, spot.superblock * shape.counts + digit);
 }
 
 static ALWAYS_INLINE bool starts_codeword(const struct digits *self, uint64_t row, struct spot spot)
@@ -66,7 +76,8 @@ CPU_DISPATCH static uint64_t starts_before(struct task *task, const struct trans
     const struct digits *self = (const struct digits *)bwt;
     if (self->coding.header)
         return row - min_u64(row, self->stored);
-    return map_spot(task, self, spot_of(task, self, row), line_flag(self->shape));
+    return map_spot(task, self, self->shape, spot_of(task, self, self->shape, row),
+                    line_flag(self->shape));
 }
 
 static uint64_t next_start(struct task *task, const struct transform *bwt, uint64_t row,
@@ -76,7 +87,7 @@ static uint64_t next_start(struct task *task, const struct transform *bwt, uint6
     if (self->coding.header)
         return min_u64(max_u64(row, self->stored), end);
     while (row < end) {
-        struct spot spot = spot_of(task, self, row);
+        struct spot spot = spot_of(task, self, self->shape, row);
         for (; spot.place < self->shape.digits && row < end; spot.place++, row++)
             if (starts_codeword(self, row, spot))
                 return row;
@@ -118,10 +129,11 @@ static void begin(struct task *task, const struct transform *bwt, struct search 
     search->end = bwt->rows;
 }
 
-CPU_DISPATCH static void extend(struct task *task, const struct transform *bwt,
-                                struct search *searches, size_t n)
+static ALWAYS_INLINE void extend_shaped(struct line_shape shape, struct task *task,
+                                        const struct digits *self, struct search *searches,
+                                        size_t n)
 {
-    const struct digits *self = (const struct digits *)bwt;
+    const struct transform *bwt = &self->bwt;
     struct codeword words[SEARCH_BATCH];
     unsigned longest = 0;
     for (size_t i = 0; i < n; i++) {
@@ -136,14 +148,23 @@ CPU_DISPATCH static void extend(struct task *task, const struct transform *bwt,
             if (after >= words[i].length || search->first == search->end)
                 continue;
             unsigned digit = codeword_digit(self->coding, words[i], after);
-            uint64_t first = map_spot(task, self, spot_of(task, self, search->first), digit);
-            uint64_t end = map_spot(task, self, spot_of(task, self, search->end), digit);
+            uint64_t first =
+                map_spot(task, self, shape, spot_of(task, self, shape, search->first), digit);
+            uint64_t end =
+                map_spot(task, self, shape, spot_of(task, self, shape, search->end), digit);
             search->first = map_boundary(bwt, digit, search->first, first);
             search->end = map_boundary(bwt, digit, search->end, end);
-            want_row(task, self, search->first);
-            want_row(task, self, search->end);
+            want_row(task, self, shape, search->first);
+            want_row(task, self, shape, search->end);
         }
     }
+}
+
+CPU_DISPATCH static void extend(struct task *task, const struct transform *bwt,
+                                struct search *searches, size_t n)
+{
+    const struct digits *self = (const struct digits *)bwt;
+    WITH_CONSTANT_SHAPE(self->shape, extend_shaped, task, self, searches, n);
 }
 
 /* ---- Stepping ------------------------------------------------------------------------------ */
@@ -170,15 +191,16 @@ struct crossing {
 };
 
 /* Moves each walker to the start of the codeword before. One on the primary row stays there. */
-CPU_DISPATCH static void cross_codewords(struct task *task, const struct digits *self,
-                                         struct walker *walkers, size_t n)
+static ALWAYS_INLINE void cross_codewords(struct line_shape shape, struct task *task,
+                                          const struct digits *self, struct walker *walkers,
+                                          size_t n)
 {
     struct crossing crossings[WALKS_ON_DISK];
     size_t count = 0;
     for (struct walker *walker = walkers; walker < walkers + n; walker++) {
         crossings[count] = (struct crossing){walker, 0};
         count += walker->row != self->bwt.primary;
-        want_row(task, self, walker->row);
+        want_row(task, self, shape, walker->row);
     }
     for (unsigned passed = 0, kept = 0; count; passed++, count = kept, kept = 0) {
         section_require(task, self->bwt.section, passed <= CODEWORD_LONGEST,
@@ -186,22 +208,22 @@ CPU_DISPATCH static void cross_codewords(struct task *task, const struct digits 
         unsigned shift = min_u64(passed * self->coding.width, CODEWORD_VALUE_BITS);
         for (size_t i = 0; i < count; i++) {
             struct walker *walker = crossings[i].walker;
-            struct spot spot = spot_of(task, self, walker->row);
+            struct spot spot = spot_of(task, self, shape, walker->row);
             if (passed && starts_codeword(self, walker->row, spot)) {
                 walker->symbol = decode(task, self, (struct codeword){passed, crossings[i].value});
                 continue;
             }
-            unsigned digit = line_digit(self->shape, spot.line, spot.place);
-            walker->row =
-                map_boundary(&self->bwt, digit, walker->row, map_spot(task, self, spot, digit));
-            want_row(task, self, walker->row);
+            unsigned digit = line_digit(shape, spot.line, spot.place);
+            walker->row = map_boundary(&self->bwt, digit, walker->row,
+                                       map_spot(task, self, shape, spot, digit));
+            want_row(task, self, shape, walker->row);
             crossings[kept++] = (struct crossing){walker, crossings[i].value | digit << shift};
         }
     }
 }
 
-static void step(struct task *task, const struct transform *bwt, struct walker *walkers, size_t n,
-                 bool marks)
+CPU_DISPATCH static void step(struct task *task, const struct transform *bwt,
+                              struct walker *walkers, size_t n, bool marks)
 {
     const struct digits *self = (const struct digits *)bwt;
     size_t batch = bwt->paged ? min_u64(task_window(task) / 2, WALKS_ON_DISK) : WALKS_IN_MEMORY;
@@ -209,7 +231,8 @@ static void step(struct task *task, const struct transform *bwt, struct walker *
         struct mark_lookup lookup = {self, walkers + done};
         if (marks)
             task_each(task, min_u64(n - done, batch), find_mark, &lookup);
-        cross_codewords(task, self, walkers + done, min_u64(n - done, batch));
+        WITH_CONSTANT_SHAPE(self->shape, cross_codewords, task, self, walkers + done,
+                            min_u64(n - done, batch));
     }
 }
 
@@ -244,21 +267,23 @@ static void verify(struct task *task, const struct transform *bwt)
         uint64_t line = row / self->shape.digits;
         if (line % (LINES_AHEAD / 2) == 0)
             section_want(task, bwt->section, line * LINE_BYTES, LINES_AHEAD * LINE_BYTES);
-        struct spot start = spot_of(task, self, row), end = start;
+        struct spot start = spot_of(task, self, self->shape, row), end = start;
         end.place = min_u64(self->stored - row, self->shape.digits);
         for (unsigned digit = 0; digit < self->shape.counts; digit++) {
             section_require(task, bwt->section,
-                            row == 0 || map_spot(task, self, start, digit) == next[digit],
+                            row == 0 ||
+                                map_spot(task, self, self->shape, start, digit) == next[digit],
                             "a line's counts are wrong");
-            next[digit] = map_spot(task, self, end, digit);
+            next[digit] = map_spot(task, self, self->shape, end, digit);
         }
     }
     next[0] += bwt->rows - self->stored;
     uint64_t total = 0;
     for (unsigned digit = 0; digit < 1u << self->coding.width; total = next[digit++])
-        section_require(task, self->totals,
-                        map_spot(task, self, spot_of(task, self, 0), digit) == total,
-                        "the totals disagree with the lines");
+        section_require(
+            task, self->totals,
+            map_spot(task, self, self->shape, spot_of(task, self, self->shape, 0), digit) == total,
+            "the totals disagree with the lines");
     if (bwt->marks)
         sparse_verify(task, &self->marks);
 }
