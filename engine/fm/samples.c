@@ -8,7 +8,7 @@ enum {
     FACTS = FACT_HEAD + HEAD_ANCHORS,
     UNMARKED_ANCHOR_STEP = 1024,
     SEQUENCE_SYMBOLS = 16,
-    MOST_ANCHOR_STEP = 4 * SAMPLE_MOST,
+    MOST_ANCHOR_STEP = 16 * SAMPLE_MOST,
     BUFFER_BYTES = 64 << 10,
     CHECK_BATCH = 1024
 };
@@ -83,11 +83,11 @@ void samples_verify(struct task *task, const struct samples *samples, uint64_t r
 
 /*
  * An anchor costs more than a mark and saves less, so there are half as many. Sequence data has no
- * lines to show and is extracted in long pieces, so it gets half as many again.
+ * lines to show and is extracted in long pieces, so it gets a third of those.
  */
 static uint64_t anchor_step(uint64_t step, unsigned symbols)
 {
-    return step ? step * (symbols <= SEQUENCE_SYMBOLS ? 4 : 2) : UNMARKED_ANCHOR_STEP;
+    return step ? step * (symbols <= SEQUENCE_SYMBOLS ? 6 : 2) : UNMARKED_ANCHOR_STEP;
 }
 
 uint64_t samples_memory(uint64_t n)
