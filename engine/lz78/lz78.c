@@ -27,9 +27,13 @@ static const struct lz78_layout *const layouts[] = {
 static const struct kind_option options[] = {
     [LZ78_OPTION_SCHEME] = {{"scheme", "0|1|2|3|4", "2",
                              "compact: which permutations are stored; 0 is the original index"},
-                            OPTION_CHOICE},
+                            OPTION_CHOICE,
+                            0,
+                            0},
     [LZ78_OPTION_TREE] = {{"tree", "bp|dfuds", "dfuds", "compact: the form of the succinct tries"},
-                          OPTION_CHOICE},
+                          OPTION_CHOICE,
+                          0,
+                          0},
     [LZ78_OPTION_INVERSE_STEP] =
         {{"inverse-step", "N", "4",
           "schemes 3 and 4: moves per inverse; more is smaller and slower"},
@@ -39,7 +43,9 @@ static const struct kind_option options[] = {
     [LZ78_OPTION_LAYOUT] =
         {{"layout", "compact|paged", "paged",
           "paged takes fewer reads; compact, which the other keys imply, is smaller"},
-         OPTION_CHOICE},
+         OPTION_CHOICE,
+         0,
+         0},
 };
 
 /* The other options mean nothing to the paged layout, so whoever sets one wants the compact. */

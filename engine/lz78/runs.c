@@ -212,7 +212,8 @@ static void match_cluster(struct task *task, void *context, uint64_t cluster)
     uint64_t limit = 0;
     for (size_t k = first; k < end; k++)
         limit = max_u64(limit, (uint64_t)runs->anchors[k].high + runs->search->m);
-    struct matcher matcher = {.read_size = READ_LEAST};
+    struct matcher matcher = {
+        .bytes = task_alloc(task, READ_LEAST, 1), .capacity = READ_LEAST, .read_size = READ_LEAST};
     for (size_t k = first; k < end && !lz78_is_over(runs->search); k++)
         match_anchor(task, runs, &matcher, runs->anchors[k], limit);
     lz78_report(task, runs->search, matcher.hits, matcher.hit_count);

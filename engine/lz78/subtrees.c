@@ -123,8 +123,8 @@ static uint8_t grade_of(uint64_t occurrences, uint64_t bits)
     if (!bits)
         return GRADES - 1;
     uint64_t worth = (occurrences << 16) / bits;
-    unsigned length = bit_length(worth);
-    return (uint8_t)(4 * length + (worth >> (length - 3) & 3));
+    unsigned doublings = bit_length(worth >> 3);
+    return (uint8_t)(4 * doublings + (worth >> doublings));
 }
 
 static void grade_subtrees(struct choice *choice, uint64_t *bits_by_grade)

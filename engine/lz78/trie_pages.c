@@ -290,8 +290,10 @@ void trie_pages_walk(struct task *task, const struct trie_pages *pages, tree_vis
                      void *context)
 {
     const struct section *section = pages->section;
-    struct tree_visit *visits = NULL;
-    uint64_t first = 0, next_depth = 0, capacity = 0;
+    struct tree_visit *visits =
+        task_alloc(task, trie_page_capacity(section->page_bytes, pages->index->alphabet.width),
+                   sizeof *visits);
+    uint64_t first = 0, next_depth = 0;
     for (uint64_t number = 0; number < pages->firsts.count; number++) {
         if (number % WALK_AHEAD == 0)
             section_want(task, section, number * section->page_bytes,
@@ -299,7 +301,6 @@ void trie_pages_walk(struct task *task, const struct trie_pages *pages, tree_vis
         struct page page = read_page(task, pages, number);
         size_t count = page.nodes - page.ancestors;
         require(task, pages, page.first == first);
-        TASK_RESERVE(task, visits, capacity, count);
         list_nodes(task, &page, &next_depth, visits);
         visitor(task, context, first, visits, count);
         first += count;

@@ -43,6 +43,12 @@ static inline uint64_t trie_page_bytes(uint64_t ancestors, uint64_t nodes, unsig
     return trie_page_letters_offset(ancestors, nodes) + divide_up(nodes * width, 8);
 }
 
+/* No page has more nodes than this. */
+static inline uint64_t trie_page_capacity(uint64_t page_bytes, unsigned width)
+{
+    return 8 * page_bytes / (2 + width);
+}
+
 struct trie_pages {
     const struct lz78_index *index;
     const struct section *section;

@@ -90,7 +90,7 @@ int trie_pages_write(struct job *job, const struct lz78_tries *tries)
     struct cutter cutter = {.trie = &tries->trie,
                             .width = tries->alphabet.width,
                             .page_bytes = segment_writer_payload(job->out)};
-    uint64_t most_nodes = 8 * cutter.page_bytes / (2 + cutter.width);
+    uint64_t most_nodes = trie_page_capacity(cutter.page_bytes, cutter.width);
     POOL_NEW(pool, cutter.path, (uint64_t)tries->height + 2);
     POOL_NEW(pool, cutter.page, cutter.page_bytes + 1);
     POOL_ZERO(pool, cutter.shape, most_nodes / 32 + 1);
