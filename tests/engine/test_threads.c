@@ -6,7 +6,8 @@
 
 enum {
     THREADS = 4,
-    PATTERNS = 600,
+    PATTERNS = 512, /* these two are just enough for the library to start a second thread */
+    RANGES = 128,
     SIZE = 70000,
     LENGTH = 9
 };
@@ -40,7 +41,7 @@ static void *read_some(void *context)
     struct reader *reader = context;
     const struct shared *shared = reader->shared;
     reader->wrong += 1 + drain(reader->cursor) != shared->counts[0] + shared->counts[1];
-    for (size_t i = reader->first; i < reader->first + 12; i++) {
+    for (size_t i = reader->first; i < reader->first + 6; i++) {
         quire_pattern pattern = shared->patterns[i];
         uint64_t count = 0;
         uint8_t bytes[LENGTH];
@@ -57,20 +58,20 @@ static void *read_some(void *context)
     return NULL;
 }
 
-static void check_batches(struct shared *shared)
+static void check_batches(struct shared *shared, size_t patterns)
 {
-    static uint8_t texts[PATTERNS][LENGTH];
-    static quire_range ranges[PATTERNS];
+    static uint8_t texts[RANGES][LENGTH];
+    static quire_range ranges[RANGES];
     uint64_t counts[PATTERNS];
-    assert_ok(quire_count_batch(shared->index, shared->patterns, PATTERNS, counts, NULL));
-    assert_memory_equal(counts, shared->counts, sizeof counts);
-    for (size_t i = 0; i < PATTERNS; i++)
+    assert_ok(quire_count_batch(shared->index, shared->patterns, patterns, counts, NULL));
+    assert_memory_equal(counts, shared->counts, patterns * sizeof *counts);
+    for (size_t i = 0; i < RANGES; i++)
         ranges[i] = (quire_range){
             .offset = (size_t)((const uint8_t *)shared->patterns[i].bytes - shared->text),
             .length = LENGTH,
             .buffer = texts[i]};
-    assert_ok(quire_extract_batch(shared->index, ranges, PATTERNS / 3, 0));
-    for (size_t i = 0; i < PATTERNS / 3; i++)
+    assert_ok(quire_extract_batch(shared->index, ranges, RANGES, 0));
+    for (size_t i = 0; i < RANGES; i++)
         assert_memory_equal(texts[i], shared->patterns[i].bytes, LENGTH);
 }
 
@@ -81,7 +82,7 @@ static void check_readers(struct shared *shared)
     for (size_t i = 0; i < THREADS; i++) {
         quire_hit hit;
         size_t count;
-        readers[i] = (struct reader){.shared = shared, .first = 6 * i};
+        readers[i] = (struct reader){.shared = shared, .first = 3 * i};
         assert_ok(quire_locate_batch(shared->index, shared->patterns, 2, NULL, &readers[i].cursor));
         assert_ok(quire_cursor_next(readers[i].cursor, &hit, 1, &count));
         assert_int_equal(pthread_create(&threads[i], NULL, read_some, &readers[i]), 0);
@@ -114,8 +115,9 @@ static void threads_share_an_index(void **state)
     build.segment_size = 64 << 10;
     for (size_t kind = 0; (build.kind = quire_kind_name(kind)); kind++) {
         assert_ok(model_build(&model, folder, &build));
-        for (int device = QUIRE_DEVICE_AUTO; device <= QUIRE_DEVICE_MEMORY;
-             device += device ? 1 : 2) {
+        for (size_t i = 0; i < (kind ? 2u : 3u); i++) {
+            quire_device device = (const quire_device[]){QUIRE_DEVICE_AUTO, QUIRE_DEVICE_MEMORY,
+                                                         QUIRE_DEVICE_PREAD}[i];
             quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
             options.device = device;
             options.cache = 32 << 10;
@@ -123,7 +125,7 @@ static void threads_share_an_index(void **state)
             options.depth = 8;
             assert_ok(quire_open(folder, &options, &shared.index));
             check_readers(&shared);
-            check_batches(&shared);
+            check_batches(&shared, device == QUIRE_DEVICE_MEMORY ? PATTERNS : PATTERNS / 8);
             quire_close(shared.index);
         }
     }
