@@ -1,0 +1,15 @@
+"""Every experiment, under its heading in docs/benchmark.md."""
+
+from . import construction, fm, grep, laboratory, lcsa, lz78, repetitive, speed
+
+GROUPS = {
+    "The default kind, lcsa": lcsa.EXPERIMENTS,
+    "grep": grep.EXPERIMENTS,
+    "The lz78 kind": lz78.EXPERIMENTS,
+    "The fm kind": fm.EXPERIMENTS,
+    "The lz77 and slp kinds, and advice": repetitive.EXPERIMENTS,
+    "Speed of lcsa beside the peers": speed.EXPERIMENTS,
+    "Trade-offs": laboratory.EXPERIMENTS,
+    "Building within a budget": construction.EXPERIMENTS,
+}
+ALL = [experiment for group in GROUPS.values() for experiment in group]

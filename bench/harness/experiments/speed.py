@@ -1,0 +1,104 @@
+"""The default kind beside the mmap suffix array, sdsl and libdivsufsort; and the device's limit."""
+
+from ..corpora import first
+from ..experiment import Findings, Row, against, at_least, duration, faster, for_each, single
+from ..lab import Lab
+from ..patterns import agree, draw, hits_across_documents, nearest
+from ..process import GIB, Json, run, turn_about
+from ..systems import IN_MEMORY, ONE_AT_A_TIME, Quire, SuffixArray
+from . import common
+
+SINGLY_FASTER, BATCH_FASTER, RING_FASTER = 5, 10, 2.5
+DISK_OVER_MEMORY = 0.5
+LOCATE_FASTER, COUNT_FASTER = 500, 3
+BUILD_OVER_SORT = 2
+
+
+def device(lab: Lab) -> Findings:
+    """The limit of the disk, by fio: random direct reads of 4 KiB."""
+    english = lab.corpus("english")
+    file = lab.derive("device", lambda: first(
+        lab.prefix or GIB, (piece for _ in range(32) for piece in english.pieces()))).text
+    for engine, depth in ("psync", 1), ("io_uring", 64):
+        job = run("fio", "--name=limit", f"--filename={file.name}", "--readonly", "--rw=randread",
+                  "--bs=4k", "--direct=1", f"--ioengine={engine}", f"--iodepth={depth}",
+                  "--time_based", f"--runtime={lab.scaled(3, 1)}", "--output-format=json",
+                  folder=file.parent).json()["jobs"][0]["read"]
+        yield Row(f"reads a second, {engine}, {depth} in flight", job["iops"],
+                  detail=duration(job["lat_ns"]["mean"] / 1e9) + " each")
+
+
+def against_mmap(lab: Lab) -> Findings:
+    """Cold counts on linux, beside a suffix array behind mmap."""
+    corpus = lab.corpus("linux")
+    index, array = Quire(lab, corpus, "lcsa"), SuffixArray(lab, corpus)
+    patterns = draw(corpus, 20, 1000)
+    expected = [inside + across for inside, across
+                in zip(index.counts(patterns), hits_across_documents(corpus, patterns))]
+    loads = []
+
+    def theirs(threads: int) -> float:
+        report = array.cold_count(patterns, threads)
+        agree("counts, against the suffix array", expected, report["counts"])
+        return float(report["seconds"])
+
+    def singly() -> float:
+        report = index.bench("count", patterns, *ONE_AT_A_TIME)
+        return float(report["seconds"] + report["load_seconds"])
+
+    def batch() -> float:
+        report = index.bench("count", patterns, "--preload", "-j", 2)
+        loads.append(report["load_seconds"])
+        return float(report["seconds"])
+    peer = "the suffix array"
+    yield faster(SINGLY_FASTER, "1,000 counts, m = 20, one at a time, loading included", peer,
+                 *turn_about(singly, lambda: theirs(1)))
+    ours, two, many = turn_about(batch, lambda: theirs(2), lambda: theirs(64))
+    yield faster(BATCH_FASTER, "as a batch after `--preload`, two threads each", peer, ours, two)
+    yield faster(None, "the same, with 64 threads for the peer", peer, ours, many)
+    yield Row("seconds to preload", min(loads))
+
+
+def devices(name: str, lab: Lab) -> Findings:
+    """io_uring against pread, and the disk against memory."""
+    index = Quire(lab, lab.corpus(name), "lcsa")
+    patterns = draw(index.corpus, 20, lab.scaled(5000, 200))
+    pattern, hits = nearest(draw(index.corpus, 4, 2000), index.counts, 1_000_000)
+    counts = index.counts(patterns)
+
+    def timed(report: Json, expected: list[int]) -> float:
+        agree(f"answers of the {report['device']} device", report["counts"], expected)
+        return float(report["seconds"])
+
+    def count(io: str) -> float:
+        return timed(index.bench("count", patterns, "--io", io, "--preload", "-j", 1), counts)
+
+    def locate(io: str) -> float:
+        return timed(index.bench("locate", [pattern], "--io", io, "--preload", "--unordered"),
+                     [hits])
+    yield faster(RING_FASTER, "a batch of counts on io_uring, one thread", "pread",
+                 *turn_about(lambda: count("uring"), lambda: count("pread")))
+    disk, memory = turn_about(lambda: locate("uring"), lambda: locate("memory"), rounds=2)
+    yield at_least(DISK_OVER_MEMORY, f"locate of {hits:,} hits: rate from disk over that in memory",
+                   memory / disk, against(disk, memory))
+
+
+def in_memory(lab: Lab) -> Findings:
+    """Count and locate in memory on sources, beside sdsl."""
+    index = Quire(lab, lab.corpus("sources"), "lcsa")
+    yield common.locate_in_memory(index, 8, index.counts, LOCATE_FASTER)
+    yield common.count_ratio(COUNT_FASTER, "one at a time",
+                             *common.race(index, "count", common.count_patterns(index), *IN_MEMORY))
+
+
+def build(name: str, lab: Lab) -> Findings:
+    """Build time, beside libdivsufsort alone."""
+    yield common.build_time(Quire(lab, lab.corpus(name), "lcsa"), BUILD_OVER_SORT)
+
+
+EXPERIMENTS = [
+    single("device", device, 10), single("mmap-linux", against_mmap, 510),
+    *for_each("devices", devices, {"sources": 28, "linux": 360}),
+    single("memory-sources", in_memory, 60),
+    *for_each("build", build, {"sources": 32, "linux": 480}),
+]
