@@ -1,0 +1,20 @@
+# A user's project, for tests/packaging. It fetches Quire if given QUIRE_URL, and else finds it.
+cmake_minimum_required(VERSION 3.16)
+project(Consumer C)
+
+if(QUIRE_URL)
+  include(FetchContent)
+  FetchContent_Declare(Quire GIT_REPOSITORY ${QUIRE_URL} GIT_TAG ${QUIRE_COMMIT})
+  FetchContent_MakeAvailable(Quire)
+else()
+  find_package(Quire 0.1 REQUIRED)
+endif()
+
+foreach(suffix "" _static)
+  add_executable(count${suffix} count.c)
+  target_link_libraries(count${suffix} PRIVATE Quire::quire${suffix})
+  if(NOT QUIRE_URL)
+    add_executable(driver${suffix} driver.c)
+    target_link_libraries(driver${suffix} PRIVATE Quire::pizzachili${suffix})
+  endif()
+endforeach()
