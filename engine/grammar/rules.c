@@ -96,6 +96,14 @@ static int write_blocks(struct section_writer *section, const struct plain_gramm
     return section_end(section);
 }
 
+static uint32_t longest_expansion(const struct plain_grammar *grammar)
+{
+    uint32_t longest = 0;
+    for (uint32_t symbol = 0; symbol < plain_symbols(grammar); symbol++)
+        longest = max_u64(longest, grammar->lengths[symbol]);
+    return longest;
+}
+
 int rules_write(struct segment_writer *segment, struct pool *pool,
                 const struct plain_grammar *grammar, const struct rules_request *request)
 {
@@ -108,6 +116,7 @@ int rules_write(struct segment_writer *segment, struct pool *pool,
     TRY(write_blocks(section, grammar, request, request->resident_bytes, offsets, &block));
     TRY(section_begin(segment, "rules", RULES_VERSION, 1, SECTION_TEXT, &section));
     section_set_fact(section, 0, plain_symbols(grammar));
+    section_set_fact(section, 1, longest_expansion(grammar));
     TRY(write_blocks(section, grammar, request, UINT64_MAX, offsets, &block));
 
     TRY(packed_write(segment, "rules.dir", SECTION_RESIDENT | SECTION_TEXT, offsets, block + 1,
@@ -230,7 +239,8 @@ static void require_sum(struct task *task, const struct rules *rules, struct rul
                         uint64_t left_length, uint64_t right_length)
 {
     section_require(task, rules->rest,
-                    rule.left_length == left_length && rule.length == left_length + right_length,
+                    rule.left_length == left_length && rule.length == left_length + right_length &&
+                        rule.length <= rules->longest,
                     "the lengths of a rule do not add up");
 }
 
@@ -268,6 +278,8 @@ void rules_open(struct task *task, struct segment *segment, struct rules *rules)
                         (symbols - GRAMMAR_TERMINALS) / 4 <= rules->front->size + rules->rest->size,
                     "the number of symbols is impossible");
     rules->symbols = symbols;
+    rules->longest = min_u64(rules->rest->facts[1], UINT32_MAX);
+    section_require(task, rules->rest, rules->longest >= 1, "no symbol has a length");
     rules->unpacked = NULL;
     if (segment->in_memory)
         unpack(task, segment, rules);

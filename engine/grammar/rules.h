@@ -33,6 +33,7 @@ struct rules {
     const struct section *front, *rest; /* the blocks */
     struct packed offsets;
     uint32_t symbols; /* terminals included */
+    uint32_t longest; /* of their expansions */
 
     /* Only in memory: `stride` bytes a symbol, its length in 32 bits and each child in `width`. */
     const uint8_t *unpacked;

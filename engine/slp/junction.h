@@ -24,12 +24,35 @@ struct junction junction_on(struct task *task, const struct slp *slp, enum slp_s
 size_t junction_read(struct task *task, const struct slp *slp, const struct junction *junction,
                      enum slp_side side, uint64_t skip, size_t most, uint8_t *out);
 
-/* Below, at or above 0 as that side, so read, is before the key, starts with it, or is after it. */
-int junction_compare(struct task *task, const struct slp *slp, const struct junction *junction,
-                     enum slp_side side, const uint8_t *key, size_t length);
+enum {
+    JUNCTION_MATCH_MOST = 64
+};
 
-/* Whether the pattern is primary at the junction, with `split` of its bytes to the left. */
+/* Whether a pattern of up to so many bytes is primary there, with `split` of them to the left. */
 bool junction_matches(struct task *task, const struct slp *slp, uint32_t label,
                       const uint8_t *pattern, size_t m, size_t split);
+
+/*
+ * The sides of junctions that a query has compared, as far as it has read them. All binary searches
+ * start at the same lines, and a periodic pattern meets the same few junctions at every split.
+ */
+struct junction_cache {
+    const struct slp *slp;
+    struct cached_side *sides; /* NULL at first */
+    uint64_t bytes;
+};
+
+/* A side of the junction with this label, or of any on this line. */
+struct side_name {
+    enum slp_side side;
+    bool is_line;
+    uint32_t number;
+};
+
+/* Below, at or above 0 as that side is before the key, starts with it, or is after it. */
+int junction_compare(struct task *task, struct junction_cache *cache, struct side_name name,
+                     const uint8_t *key, size_t length);
+
+void junction_cache_clear(struct task *task, struct junction_cache *cache);
 
 #endif

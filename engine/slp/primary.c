@@ -21,6 +21,7 @@ struct search {
     const uint8_t *pattern, *reversed;
     size_t m;
     struct primary_sink *sink;
+    struct junction_cache *cache;
 };
 
 /* One part of a split pattern, read away from the split, and the lines that may start with it. */
@@ -39,10 +40,8 @@ struct split {
 static int compare_line(struct task *task, const struct split *split, enum slp_side side,
                         uint64_t line)
 {
-    const struct slp *slp = split->search->slp;
-    struct junction junction = junction_on(task, slp, side, line);
-    return junction_compare(task, slp, &junction, side, split->parts[side].key,
-                            split->parts[side].length);
+    return junction_compare(task, split->search->cache, (struct side_name){side, true, line},
+                            split->parts[side].key, split->parts[side].length);
 }
 
 /* The first of `lines` that compares as `least` or more. */
@@ -121,6 +120,20 @@ static bool narrow(struct task *task, struct split *split)
     return true;
 }
 
+/* A short pattern takes one extraction, and so the fewest rounds. */
+static bool matches(struct task *task, const struct split *split, uint32_t label)
+{
+    const struct search *s = split->search;
+    if (s->m <= JUNCTION_MATCH_MOST)
+        return junction_matches(task, s->slp, label, s->pattern, s->m,
+                                split->parts[SLP_LEFT].length);
+    for (enum slp_side side = SLP_LEFT; side < SLP_SIDES; side++)
+        if (junction_compare(task, s->cache, (struct side_name){side, false, label},
+                             split->parts[side].key, split->parts[side].length) != 0)
+            return false;
+    return true;
+}
+
 static void report_box(struct task *task, const struct split *split)
 {
     const struct search *s = split->search;
@@ -131,7 +144,7 @@ static void report_box(struct task *task, const struct split *split)
         size_t count = relation_next_labels(task, &cursor, labels, proven ? LABEL_BATCH : 1);
         if (!count)
             break;
-        if (proven || junction_matches(task, s->slp, labels[0], s->pattern, s->m, left)) {
+        if (proven || matches(task, split, labels[0])) {
             proven = is_uniform(split);
             s->sink->put(task, s->sink, labels, count, left);
         } else if (is_uniform(split)) {
@@ -164,7 +177,11 @@ void slp_find_primary(struct task *task, const struct slp *slp, const uint8_t *p
     uint8_t *reversed = task_alloc(task, m, 1);
     for (size_t i = 0; i < m; i++)
         reversed[i] = pattern[m - 1 - i];
-    struct search search = {slp, pattern, reversed, m, sink};
-    task_each(task, m - 1, search_split, &search);
+    struct junction_cache cache = {.slp = slp};
+    struct search search = {slp, pattern, reversed, m, sink, &cache};
+
+    /* The left part must fit one symbol. */
+    task_each(task, min_u64(m - 1, slp->text.rules.longest), search_split, &search);
+    junction_cache_clear(task, &cache);
     task_free(task, reversed);
 }

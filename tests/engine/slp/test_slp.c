@@ -10,6 +10,10 @@
 #include "tests/support/fixture.h"
 #include "tests/support/grammars.h"
 
+enum {
+    SPOILINGS = 200
+};
+
 struct trial {
     struct pool pool;
     struct plain_grammar grammar;
@@ -180,6 +184,99 @@ static void lines_sorted_by_another_text_are_damage(void **state)
     }
 }
 
+/* A segment with one bit changed, in use by one operation after another. */
+struct spoiling {
+    struct trial *trial;
+    struct segment *segment;
+    const struct slp *slp;
+    unsigned operation;
+    bool same_text;
+};
+
+static void drop_hits(struct task *task, struct hits *hits, const uint64_t *positions, size_t count)
+{
+    (void)task, (void)hits, (void)positions, (void)count;
+}
+
+static void drop_text(struct task *task, struct text_sink *sink, const uint8_t *bytes,
+                      size_t length)
+{
+    (void)task, (void)sink, (void)bytes, (void)length;
+}
+
+enum {
+    OPEN,
+    COUNT,
+    PROPAGATE,
+    CLIMB,
+    DECODE,
+    EXTRACT,
+    VERIFY
+};
+
+static void operate(struct task *task, void *context)
+{
+    const struct kind *kind = kind_named("slp");
+    struct spoiling *s = context;
+    struct trial *trial = s->trial;
+    size_t m = 1 + random_below(&trial->seed, s->operation == CLIMB ? 4 : 40);
+    const uint8_t *pattern = trial->text + random_below(&trial->seed, trial->length - m);
+    if (s->operation == OPEN) {
+        s->slp = open_trial(task, s->segment, trial);
+    } else if (s->operation == COUNT) {
+        assert_in_range(kind->count(task, s->slp, pattern, m), 0, trial->length);
+    } else if (s->operation <= CLIMB) {
+        kind->locate(task, s->slp, pattern, m,
+                     &(struct hits){s->operation == CLIMB ? 1 : UINT64_MAX, drop_hits});
+    } else if (s->operation == DECODE) {
+        kind->decode(task, s->slp, m, trial->length, &(struct text_sink){drop_text, 1 << 16});
+    } else if (s->operation == EXTRACT) {
+        uint8_t *text = task_alloc(task, trial->length, 1);
+        kind->extract(task, s->slp, 0, trial->length, text);
+        s->same_text = memcmp(text, trial->text, trial->length) == 0;
+    } else {
+        kind->verify(task, s->slp);
+        kind->verify_deep(task, s->slp);
+    }
+}
+
+static void check_spoilt(struct task *task, struct segment *segment, void *context)
+{
+    struct trial *trial = context;
+    if (!segment->in_memory)
+        return;
+    segment->in_memory = false; /* the sections stay loaded, and are read as they are on disk */
+    unsigned noticed = 0;
+    for (unsigned round = 0; round < SPOILINGS; round++) {
+        struct section *section = &segment->sections[round % segment->section_count];
+        bool fact = !section->size || random_below(&trial->seed, 6) == 0;
+        uint8_t *bytes = fact ? (uint8_t *)section->facts : (uint8_t *)section->base;
+        uint64_t bit = random_below(&trial->seed, 8 * (fact ? 32 : section->size));
+        bytes[bit / 8] ^= 1 << bit % 8;
+
+        struct spoiling s = {trial, segment, NULL, OPEN, false};
+        int code = task_try(task, operate, &s);
+        while (s.slp && s.operation++ < VERIFY) {
+            assert_true(code == 0 || code == ERROR_CORRUPT);
+            code = task_try(task, operate, &s);
+        }
+        for (unsigned i = 0; !code && s.same_text && i < 3; i++)
+            check_pattern(task, s.slp, trial, trial->text + round, 1 + 3 * i, UINT64_MAX);
+        noticed += code == ERROR_CORRUPT;
+        bytes[bit / 8] ^= 1 << bit % 8;
+    }
+    assert_in_range(noticed, SPOILINGS / 3, SPOILINGS);
+}
+
+static void wrong_contents_are_noticed_or_harmless(void **state)
+{
+    (void)state;
+    struct trial trial = {.options = {0, SLP_PATRICIA}, .seed = 5};
+    prepare(&trial, GRAMMAR_RANDOM, 120, 4);
+    assert_true(trial.length > SPOILINGS + 40);
+    assert_ok(finish(&trial, check_spoilt));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -187,6 +284,7 @@ int main(void)
         cmocka_unit_test(periodic_patterns_are_found_once),
         cmocka_unit_test(deep_grammars_need_no_stack),
         cmocka_unit_test(lines_sorted_by_another_text_are_damage),
+        cmocka_unit_test(wrong_contents_are_noticed_or_harmless),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
