@@ -58,7 +58,7 @@ def draw_panel(axes: Any, plot: Plot, points: Sequence[Point], all_series: Seque
 
 
 def draw(plot: Plot, points: Sequence[Point], path: Path) -> None:
-    from matplotlib.figure import Figure  # type: ignore  # slow to load, and has no types
+    from matplotlib.figure import Figure  # slow to load
 
     panels = list(dict.fromkeys(point.panel for point in points))
     series = list(dict.fromkeys(point.series for point in points))

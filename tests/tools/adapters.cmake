@@ -11,3 +11,22 @@ add_test(NAME tools_exports
          COMMAND bash ${CMAKE_CURRENT_LIST_DIR}/exports.sh ${PROJECT_SOURCE_DIR}/engine/quire.h
                  $<TARGET_FILE:quire_shared> $<TARGET_FILE:quire_static>)
 
+# Debian installs pytest and Dask for its own Python, which need not be the first on the PATH.
+find_program(QUIRE_PYTHON python3 HINTS /usr/bin)
+function(add_python_test name needs)
+  execute_process(COMMAND ${QUIRE_PYTHON} -c
+                          "from importlib.util import find_spec; assert all(map(find_spec, ${needs}))"
+                  RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
+  if(missing)
+    message(STATUS "Python lacks one of ${needs}: no test tools_python_${name}")
+    return()
+  endif()
+  add_test(NAME tools_python_${name}
+           COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/python
+                   QUIRE_LIBRARY=$<TARGET_FILE:quire_shared> QUIRE_COMMAND=$<TARGET_FILE:quire>
+                   ${QUIRE_PYTHON} -m pytest -q -p no:cacheprovider ${ARGN}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests/tools/python)
+  set_tests_properties(tools_python_${name} PROPERTIES TIMEOUT 600)
+endfunction()
+add_python_test(package "['pytest', 'numpy']" --ignore test_dask.py)
+add_python_test(dask "['pytest', 'distributed']" test_dask.py)
