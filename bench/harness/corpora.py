@@ -9,6 +9,7 @@ import itertools
 import os
 import re
 import shutil
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,6 +27,14 @@ def in_path_order(tree: Path) -> list[Path]:
 
 def joined(tree: Path, *suffixes: str) -> Iterator[bytes]:
     return (file.read_bytes() for file in in_path_order(tree) if file.name.endswith(suffixes or ""))
+
+
+def between(older: Path, newer: Path, share: float) -> Iterator[bytes]:
+    """Stands in for a release that Debian has dropped: a share of its files are the newer ones."""
+    for file in in_path_order(older):
+        name = file.relative_to(older)
+        updated = zlib.crc32(os.fsencode(name)) < share * 2 ** 32 and (newer / name).is_file()
+        yield (newer / name if updated else file).read_bytes()
 
 
 def first(size: int, pieces: Pieces) -> Iterator[bytes]:
@@ -139,10 +148,16 @@ class Recipes:
     def versions(self) -> Pieces:
         names = run("apt-cache", "pkgnames", "linux-headers-6.1.0-").output.decode()
         numbers = sorted(map(int, re.findall(r"(?m)-(\d+)-common$", names)))[:RELEASES]
-        if len(numbers) < RELEASES:
-            raise Failure(f"apt knows {len(numbers)} releases of Linux 6.1, not {RELEASES}")
-        for number in numbers:
-            yield from joined(self.package(f"linux-headers-6.1.0-{number}-common") / "usr/src")
+        if len(numbers) < 2:
+            raise Failure(f"apt knows {len(numbers)} releases of Linux 6.1, and two are needed")
+        trees = [self.package(name) / "usr/src" / name
+                 for name in (f"linux-headers-6.1.0-{number}-common" for number in numbers)]
+        for release in range(RELEASES):
+            older, part = divmod(release * (len(trees) - 1), RELEASES - 1)
+            if part:
+                yield from between(trees[older], trees[older + 1], part / (RELEASES - 1))
+            else:
+                yield from joined(trees[older])
 
     def linux(self) -> Pieces:
         return joined(self.linux_tree())
