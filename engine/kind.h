@@ -11,8 +11,8 @@
 #define QUIRE_ENGINE_KIND_H
 
 #include "engine/job.h"
-#include "layout/text_store.h"
 #include "engine/quire.h"
+#include "layout/text_store.h"
 
 enum {
     KIND_OPTIONS = 16 /* at most */

@@ -516,9 +516,8 @@ typedef struct quire_damage {
     uint64_t documents;      /* 0 if none is: there is a second copy, or only searching suffers */
 } quire_damage;
 
-#define QUIRE_VERIFY_DEEP                                                                          \
-    1u /* also the text against its hashes, and the index against the text                         \
-        */
+/* Also checks the text against its hashes, and the index against the text. */
+#define QUIRE_VERIFY_DEEP 1u
 
 /*
  * Reads every page from the device and checks every structure. Calls `report`, which may be NULL

@@ -13,6 +13,8 @@ add_custom_target(tests)
 
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
      test_*.c test_*.sh)
+list(FILTER test_files EXCLUDE REGEX "^trust/")
+add_subdirectory(trust)
 foreach(file ${test_files})
   string(REGEX REPLACE "test_([^/]*)\\.(c|sh)$" "\\1" name ${file})
   string(REPLACE "/" "_" name ${name})

@@ -51,12 +51,16 @@ int target_create(struct target *target, const char *path, bool force)
     if (!path)
         return 0;
     /* Without a lock file, only a manifest that is recognisably ours makes it an index. */
-    if (!folder_has(target->folder, LEASE_FILE)) {
+    bool marked = folder_has(target->folder, LEASE_FILE);
+    if (!marked) {
         int code = manifest_load(target->folder, &target->pool, &(struct manifest){0});
         if (code && code != ERROR_CORRUPT && code != ERROR_VERSION)
             TRY(folder_list(target->folder, refuse_file, target));
     }
     TRY(lock(target));
+    /* Left without the lock file by a power cut, our files would pass for someone else's. */
+    if (!marked)
+        TRY(folder_sync(target->folder));
     if (!has_manifest(target))
         return 0;
     if (!force)

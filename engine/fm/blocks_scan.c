@@ -69,18 +69,25 @@ static void check_totals(const struct scan *scan)
     const struct blocks *blocks = scan->blocks;
     bool sound = scan->first[0] == 0 && scan->next[MARK_COUNTER] == blocks->bwt.marks &&
                  scan->first[blocks->bwt.last] == blocks->bwt.last_row;
-    for (unsigned c = 0; c < 256 && sound; c++) {
-        struct search listed = {&(uint8_t){c}, 1, 0, 0};
-        grams_begin(scan->task, &blocks->grams, &listed);
-        sound = scan->next[c] == (c < 255 ? scan->first[c + 1] : blocks->bwt.rows) &&
-                listed.end - listed.first == scan->next[c] - scan->first[c] &&
-                (listed.first == scan->first[c] || listed.first == listed.end);
-    }
+    for (unsigned c = 0; c < 256 && sound; c++)
+        sound = scan->next[c] == (c < 255 ? scan->first[c + 1] : blocks->bwt.rows);
     section_require(scan->task, blocks->counters, sound, "the totals disagree with the blocks");
     uint64_t stretches = divide_up(blocks->bwt.rows, STRETCH_ROWS);
     section_require(scan->task, blocks->stretches,
                     section_u64(scan->task, blocks->stretches, stretches) == scan->block,
                     "the last stretch ends at the wrong block");
+}
+
+static void check_grams(const struct scan *scan)
+{
+    for (unsigned c = 0; c < 256; c++) {
+        struct search listed = {&(uint8_t){c}, 1, 0, 0};
+        grams_begin(scan->task, &scan->blocks->grams, &listed);
+        section_require(scan->task, scan->blocks->counters,
+                        listed.end - listed.first == scan->next[c] - scan->first[c] &&
+                            (listed.first == scan->first[c] || listed.first == listed.end),
+                        "the table of q-grams disagrees with the blocks");
+    }
 }
 
 bool blocks_scan(struct task *task, const struct blocks *blocks, block_visitor *visit,
@@ -99,6 +106,8 @@ bool blocks_scan(struct task *task, const struct blocks *blocks, block_visitor *
     }
     if (going)
         check_totals(scan);
+    if (!visit) /* decoding the text must not hang on a table that only searches need */
+        check_grams(scan);
     task_free(task, scan);
     return going;
 }

@@ -221,9 +221,20 @@ static void fm_verify(struct task *task, const void *self)
     samples_verify(task, &fm->samples, fm->bwt->rows);
 }
 
+/* A walk meets only the codewords in use, and a search would believe any other as well. */
+static void verify_alphabet(struct task *task, const struct fm *fm)
+{
+    uint64_t total = 0;
+    for (unsigned c = 0; c < 256; c++)
+        total += fm_count(task, fm, &(uint8_t){c}, 1);
+    section_require(task, fm->bwt->section, total == fm->samples.n,
+                    "the counts of its bytes do not add up to the text");
+}
+
 static void fm_verify_deep(struct task *task, const void *self)
 {
     const struct fm *fm = self;
+    verify_alphabet(task, fm);
     walk_verify(task, fm->bwt, &fm->samples);
 }
 

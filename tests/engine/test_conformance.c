@@ -236,16 +236,7 @@ static int tear_down(void **state)
 
 int main(int argc, char **argv)
 {
-    struct CMUnitTest *tests = must_alloc(variant_count, sizeof *tests);
-    char(*names)[96] = must_alloc(variant_count, sizeof *names);
-    for (size_t i = 0; i < variant_count; i++) {
-        snprintf(names[i], sizeof names[i], "%s %s", variants[i].kind, variants[i].options);
-        tests[i] = (struct CMUnitTest){names[i], conforms, set_up, tear_down, (void *)&variants[i]};
-    }
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);
-    int failed = _cmocka_run_group_tests("conformance", tests, variant_count, NULL, NULL);
-    free(names);
-    free(tests);
-    return failed;
+    return run_for_variants("conformance", conforms, set_up, tear_down);
 }

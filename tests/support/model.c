@@ -83,26 +83,32 @@ int model_build(const struct model *model, const char *path, const quire_build_o
     return code;
 }
 
+bool model_seek(const struct model *model, quire_pattern pattern, quire_hit *at)
+{
+    const uint8_t *bytes = pattern.bytes;
+    for (; at->document < model->count; *at = (quire_hit){at->document + 1, 0}) {
+        const struct model_document *document = &model->documents[at->document];
+        for (; at->offset + pattern.length <= document->size; at->offset++)
+            if (document->bytes[at->offset] == bytes[0] &&
+                memcmp(document->bytes + at->offset, bytes, pattern.length) == 0)
+                return true;
+    }
+    return false;
+}
+
 quire_hit *model_locate(const struct model *model, quire_pattern pattern, size_t *count)
 {
     size_t capacity = 16;
     quire_hit *hits = must_alloc(capacity, sizeof *hits);
-    const uint8_t *bytes = pattern.bytes;
     *count = 0;
-    for (size_t i = 0; i < model->count; i++) {
-        const struct model_document *document = &model->documents[i];
-        for (size_t at = 0; at + pattern.length <= document->size; at++) {
-            if (document->bytes[at] != bytes[0] ||
-                memcmp(document->bytes + at, bytes, pattern.length) != 0)
-                continue;
-            if (*count == capacity) {
-                quire_hit *more = realloc(hits, (capacity *= 2) * sizeof *hits);
-                if (!more)
-                    abort();
-                hits = more;
-            }
-            hits[(*count)++] = (quire_hit){i, at};
+    for (quire_hit at = {0, 0}; model_seek(model, pattern, &at); at.offset++) {
+        if (*count == capacity) {
+            quire_hit *more = realloc(hits, (capacity *= 2) * sizeof *hits);
+            if (!more)
+                abort();
+            hits = more;
         }
+        hits[(*count)++] = at;
     }
     return hits;
 }

@@ -36,6 +36,9 @@ int model_build(const struct model *model, const char *path, const quire_build_o
 /* All hits in order, for free(). */
 quire_hit *model_locate(const struct model *model, quire_pattern pattern, size_t *count);
 
+/* Moves `at` on to the first hit at or after it, if there is one. Allocates nothing. */
+bool model_seek(const struct model *model, quire_pattern pattern, quire_hit *at);
+
 /* Each fails the test unless the index answers as the model does. */
 void model_check_patterns(const struct model *model, quire_index *index,
                           const quire_pattern *patterns, size_t count);

@@ -1,5 +1,8 @@
 #include "tests/support/variants.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+
 /* 5% of a small text holds no rule, so lcsa's variants ask for a dictionary by size. */
 const struct variant variants[] = {
     {"lcsa", "", true},
@@ -39,3 +42,18 @@ const struct variant variants[] = {
 };
 
 const size_t variant_count = sizeof variants / sizeof *variants;
+
+int run_for_variants(const char *name, CMUnitTestFunction test, CMFixtureFunction set_up,
+                     CMFixtureFunction tear_down)
+{
+    struct CMUnitTest *tests = must_alloc(variant_count, sizeof *tests);
+    char(*names)[96] = must_alloc(variant_count, sizeof *names);
+    for (size_t i = 0; i < variant_count; i++) {
+        snprintf(names[i], sizeof names[i], "%s %s", variants[i].kind, variants[i].options);
+        tests[i] = (struct CMUnitTest){names[i], test, set_up, tear_down, (void *)&variants[i]};
+    }
+    int failed = _cmocka_run_group_tests(name, tests, variant_count, NULL, NULL);
+    free(names);
+    free(tests);
+    return failed;
+}

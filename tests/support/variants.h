@@ -2,8 +2,8 @@
 #ifndef QUIRE_TESTS_VARIANTS_H
 #define QUIRE_TESTS_VARIANTS_H
 
+#include "tests/support/fixture.h"
 #include <stdbool.h>
-#include <stddef.h>
 
 struct variant {
     const char *kind, *options;
@@ -12,5 +12,9 @@ struct variant {
 
 extern const struct variant variants[];
 extern const size_t variant_count;
+
+/* Runs a test for each, with the variant as its state, and returns the failures. */
+int run_for_variants(const char *name, CMUnitTestFunction test, CMFixtureFunction set_up,
+                     CMFixtureFunction tear_down);
 
 #endif

@@ -1,0 +1,73 @@
+/*
+ * Lists, pattern files, JSON Lines and FASTA: every input is parsed as each. The sink must be
+ * called in order, and where the file is cut into pieces must make no difference.
+ */
+#include "tests/trust/fuzz.h"
+#include "tools/formats/records.h"
+
+struct transcript {
+    struct buffer text;
+    size_t record_start;
+    bool open;
+};
+
+static bool note_begin(void *context, uint64_t line, const char *label)
+{
+    struct transcript *transcript = context;
+    insist(!transcript->open);
+    transcript->open = true;
+    transcript->record_start = transcript->text.length;
+    return buffer_add(&transcript->text, &line, sizeof line) &&
+           buffer_add_text(&transcript->text, label ? label : "-");
+}
+
+static bool note_write(void *context, const void *bytes, size_t length)
+{
+    struct transcript *transcript = context;
+    insist(transcript->open);
+    return buffer_add(&transcript->text, bytes, length);
+}
+
+static bool note_end(void *context)
+{
+    struct transcript *transcript = context;
+    insist(transcript->open);
+    transcript->open = false;
+    return buffer_add_byte(&transcript->text, '\n');
+}
+
+/* What a malformed record gave so far is dropped. */
+static bool note_malformed(void *context, uint64_t line, const char *cause)
+{
+    struct transcript *transcript = context;
+    if (transcript->open)
+        transcript->text.length = transcript->record_start;
+    transcript->open = false;
+    insist(*cause);
+    return buffer_add(&transcript->text, &line, sizeof line);
+}
+
+static struct buffer parse(const struct record_format *format, const uint8_t *bytes, size_t size,
+                           size_t piece)
+{
+    static const struct record_sink sink = {note_begin, note_write, note_end, note_malformed};
+    struct transcript transcript = {0};
+    struct record_parser *parser = record_parser_new(format, "t", &sink, &transcript);
+    for (size_t done = 0; done < size; done += piece)
+        insist(record_parser_feed(parser, bytes + done, piece_length(size - done, piece)));
+    insist(record_parser_finish(parser) && !transcript.open);
+    record_parser_free(parser);
+    return transcript.text;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    static const struct record_format *const formats[] = {
+        &lines_format, &nul_separated_format, &patterns_format, &jsonl_format, &fasta_format};
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
+        struct buffer whole = parse(formats[i], bytes, size, size),
+                      cut = parse(formats[i], bytes, size, 1 + size % 7);
+        insist_equal(&whole, &cut);
+    }
+    return 0;
+}
