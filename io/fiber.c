@@ -1,6 +1,5 @@
 #include "io/fiber.h"
 
-#include <stdint.h>
 #include <sys/mman.h>
 
 #include "io/sanitizers.h"
@@ -21,11 +20,9 @@ static void arrive(struct fiber *fiber)
 #endif
 }
 
-/* makecontext() passes only ints. */
-static void trampoline(unsigned high, unsigned low)
+static void begin(void *context)
 {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    struct fiber *fiber = (struct fiber *)(uintptr_t)((uint64_t)high << 32 | low);
+    struct fiber *fiber = context;
     arrive(fiber);
     fiber->entry(fiber);
 }
@@ -40,17 +37,11 @@ bool fiber_init(struct fiber *fiber, void (*entry)(struct fiber *fiber))
                             .entry = entry,
                             .stack = mapping + GUARD_SIZE,
                             .stack_size = STACK_SIZE};
-    if (mprotect(mapping, GUARD_SIZE, PROT_NONE) || getcontext(&fiber->context)) {
+    if (mprotect(mapping, GUARD_SIZE, PROT_NONE) ||
+        !stack_prepare(&fiber->state, mapping + GUARD_SIZE, STACK_SIZE, begin, fiber)) {
         munmap(fiber->mapping, GUARD_SIZE + STACK_SIZE);
         return false;
     }
-    fiber->context.uc_stack =
-        (stack_t){.ss_sp = (char *)fiber->mapping + GUARD_SIZE, .ss_size = STACK_SIZE};
-    uint64_t address = (uintptr_t)fiber;
-    makecontext(&fiber->context, (void (*)(void))trampoline, 2, (unsigned)(address >> 32),
-                (unsigned)address);
-    /* Not read again, except by AddressSanitizer, which would wipe that stack at every switch. */
-    fiber->context.uc_stack = (stack_t){0};
 #if WITH_TSAN
     fiber->sanitizer = __tsan_create_fiber(0);
 #endif
@@ -75,6 +66,6 @@ void fiber_switch(struct fiber *from, struct fiber *to)
     from->sanitizer = __tsan_get_current_fiber();
     __tsan_switch_to_fiber(to->sanitizer, 0);
 #endif
-    swapcontext(&from->context, &to->context);
+    stack_switch(&from->state, &to->state);
     arrive(from);
 }

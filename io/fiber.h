@@ -1,14 +1,12 @@
-/* Stackful coroutines on ucontext, made known to the sanitizers. */
+/* Stackful coroutines, made known to the sanitizers. */
 #ifndef QUIRE_IO_FIBER_H
 #define QUIRE_IO_FIBER_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <ucontext.h>
+#include "io/stack_switch.h"
 
 /* Zeroed, it stands for the stack of whichever thread switches away from it. */
 struct fiber {
-    ucontext_t context;
+    union stack_state state;
     void *mapping;
     void (*entry)(struct fiber *fiber);
     struct fiber *caller;
