@@ -117,8 +117,8 @@ static int split(struct cutter *cutter)
 {
     struct spool *spool = &cutter->spool;
     char size[16];
-    setup_notice(cutter->setup, "a segment of %s does not fit the memory limit, and is cut in two",
-                 size_text(spool_length(spool), size));
+    setup_notice(cutter->setup, "a segment of %s is cut in two: %s",
+                 size_text(spool_length(spool), size), quire_last_error());
     struct cutter halves = {cutter->setup,
                             cutter->target,
                             cutter->parts,

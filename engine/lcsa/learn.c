@@ -157,8 +157,9 @@ static int add_window(struct gatherer *gatherer, bool *added)
     size_t rows = gatherer->window->rows, length = gatherer->length + rows + rows / 2 + 1;
     size_t terminals = gatherer->terminal_count + rows;
     *added =
-        has_room(gatherer, length, gatherer->length - 2 * gatherer->breaks + rows, terminals) &&
-        (gatherer->learning->must_be_exact || terminals <= gatherer->terminal_capacity);
+        gatherer->learning->must_be_exact ||
+        (terminals <= gatherer->terminal_capacity && length <= gatherer->capacity &&
+         has_room(gatherer, length, gatherer->length - 2 * gatherer->breaks + rows, terminals));
     if (!*added)
         return 0;
     if (terminals > gatherer->terminal_capacity)
@@ -184,10 +185,18 @@ static int gather(struct gatherer *gatherer)
         fits = has_room(gatherer, pairs + pairs / 2, pairs, gatherer->pairs_repeated);
     }
 
-    /* The map and the list of terminals get up to half of the memory. */
+    /* Of what the sketch leaves, the terminals get up to 5/8, and a sample's sequence the rest. */
+    uint64_t room = gatherer->learning->memory;
+    room -= min_u64(room, gatherer->sketch_words * sizeof *gatherer->sketch);
     uint64_t each = sizeof(uint64_t) + sizeof(struct map_bucket) / MAP_LOAD + 1;
     uint64_t terminals = min_u64(2 * gatherer->pairs_repeated + rows / 32 + WINDOW_ROWS, rows);
-    TRY(reserve_terminals(gatherer, min_u64(terminals, gatherer->learning->memory / 2 / each)));
+    TRY(reserve_terminals(gatherer, min_u64(terminals, room / 8 * 5 / each)));
+    if (!gatherer->learning->must_be_exact) {
+        gatherer->capacity =
+            min_u64((room - gatherer->terminal_capacity * each) / sizeof *gatherer->sequence,
+                    counted * (WINDOW_ROWS + WINDOW_ROWS / 2) + 1);
+        POOL_NEW(gatherer->pool, gatherer->sequence, gatherer->capacity);
+    }
     bool added = true;
     for (uint64_t i = 0; added && i < counted; i++) {
         TRY(read_pairs(gatherer, i, 0.15));
