@@ -17,4 +17,4 @@ foreach(peer peer_suffix_array peer_sdsl)
   target_link_libraries(${peer} PRIVATE PkgConfig::QUIRE_DEPS Threads::Threads)
 endforeach()
 
-add_custom_target(bench_programs DEPENDS quire lz78_levels peer_suffix_array peer_sdsl)
+add_custom_target(bench_programs DEPENDS quire quire_shared lz78_levels peer_suffix_array peer_sdsl)

@@ -1,6 +1,6 @@
 """Every experiment, under its heading in docs/benchmark.md."""
 
-from . import construction, fm, grep, laboratory, lcsa, lz78, repetitive, speed
+from . import construction, fm, grep, laboratory, lcsa, lz78, python, repetitive, speed
 
 GROUPS = {
     "The default kind, lcsa": lcsa.EXPERIMENTS,
@@ -11,5 +11,6 @@ GROUPS = {
     "Speed of lcsa beside the peers": speed.EXPERIMENTS,
     "Trade-offs": laboratory.EXPERIMENTS,
     "Building within a budget": construction.EXPERIMENTS,
+    "Python and Dask": python.EXPERIMENTS,
 }
 ALL = [experiment for group in GROUPS.values() for experiment in group]

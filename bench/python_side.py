@@ -1,0 +1,37 @@
+"""What the `python` and `dask` experiments time. Prints one JSON object.
+
+usage: python_side.py count INDEX PATTERN_FILE
+       python_side.py build INDEX PATH WORKERS
+"""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+import quire
+
+
+def count(index: str, pattern_file: str) -> dict[str, object]:
+    """Like the command, from a Pizza&Chili file and a closed index to the counts."""
+    start = time.perf_counter()
+    header, _, text = Path(pattern_file).read_bytes().partition(b"\n")
+    length = int(header.split()[2].removeprefix(b"length="))
+    with quire.open(index) as opened:
+        counts = opened.count_batch([text[at:at + length] for at in range(0, len(text), length)])
+    return {"seconds": time.perf_counter() - start, "counts": counts}
+
+
+def build(index: str, path: str, workers: str) -> dict[str, object]:
+    """Two parts, whatever the number of workers, so that the work is the same."""
+    import distributed
+    import quire.dask
+    with distributed.Client(n_workers=int(workers), threads_per_worker=1, memory_limit=0,
+                            host="127.0.0.1", dashboard_address=None) as client:
+        start = time.perf_counter()
+        quire.dask.build([path], index, client, parts=2, memory="6G")
+        return {"build_seconds": time.perf_counter() - start}
+
+
+if __name__ == "__main__":
+    print(json.dumps(count(*sys.argv[2:]) if sys.argv[1] == "count" else build(*sys.argv[2:])))
