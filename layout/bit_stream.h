@@ -30,8 +30,8 @@ static inline void put_bits(struct bit_writer *writer, uint64_t value, unsigned 
 static inline void put_golomb(struct bit_writer *writer, uint32_t value, unsigned order)
 {
     uint64_t shifted = value + ((uint64_t)1 << order);
-    unsigned width = bit_length(shifted / 2);
-    put_bits(writer, (uint64_t)1 << (width - order), width - order + 1);
+    unsigned zeros = bit_length(shifted >> order >> 1), width = zeros + order;
+    put_bits(writer, (uint64_t)1 << zeros, zeros + 1);
     put_bits(writer, shifted & low_mask(width), width);
 }
 

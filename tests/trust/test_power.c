@@ -76,7 +76,7 @@ static int file_number(int fd)
 
 static int hold_file(int fd)
 {
-    struct stat status;
+    struct stat status = {0};
     int known = file_number(fd);
     if (known != NO_FILE) {
         file_close(fd);

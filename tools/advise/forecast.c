@@ -130,7 +130,7 @@ static bool measure_sample(const struct survey *survey, struct novelty *novelty)
 bool forecast_kinds(const struct survey *survey, const quire_build_options *means,
                     struct forecast forecasts[FORECASTS])
 {
-    struct novelty of_sample;
+    struct novelty of_sample = {0};
     if (!measure_sample(survey, &of_sample))
         return false;
     for (size_t i = 0; i < FORECASTS; i++) {
