@@ -48,7 +48,7 @@ static uint64_t sketch_bits(uint64_t hash)
            (uint64_t)1 << (hash >> 17 & 31);
 }
 
-static int read_pairs(struct gatherer *gatherer, uint64_t i, double share_done)
+static int read_pairs(struct gatherer *gatherer, uint64_t i, size_t block_rows, double share_done)
 {
     const struct job *job = gatherer->source->job;
     struct window *window = gatherer->window;
@@ -56,7 +56,7 @@ static int read_pairs(struct gatherer *gatherer, uint64_t i, double share_done)
                         "sampling", i, gatherer->windows));
     uint64_t stride = gatherer->windows % WINDOW_STRIDE ? WINDOW_STRIDE : 1;
     uint64_t first = window_spread(job->length, i * stride % gatherer->windows, gatherer->windows);
-    TRY(window_read(window, gatherer->source, first, job->options[LCSA_SAMPLE]));
+    TRY(window_read(window, gatherer->source, first, block_rows));
     const uint64_t *differences = window->differences;
     for (size_t row = 1; row < window->rows; row++)
         gatherer->hashes[row] = map_hash(map_hash(differences[row - 1]) + differences[row]);
@@ -179,7 +179,7 @@ static int gather(struct gatherer *gatherer)
     /* Counting stops when the pairs that repeat so far promise to fill the room. */
     uint64_t counted = 0;
     for (bool fits = true; fits && counted < gatherer->windows; counted++) {
-        TRY(read_pairs(gatherer, counted, 0));
+        TRY(read_pairs(gatherer, counted, WINDOW_UNCUT, 0));
         count_pairs(gatherer);
         uint64_t pairs = gatherer->repeats + gatherer->pairs_repeated;
         fits = has_room(gatherer, pairs + pairs / 2, pairs, gatherer->pairs_repeated);
@@ -199,7 +199,7 @@ static int gather(struct gatherer *gatherer)
     }
     bool added = true;
     for (uint64_t i = 0; added && i < counted; i++) {
-        TRY(read_pairs(gatherer, i, 0.15));
+        TRY(read_pairs(gatherer, i, gatherer->source->job->options[LCSA_SAMPLE], 0.15));
         TRY(add_window(gatherer, &added));
     }
     pool_free(gatherer->pool, gatherer->window);
