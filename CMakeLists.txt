@@ -25,6 +25,9 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla)
+# GCC 12 may address an array from base 0 in a loop, later take that for a null pointer, and drop the
+# call of a function that it then thinks pure. On aarch64 that lost the words of prefix codes.
+add_compile_options($<$<COMPILE_LANG_AND_ID:C,GNU>:-fno-delete-null-pointer-checks>)
 if(QUIRE_WERROR)
   add_compile_options(-Werror)
 endif()

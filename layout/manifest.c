@@ -62,8 +62,8 @@ static uint8_t *put_string(uint8_t *out, const char *string)
 static uint8_t *put_parts(uint8_t *out, const struct part_list *list)
 {
     out += store_varint(out, list->count);
-    for (const struct part_entry *entry = list->entries; entry != list->entries + list->count;
-         entry++) {
+    for (size_t number = 0; number < list->count; number++) {
+        const struct part_entry *entry = &list->entries[number];
         const uint64_t fields[ENTRY_FIELDS] = {entry->address.pages, entry->length,
                                                entry->pieces,        entry->head_offset,
                                                entry->head_lines,    entry->dictionary_bytes};
