@@ -11,10 +11,10 @@ add_library(test_support STATIC EXCLUDE_FROM_ALL ${support_sources})
 target_link_libraries(test_support PUBLIC quire_internal PkgConfig::CMOCKA)
 add_custom_target(tests)
 
+add_subdirectory(trust)
+
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
      test_*.c test_*.sh)
-list(FILTER test_files EXCLUDE REGEX "^trust/")
-add_subdirectory(trust)
 foreach(file ${test_files})
   string(REGEX REPLACE "test_([^/]*)\\.(c|sh)$" "\\1" name ${file})
   string(REPLACE "/" "_" name ${name})
@@ -23,6 +23,8 @@ foreach(file ${test_files})
     target_link_libraries(test_${name} PRIVATE test_support)
     if(file MATCHES "^tools/")
       target_link_libraries(test_${name} PRIVATE quire_formats)
+    elseif(file MATCHES "^trust/")
+      target_link_libraries(test_${name} PRIVATE trust_support)
     endif()
     add_dependencies(tests test_${name})
     add_test(NAME ${name} COMMAND test_${name})
@@ -31,6 +33,13 @@ foreach(file ${test_files})
              COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${file} ${PROJECT_BINARY_DIR}/quire)
   endif()
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+  # These make and delete many thousands of small files.
+  if(file MATCHES "^trust/" AND IS_DIRECTORY /dev/shm)
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT TMPDIR=/dev/shm)
+  endif()
 endforeach()
+
+# The longest start first, so that they do not end alone.
+set_tests_properties(engine_conformance trust_faults trust_hostile PROPERTIES COST 100)
 
 include(tools/adapters.cmake)

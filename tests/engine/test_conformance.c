@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "io/sanitizers.h"
 #include "tests/support/model.h"
 #include "tests/support/variants.h"
 
@@ -209,6 +210,8 @@ static void conforms(void **state)
         snprintf(under_way, sizeof under_way, "building %s", scenes[i].name);
         assert_ok(model_build(&scene.model, folder, &scene.options));
         for (size_t j = 0; j < 3; j++) {
+            if (WITH_ASAN && j != turn % 3)
+                continue; /* it is several times slower, so the devices take turns */
             snprintf(under_way, sizeof under_way, "%s on device %d", scenes[i].name,
                      (int)devices[j]);
             check_on(&scene, devices[j], turn + 11 * j);

@@ -1,4 +1,4 @@
-# The tests of docs/trust.md. Their programs reach the system through faults.c.
+# What the tests of docs/trust.md share. They reach the system through faults.c.
 file(STRINGS faults.c wrapped REGEX "^WRAP\\(")
 list(TRANSFORM wrapped REPLACE "^WRAP\\([^,]*, ([A-Za-z0-9_]+),.*" "LINKER:--wrap=\\1")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS faults.c)
@@ -9,28 +9,11 @@ add_library(trust_support OBJECT EXCLUDE_FROM_ALL ${trust_sources})
 target_link_libraries(trust_support PUBLIC test_support)
 target_link_options(trust_support INTERFACE ${wrapped})
 
-file(GLOB trust_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.c test_*.sh)
-foreach(file ${trust_tests})
-  string(REGEX REPLACE "^test_(.*)\\.(c|sh)$" "trust_\\1" name ${file})
-  if(file MATCHES "\\.c$")
-    add_executable(test_${name} EXCLUDE_FROM_ALL ${file})
-    target_link_libraries(test_${name} PRIVATE trust_support)
-    add_dependencies(tests test_${name})
-    add_test(NAME ${name} COMMAND test_${name})
-  else()
-    add_test(NAME ${name}
-             COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${file} ${PROJECT_BINARY_DIR}/quire)
-  endif()
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
-  # They make and delete many thousands of small files.
-  if(IS_DIRECTORY /dev/shm)
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT TMPDIR=/dev/shm)
-  endif()
-endforeach()
-
 # The script `fuzz` sets this, in a build of its own.
 option(QUIRE_FUZZ "Build the libFuzzer targets; needs clang" OFF)
 if(QUIRE_FUZZ)
+  # The library never sees the fuzzer's bytes, only edits, so tracing its comparisons guides nothing.
+  target_compile_options(quire_objects PRIVATE -fno-sanitize-coverage=trace-cmp)
   add_executable(fuzz_index fuzz_index.c)
   target_link_libraries(fuzz_index PRIVATE trust_support -fsanitize=fuzzer)
   foreach(parser records encoding regex)

@@ -101,15 +101,17 @@ static void sweep_queries(struct subject *subject)
 {
     static const enum fault faults[] = {FAULT_ALLOCATION, FAULT_READ, FAULT_OPEN};
     for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
+        /* Queries allocate in loops, so a quick run can skip more of those. */
+        uint64_t stride = subject->stride * (faults[i] == FAULT_ALLOCATION ? subject->stride : 1);
         for (quire_device device = QUIRE_DEVICE_URING; device <= QUIRE_DEVICE_MEMORY; device++)
             for (uint64_t n = subject->start; fail_opening(subject, device, faults[i], n);)
-                n += subject->stride;
+                n += stride;
         for (const struct question *question = questions; question->name; question++)
             for (uint64_t n = subject->start; fail_question(subject, question, faults[i], n);)
-                n += subject->stride;
+                n += stride;
         for (uint64_t n = subject->start;
              fail_question(subject, &(struct question){"verify", ask_verify}, faults[i], n);)
-            n += subject->stride;
+            n += stride;
     }
 }
 

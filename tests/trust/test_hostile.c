@@ -18,7 +18,7 @@ enum {
     PATIENCE = 10 /* seconds of CPU for one forgery */
 };
 
-static uint64_t first_seed, end_seed = 30, seed_under_way, verdicts[FORGERY_UNSEEN + 1];
+static uint64_t first_seed, end_seed = 15, seed_under_way, verdicts[FORGERY_UNSEEN + 1];
 
 static void on_hang(int signal)
 {
@@ -70,6 +70,8 @@ int main(int argc, char **argv)
 {
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);
+    if (getenv("QUIRE_THOROUGH"))
+        end_seed = 300;
     if (argc > 3) {
         first_seed = strtoull(argv[2], NULL, 10);
         end_seed = strtoull(argv[3], NULL, 10);

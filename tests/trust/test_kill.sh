@@ -4,7 +4,8 @@
 # shellcheck source=tests/tools/common.sh
 source "$(dirname "$0")/../tools/common.sh" "$1"
 
-tries=${TRIES:-4}
+tries=4
+[[ -z ${QUIRE_THOROUGH-} ]] || tries=20
 RANDOM=1
 kills=0
 
