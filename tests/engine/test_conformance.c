@@ -210,7 +210,7 @@ static void conforms(void **state)
         snprintf(under_way, sizeof under_way, "building %s", scenes[i].name);
         assert_ok(model_build(&scene.model, folder, &scene.options));
         for (size_t j = 0; j < 3; j++) {
-            if (WITH_ASAN && j != turn % 3)
+            if (WITH_ASAN && j != turn / 3 % 3)
                 continue; /* it is several times slower, so the devices take turns */
             snprintf(under_way, sizeof under_way, "%s on device %d", scenes[i].name,
                      (int)devices[j]);
