@@ -26,12 +26,11 @@ static int rarer_first(const void *left, const void *right)
 static unsigned find_lengths(const struct leaf *leaves, unsigned count, uint64_t least_weight,
                              uint8_t *lengths)
 {
-    uint64_t weight[2 * PREFIX_SYMBOLS];
+    uint64_t weight[2 * PREFIX_SYMBOLS] = {0};
     unsigned parent[2 * PREFIX_SYMBOLS] = {0}, root = 2 * count - 2;
     for (unsigned i = 0; i < count; i++)
         weight[i] = max_u64(leaves[i].count, least_weight);
     for (unsigned node = count, leaf = 0, inner = count; node <= root; node++) {
-        weight[node] = 0;
         for (unsigned side = 0; side < 2; side++) {
             bool takes_leaf = leaf < count && (inner == node || weight[leaf] <= weight[inner]);
             unsigned child = takes_leaf ? leaf++ : inner++;

@@ -109,7 +109,7 @@ static void keep_repeated(struct gatherer *gatherer)
 {
     const uint64_t *differences = gatherer->window->differences;
     const bool *repeated = gatherer->repeated;
-    uint16_t kept[WINDOW_ROWS + 1];
+    uint16_t kept[WINDOW_ROWS + 1] = {0};
     size_t count = 0;
     for (size_t row = 1; row < gatherer->window->rows; row++) {
         kept[count] = (uint16_t)row;
