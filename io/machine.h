@@ -26,6 +26,14 @@ int parallel_each(unsigned threads, uint64_t items,
                   int (*work)(void *context, uint64_t item, unsigned thread), void *context);
 
 /*
+ * The same, with finish() called after work() on the same thread: for one item at a time, and in
+ * order. No item is finished after one that failed.
+ */
+int parallel_in_order(unsigned threads, uint64_t items,
+                      int (*work)(void *context, uint64_t item, unsigned thread),
+                      int (*finish)(void *context, uint64_t item, unsigned thread), void *context);
+
+/*
  * Compiles a function twice, for any x86-64 and for those with AVX2, BMI2 and POPCNT, and picks
  * one when the program loads. Put it on the function that holds the hot loop; what that inlines
  * comes along. The sanitizers' run-times start too late for it.

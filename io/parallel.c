@@ -1,6 +1,7 @@
-/* parallel_each() of machine.h. */
+/* parallel_each() and parallel_in_order() of machine.h. */
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
 #include "io/error.h"
@@ -52,4 +53,42 @@ int parallel_each(unsigned threads, uint64_t items,
         pthread_join(members[--started], NULL);
     free(members);
     return error_restore(&crew.error);
+}
+
+struct turns {
+    int (*work)(void *context, uint64_t item, unsigned thread);
+    int (*finish)(void *context, uint64_t item, unsigned thread);
+    void *context;
+    pthread_mutex_t lock;
+    pthread_cond_t turn_over;
+    uint64_t turn; /* the item that may finish */
+    bool failed;
+};
+
+static int take_turn(void *context, uint64_t item, unsigned thread)
+{
+    struct turns *turns = context;
+    int code = turns->work(turns->context, item, thread);
+    pthread_mutex_lock(&turns->lock);
+    while (turns->turn != item)
+        pthread_cond_wait(&turns->turn_over, &turns->lock);
+    if (!code && !turns->failed)
+        code = turns->finish(turns->context, item, thread);
+    turns->failed |= code != 0;
+    turns->turn++;
+    pthread_cond_broadcast(&turns->turn_over);
+    pthread_mutex_unlock(&turns->lock);
+    return code;
+}
+
+int parallel_in_order(unsigned threads, uint64_t items,
+                      int (*work)(void *context, uint64_t item, unsigned thread),
+                      int (*finish)(void *context, uint64_t item, unsigned thread), void *context)
+{
+    struct turns turns = {.work = work,
+                          .finish = finish,
+                          .context = context,
+                          .lock = PTHREAD_MUTEX_INITIALIZER,
+                          .turn_over = PTHREAD_COND_INITIALIZER};
+    return parallel_each(threads, items, take_turn, &turns);
 }

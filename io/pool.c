@@ -8,6 +8,10 @@
 
 #include "io/sanitizers.h"
 
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23
+#endif
+
 /* Lies in the HEADER bytes before what the caller sees. */
 struct pool_block {
     struct pool_block *previous, *next;
@@ -18,7 +22,8 @@ struct pool_block {
 enum {
     HEADER = 64,
     MAP_FROM = 512 << 10,
-    HUGE_FROM = 4 << 20
+    HUGE_FROM = 4 << 20,
+    POPULATE_STEP = 8 << 20 /* other threads cannot map or unmap during a step */
 };
 
 static struct pool_block *block_of(void *memory)
@@ -197,6 +202,17 @@ void pool_free(struct pool *pool, void *memory)
     delist(pool, block_of(memory));
     pthread_mutex_unlock(&pool->lock);
     block_release(block_of(memory));
+}
+
+void pool_populate(void *memory)
+{
+    struct pool_block *block = block_of(memory);
+    for (uint64_t at = 0; !block->heap && at < block->size; at += POPULATE_STEP) {
+        uint64_t left = block->size - at;
+        if (madvise((char *)block + at, left < POPULATE_STEP ? left : POPULATE_STEP,
+                    MADV_POPULATE_WRITE))
+            return; /* as before Linux 5.14 */
+    }
 }
 
 uint64_t pool_room(struct pool *pool)

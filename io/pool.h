@@ -41,6 +41,12 @@ void *pool_resize(struct pool *pool, void *block, uint64_t count, size_t size);
 
 void pool_free(struct pool *pool, void *block);
 
+/*
+ * Has the kernel make a large block's pages now, so that another thread need not wait for them. It
+ * changes no byte, and the block may be in use meanwhile.
+ */
+void pool_populate(void *block);
+
 /* Bytes left under the limit. */
 uint64_t pool_room(struct pool *pool);
 

@@ -1,15 +1,14 @@
 /*
  * Plans and runs a build: sort the suffixes, learn R, stream the order into pages, and write the
- * directory. Learning uses one core, so the text store is written beside it.
+ * directory. A sort in memory uses one core, so the text store is written beside it.
  *
  * The order is only ever read a window at a time, so nothing here knows whether it is in memory or
  * on disk. With little memory, R is learnt from fewer rows and is smaller; all else stays the same.
  */
 #include "engine/fm/backward.h"
 #include "engine/lcsa/lcsa.h"
-#include "engine/lcsa/learn.h"
 #include "engine/lcsa/packer.h"
-#include "io/machine.h"
+#include "engine/lcsa/sample.h"
 
 enum {
     LEAST_SAMPLE = 1 << 20, /* rows, below which it costs little to take them all */
@@ -39,18 +38,18 @@ static uint64_t learning_memory(const uint64_t *options, uint64_t n, bool least)
     return least ? min_u64(wanted, LEAST_LEARNING_MEMORY) : wanted;
 }
 
-/* For the text store, which is written while R is learnt, or the pages, while R is held. */
-static uint64_t beside_learning(uint64_t n, uint32_t page_size, unsigned text_threads)
+/* For the pages, which are written while R is held. It is enough for the text store too. */
+static uint64_t beside_learning(uint64_t n, uint32_t page_size)
 {
-    return max_u64((uint64_t)text_threads * TEXT_STORE_MEMORY, pages_memory(n, page_size)) +
-           FIXED_MEMORY;
+    _Static_assert((int)SAMPLING_MEMORY <= (int)TEXT_STORE_MEMORY, "and for sampling");
+    return max_u64(TEXT_STORE_MEMORY, pages_memory(n, page_size)) + FIXED_MEMORY;
 }
 
 /* What the steps after sorting take, beside the order. */
 static uint64_t working_memory(const struct kind_means *means, uint64_t n, bool least)
 {
     uint64_t memory =
-        learning_memory(means->options, n, least) + beside_learning(n, means->page_size, 1);
+        learning_memory(means->options, n, least) + beside_learning(n, means->page_size);
     return means->options[LCSA_SEARCH] == SEARCH_FM ? max_u64(memory, backward_memory(n)) : memory;
 }
 
@@ -66,7 +65,7 @@ static struct suffix_request order_request(const struct kind_means *means, uint6
 
 uint64_t lcsa_segment_size(const struct kind_means *means)
 {
-    uint64_t fixed = beside_learning(LCSA_LONGEST, means->page_size, 1);
+    uint64_t fixed = beside_learning(LCSA_LONGEST, means->page_size);
     if (means->memory < fixed + LEAST_LEARNING_MEMORY)
         return 0;
     uint64_t size = suffix_order_segment_size(means->memory, order_request(means, 0).columns);
@@ -95,9 +94,9 @@ struct kind_estimate lcsa_estimate(const struct kind_means *means, uint64_t n)
 struct builder {
     struct source source;
     struct coder coder;
-    struct progress progress; /* of the step in which R and the text store are made */
+    struct progress text_progress;
     unsigned text_threads;
-    uint64_t learning_memory;
+    bool has_text;
 };
 
 /* A share of the text gives way to the limit for the whole index; a size does not. */
@@ -107,19 +106,22 @@ static uint64_t dictionary_budget(const struct job *job)
     return option_is_percentage(option) ? min_u64(budget, job->dictionary_limit) : budget;
 }
 
-static int make_dictionary(struct builder *builder)
+static int make_dictionary(struct builder *builder, struct progress progress)
 {
     struct job *job = builder->source.job;
     uint64_t budget = dictionary_budget(job), method = job->options[LCSA_REPAIR];
-    uint64_t affordable = builder->learning_memory / DICTIONARY_BYTES_PER_RULE;
+    uint64_t memory = pool_room(job->pool);
+    memory -= min_u64(memory, beside_learning(job->length, segment_writer_payload(job->out)));
+    uint64_t affordable = WIDE_MOST_RULES;
+    if (method == REPAIR_SAMPLED)
+        affordable = min_u64(affordable, memory / DICTIONARY_BYTES_PER_RULE);
     struct learning learning = {
-        .rows = sample_rows(job->length, budget),
+        .rows = method == REPAIR_SAMPLED ? sample_rows(job->length, budget) : job->length,
         .must_be_exact = method == REPAIR_EXACT,
-        .most_rules = (uint32_t)min_u64(forest_capacity(job->length, budget),
-                                        method == REPAIR_SAMPLED ? affordable : REPAIR_LONGEST),
-        .memory = builder->learning_memory,
-        .progress = builder->progress};
-    struct learnt_rules rules = {0};
+        .most_rules = (uint32_t)min_u64(forest_capacity(job->length, budget), affordable),
+        .memory = memory,
+        .progress = progress};
+    struct learnt_rules rules = {.grammar = {.terminals = job->length}};
     if (learning.most_rules && job->options[LCSA_MAX_RULE] > 1)
         TRY((method == REPAIR_PSI ? learn_along_psi : learn_by_frequency)(&builder->source,
                                                                           &learning, &rules));
@@ -130,12 +132,21 @@ static int make_dictionary(struct builder *builder)
 static int report_text(void *context, uint64_t done)
 {
     const struct builder *builder = context;
-    return progress_report(builder->progress, "compressing the text", done,
+    struct progress progress = builder->text_progress;
+    return progress_report(progress,
+                           progress.to > progress.from ? "compressing the text" : "sorting", done,
                            builder->source.job->length);
 }
 
-static int write_text(struct builder *builder)
+/* One on each of `cores`, as far as half of `room` goes. */
+static unsigned text_threads(unsigned cores, uint64_t room)
 {
+    return max_u64(1, min_u64(min_u64(cores, MOST_TEXT_THREADS), room / 2 / TEXT_STORE_MEMORY));
+}
+
+static int write_text(void *context)
+{
+    struct builder *builder = context;
     const struct job *job = builder->source.job;
     struct text_store_source text = {.text = job->text,
                                      .length = job->length,
@@ -143,37 +154,24 @@ static int write_text(struct builder *builder)
                                      .threads = builder->text_threads,
                                      .report = report_text,
                                      .context = builder};
+    builder->has_text = true;
     return text_store_write(job->out, &text);
-}
-
-static int prepare_part(void *context, uint64_t part, unsigned thread)
-{
-    (void)thread;
-    return part ? make_dictionary(context) : write_text(context);
-}
-
-static int prepare(struct builder *builder)
-{
-    const struct job *job = builder->source.job;
-    uint64_t room = pool_room(job->pool);
-    unsigned threads = job->length > LEAST_SAMPLE ? job->threads : 1;
-    builder->text_threads =
-        max_u64(1, min_u64(min_u64(threads - 1, MOST_TEXT_THREADS), room / 8 / TEXT_STORE_MEMORY));
-    uint64_t beside =
-        beside_learning(job->length, segment_writer_payload(job->out), builder->text_threads);
-    builder->learning_memory = room - min_u64(room, beside);
-    return parallel_each(min_u64(threads, 2), 2, prepare_part, builder);
 }
 
 static int write_sections(struct builder *builder, struct scratch *starts, struct progress progress)
 {
     struct job *job = builder->source.job;
+    if (!builder->has_text) {
+        builder->text_progress = progress_part(progress, 0, 0.08);
+        builder->text_threads = text_threads(job->threads, pool_room(job->pool));
+        TRY(write_text(builder));
+        progress = progress_part(progress, 0.08, 1);
+    }
     if (job->options[LCSA_SEARCH] == SEARCH_FM) {
         TRY(backward_write(job, builder->source.order, progress_part(progress, 0, 0.3)));
         progress = progress_part(progress, 0.3, 1);
     }
-    builder->progress = progress_part(progress, 0, 0.45);
-    TRY(prepare(builder));
+    TRY(make_dictionary(builder, progress_part(progress, 0, 0.45)));
     uint64_t pages;
     TRY(pages_write(&builder->coder, starts, &pages, progress_part(progress, 0.45, 0.97)));
     dictionary_free(job->pool, &builder->coder.dictionary);
@@ -190,7 +188,12 @@ int lcsa_build(struct job *job)
                                segment_writer_payload(job->out)};
     struct suffix_request request = order_request(&means, job->length);
     request.progress = progress_part(job->progress, 0, 0.6);
-    struct builder builder = {.source = {.job = job}, .coder = {.source = &builder.source}};
+    struct builder builder = {.source = {.job = job},
+                              .coder = {.source = &builder.source},
+                              .text_progress = progress_part(job->progress, 0, 0),
+                              .text_threads = text_threads(job->threads - 1, request.spare)};
+    request.meanwhile = write_text;
+    request.context = &builder;
     TRY(suffix_order_build(job, &request, &builder.source.order));
 
     struct scratch *starts = NULL;

@@ -22,7 +22,7 @@ static void allow_all(const struct coder *coder, code_counts counts)
     for (unsigned i = class_of(1, UINT64_MAX); i <= (class_of(n / 2, n) | 1); i++)
         counts[STREAM_SYMBOLS][i] = 1;
     for (uint32_t i = 0; i < coder->dictionary.count; i++)
-        last_node = max_u64(last_node, coder->dictionary.symbols[i].node);
+        last_node = max_u64(last_node, coder->dictionary.nodes[i]);
     for (unsigned i = FIRST_RULE_CLASS; i <= class_of(n + last_node, n); i++)
         counts[STREAM_SYMBOLS][i] = 1;
     for (unsigned i = 0; i < PREFIX_SYMBOLS; i++) {

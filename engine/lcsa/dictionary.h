@@ -4,27 +4,20 @@
 
 #include "engine/lcsa/forest.h"
 #include "engine/lcsa/window.h"
-#include "engine/repair/map.h"
-
-struct rule_symbol {
-    uint32_t node, rows;
-};
 
 /* Read-only once made, so threads may share it. */
 struct dictionary {
     uint64_t n;
-    uint32_t terminals, count;
-    struct map numbers; /* of the terminals that rules mention */
+    uint32_t count;
     struct repair_table *table;
-    struct rule_symbol *symbols;
+    uint32_t *nodes; /* of each rule in the forest */
 };
 
 enum {
-    DICTIONARY_BYTES_PER_RULE = 72 /* of the pool, at the peak of dictionary_make() */
+    DICTIONARY_BYTES_PER_RULE = 43 /* of the pool, at the peak of dictionary_make() */
 };
 
-/* Writes the forest of the rules that fit in `budget` bytes. Takes the rules over, and frees them.
- */
+/* Writes the forest of the rules that fit in `budget` bytes, and frees the rules. */
 int dictionary_make(struct job *job, struct learnt_rules *rules, uint64_t budget,
                     struct dictionary *dictionary);
 void dictionary_free(struct pool *pool, struct dictionary *dictionary);
@@ -33,10 +26,15 @@ void dictionary_free(struct pool *pool, struct dictionary *dictionary);
 struct parse {
     size_t count;
     uint64_t symbols[WINDOW_ROWS];
-    uint16_t starts[WINDOW_ROWS + 1]; /* the first row of each, and then the end */
-    uint32_t numbers[WINDOW_ROWS], work[WINDOW_ROWS * REPAIR_APPLY_WORK];
+    uint32_t starts[WINDOW_ROWS + 1]; /* the first row of each, and then the end */
+    uint32_t work[WINDOW_ROWS * REPAIR_APPLY_WORK];
 };
 
+/* Gives rule i as n + i. With no table, the symbols are the differences and have no `starts`. */
+void parse_window(const struct repair_table *table, const struct window *window,
+                  struct parse *parse);
+
+/* Gives a rule as n + its node. */
 void dictionary_parse(const struct dictionary *dictionary, const struct window *window,
                       struct parse *parse);
 

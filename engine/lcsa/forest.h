@@ -45,18 +45,12 @@ static inline uint64_t grove_leaf(const uint8_t *grove, size_t bit, unsigned lea
 
 /* Rules over the differences, as they are learnt. The arrays are in the job's pool. */
 struct learnt_rules {
-    struct repair_grammar grammar;
-    uint64_t *terminals; /* the difference that each stands for */
-    uint32_t *uses;      /* how often each rule was left in the sequence that it was learnt from */
+    struct wide_grammar grammar; /* with n terminals */
+    uint32_t *uses; /* how often each rule was left in the sequence that it was learnt from */
 };
 
 /* The most rules that a forest of `budget` bytes could hold. */
 uint64_t forest_capacity(uint64_t n, uint64_t budget);
-
-/* Bytes of the pool that forest_write() takes for each rule, at most. */
-enum {
-    FOREST_WORK_PER_RULE = 24
-};
 
 /*
  * Writes as many of the first rules as fit in `budget` bytes, and cuts the grammar down to those.

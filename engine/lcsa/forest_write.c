@@ -24,7 +24,6 @@ struct grove_room {
 
 struct planter {
     struct pool *pool;
-    uint64_t n;
     struct learnt_rules *rules;
     uint32_t *nodes;
     struct rule_shape *shapes;
@@ -52,7 +51,7 @@ uint64_t forest_capacity(uint64_t n, uint64_t budget)
     return groves_in(n, budget) * (GROVE_LEAVES - 1);
 }
 
-static uint32_t child_of(struct repair_rule rule, unsigned side)
+static uint64_t child_of(struct wide_rule rule, unsigned side)
 {
     return side ? rule.right : rule.left;
 }
@@ -60,13 +59,13 @@ static uint32_t child_of(struct repair_rule rule, unsigned side)
 /* Decides which rules go inside which, and returns how many rules have `leaves` leaves or fewer. */
 static uint32_t nest_rules(const struct planter *planter, uint64_t leaves)
 {
-    const struct repair_grammar *grammar = &planter->rules->grammar;
+    const struct wide_grammar *grammar = &planter->rules->grammar;
     uint32_t count = 0;
     for (; count < grammar->count && leaves >= 2; count++) {
         struct rule_shape shape = {.leaves = 2};
         leaves -= 2;
         for (unsigned side = 0; side < 2; side++) {
-            uint32_t child = child_of(grammar->rules[count], side) - grammar->terminals;
+            uint64_t child = child_of(grammar->rules[count], side) - grammar->terminals;
             if (child >= count)
                 continue;
             struct rule_shape *inner = &planter->shapes[child];
@@ -84,11 +83,11 @@ static uint32_t nest_rules(const struct planter *planter, uint64_t leaves)
 /* Drops the rules from `count` on, whose uses fall to the rules that they mention. */
 static void drop_rules(struct learnt_rules *rules, uint32_t count)
 {
-    struct repair_grammar *grammar = &rules->grammar;
+    struct wide_grammar *grammar = &rules->grammar;
     while (grammar->count > count) {
         uint32_t last = --grammar->count;
         for (unsigned side = 0; side < 2; side++) {
-            uint32_t child = child_of(grammar->rules[last], side) - grammar->terminals;
+            uint64_t child = child_of(grammar->rules[last], side) - grammar->terminals;
             if (child < last)
                 rules->uses[child] += rules->uses[last];
         }
@@ -105,7 +104,7 @@ static unsigned rank_of(uint32_t uses, unsigned leaves)
 /* Puts the roots in order of rank, and returns how many they are. Overwrites the nodes. */
 static uint32_t sort_roots(const struct planter *planter)
 {
-    const struct repair_grammar *grammar = &planter->rules->grammar;
+    const struct wide_grammar *grammar = &planter->rules->grammar;
     const struct rule_shape *shapes = planter->shapes;
     uint32_t *uses = planter->nodes, starts[RANKS + 1] = {0};
     for (uint32_t i = 0; i < grammar->count; i++) {
@@ -166,7 +165,7 @@ static int place_within(struct planter *planter, uint64_t groves)
 
 static uint32_t node_of_child(const struct planter *planter, uint32_t rule, unsigned side)
 {
-    const struct repair_grammar *grammar = &planter->rules->grammar;
+    const struct wide_grammar *grammar = &planter->rules->grammar;
     uint32_t node = planter->nodes[rule] + 1;
     if (!side)
         return node;
@@ -183,7 +182,7 @@ static uint8_t *grove_of(const struct planter *planter, uint32_t node, unsigned 
 /* Numbers the inner rules, from the roots down. */
 static void draw_shapes(const struct planter *planter, unsigned leaf_bits)
 {
-    const struct repair_grammar *grammar = &planter->rules->grammar;
+    const struct wide_grammar *grammar = &planter->rules->grammar;
     for (uint32_t i = grammar->count; i-- > 0;) {
         uint32_t node = planter->nodes[i];
         grove_of(planter, node, leaf_bits)[node % 64 / 8] |= 1 << node % 8;
@@ -196,15 +195,15 @@ static void draw_shapes(const struct planter *planter, unsigned leaf_bits)
 
 static void fill_leaves(const struct planter *planter, unsigned leaf_bits)
 {
-    const struct repair_grammar *grammar = &planter->rules->grammar;
+    const struct wide_grammar *grammar = &planter->rules->grammar;
     for (uint32_t i = 0; i < grammar->count; i++) {
         for (unsigned side = 0; side < 2; side++) {
             if (planter->shapes[i].holds[side])
                 continue;
-            uint32_t child = child_of(grammar->rules[i], side);
+            uint64_t child = child_of(grammar->rules[i], side);
             uint64_t symbol = child < grammar->terminals
-                                  ? planter->rules->terminals[child]
-                                  : planter->n + planter->nodes[child - grammar->terminals];
+                                  ? child
+                                  : grammar->terminals + planter->nodes[child - grammar->terminals];
             uint32_t node = node_of_child(planter, i, side);
             uint8_t *grove = grove_of(planter, node, leaf_bits);
             unsigned bit = leaves_before(load_u64(grove), node % 64) * leaf_bits;
@@ -216,7 +215,7 @@ static void fill_leaves(const struct planter *planter, unsigned leaf_bits)
 
 static int plant(struct planter *planter, struct job *job, uint64_t budget)
 {
-    const struct repair_grammar *grammar = &planter->rules->grammar;
+    const struct wide_grammar *grammar = &planter->rules->grammar;
     POOL_NEW(job->pool, planter->shapes, grammar->count);
     POOL_NEW(job->pool, planter->roots, grammar->count);
     TRY(place_within(planter, groves_in(job->length, budget)));
@@ -238,7 +237,7 @@ static int plant(struct planter *planter, struct job *job, uint64_t budget)
 
 int forest_write(struct job *job, struct learnt_rules *rules, uint64_t budget, uint32_t *nodes)
 {
-    struct planter planter = {.pool = job->pool, .n = job->length, .rules = rules, .nodes = nodes};
+    struct planter planter = {.pool = job->pool, .rules = rules, .nodes = nodes};
     int code = plant(&planter, job, budget);
     pool_free(job->pool, planter.shapes);
     pool_free(job->pool, planter.roots);

@@ -1,261 +1,170 @@
 /*
- * Gathers the sequence that Re-Pair learns from.
- *
- * Most pairs of differences occur once, and no rule can span those. So a first pass counts pairs
- * in a sketch, which may overcount, and the second keeps only the stretches whose pairs repeat,
- * with breaks between. That leaves the rules as they would have been, in far less time and memory.
+ * Runs Re-Pair on samples. A round takes as large a sample as there is room for. If that is less
+ * than was wanted, the next round takes other windows and parses them by the rules so far. What is
+ * most frequent has then gone, so the same room holds more of them, and yields the rarer rules.
  */
 #include "engine/lcsa/learn.h"
 
+#include "engine/lcsa/sample.h"
 #include "engine/repair/map.h"
 
 enum {
     LOOK_AHEAD = 16,
-    ROWS_PER_WORD = 6, /* of the sketch */
-    LEAST_BYTES_PER_ROW = 4,
-    WINDOW_STRIDE = 1000003 /* a prime, so that stopping early leaves an even sample */
+    MOST_ROUNDS = 4,
+    NUMBERING_STEP = 4096, /* symbols between two looks at the room */
+    BYTES_PER_NUMBER = sizeof(uint64_t) + sizeof(struct map_bucket) / MAP_LOAD + 1
 };
 
-struct gatherer {
-    const struct source *source;
-    const struct learning *learning;
+/* A sample whose symbols are numbered from 0, as Re-Pair's terminals. */
+struct round {
     struct pool *pool;
-    uint64_t windows; /* that the sample is planned to have */
-    struct window *window;
-
-    uint64_t *sketch; /* a word has 32 bits for "seen" and, above them, 32 for "seen again" */
-    uint64_t sketch_words;
-    uint64_t pairs_repeated, repeats;
-    uint64_t hashes[WINDOW_ROWS + LOOK_AHEAD]; /* of the pair that ends at each row */
-    bool repeated[WINDOW_ROWS + 1];
-
-    struct map numbers; /* of the terminals */
-    uint64_t *terminals;
-    size_t terminal_count, terminal_capacity;
+    struct learning learning;
+    struct map numbers;
+    uint64_t *symbols; /* that the numbers stand for */
+    size_t variety, capacity;
     uint32_t *sequence;
-    size_t length, capacity;
-    size_t breaks;
+    size_t length, breaks;
 };
 
-static uint64_t *sketch_word(const struct gatherer *gatherer, uint64_t hash)
+static int reserve_numbers(struct round *round, uint64_t capacity)
 {
-    return &gatherer->sketch[(hash >> 32) * gatherer->sketch_words >> 32];
-}
-
-static uint64_t sketch_bits(uint64_t hash)
-{
-    return (uint64_t)1 << (hash >> 27 & 31) | (uint64_t)1 << (hash >> 22 & 31) |
-           (uint64_t)1 << (hash >> 17 & 31);
-}
-
-static int read_pairs(struct gatherer *gatherer, uint64_t i, size_t block_rows, double share_done)
-{
-    const struct job *job = gatherer->source->job;
-    struct window *window = gatherer->window;
-    TRY(progress_report(progress_part(gatherer->learning->progress, share_done, share_done + 0.15),
-                        "sampling", i, gatherer->windows));
-    uint64_t stride = gatherer->windows % WINDOW_STRIDE ? WINDOW_STRIDE : 1;
-    uint64_t first = window_spread(job->length, i * stride % gatherer->windows, gatherer->windows);
-    TRY(window_read(window, gatherer->source, first, block_rows));
-    const uint64_t *differences = window->differences;
-    for (size_t row = 1; row < window->rows; row++)
-        gatherer->hashes[row] = map_hash(map_hash(differences[row - 1]) + differences[row]);
+    struct map_bucket *buckets;
+    pool_free(round->pool, round->numbers.buckets);
+    POOL_RESIZE(round->pool, round->symbols, capacity);
+    POOL_NEW(round->pool, buckets, map_buckets(capacity));
+    round->numbers = map_over(buckets, capacity);
+    round->capacity = capacity;
+    for (size_t i = 0; i < round->variety; i++)
+        map_put(&round->numbers, round->symbols[i], (uint32_t)i);
     return 0;
 }
 
-static void count_pairs(struct gatherer *gatherer)
+/* Numbers are given out on first sight. */
+static uint32_t number_of(struct round *round, uint64_t symbol)
 {
-    uint64_t repeats = 0, pairs_repeated = 0;
-    for (size_t row = 1; row < gatherer->window->rows; row++) {
-        __builtin_prefetch(sketch_word(gatherer, gatherer->hashes[row + LOOK_AHEAD]));
-        uint64_t *word = sketch_word(gatherer, gatherer->hashes[row]);
-        uint64_t bits = sketch_bits(gatherer->hashes[row]);
-        bool seen = !(bits & ~*word);
-        repeats += seen;
-        pairs_repeated += seen & !!(bits & ~*word >> 32);
-        *word |= bits << 32 * seen;
+    if (symbol == SAMPLE_BREAK) {
+        round->breaks++;
+        return REPAIR_BREAK;
     }
-    gatherer->repeats += repeats;
-    gatherer->pairs_repeated += pairs_repeated;
-}
-
-static void mark_repeated(struct gatherer *gatherer)
-{
-    const uint64_t *differences = gatherer->window->differences;
-    size_t rows = gatherer->window->rows;
-    for (size_t row = 1; row < rows; row++) {
-        __builtin_prefetch(sketch_word(gatherer, gatherer->hashes[row + LOOK_AHEAD]));
-        uint64_t hash = gatherer->hashes[row];
-        gatherer->repeated[row] = !(sketch_bits(hash) & ~*sketch_word(gatherer, hash) >> 32) &
-                                  !!differences[row - 1] & !!differences[row];
-    }
-    gatherer->repeated[rows] = false;
-}
-
-/* The number of a terminal, which is given out on first sight. */
-static uint32_t number_of(struct gatherer *gatherer, uint64_t difference)
-{
-    uint32_t number = map_get(&gatherer->numbers, difference);
+    uint32_t number = map_get(&round->numbers, symbol);
     if (number != MAP_ABSENT)
         return number;
-    number = (uint32_t)gatherer->terminal_count++;
-    map_put(&gatherer->numbers, difference, number);
-    gatherer->terminals[number] = difference;
+    number = (uint32_t)round->variety++;
+    map_put(&round->numbers, symbol, number);
+    round->symbols[number] = symbol;
     return number;
 }
 
-/* A window adds at most WINDOW_ROWS terminals, and half as many breaks again. */
-static void keep_repeated(struct gatherer *gatherer)
+/* Turns as much of the sample as there is room to learn from into the sequence, where it lies. */
+static int number_sample(struct round *round, const struct sample *sample)
 {
-    const uint64_t *differences = gatherer->window->differences;
-    const bool *repeated = gatherer->repeated;
-    uint16_t kept[WINDOW_ROWS + 1] = {0};
-    size_t count = 0;
-    for (size_t row = 1; row < gatherer->window->rows; row++) {
-        kept[count] = (uint16_t)row;
-        count += repeated[row] | repeated[row + 1];
+    const struct learning *learning = &round->learning;
+    uint64_t room = learning->memory - min_u64(learning->memory, sample->length * sizeof(uint64_t));
+    TRY(reserve_numbers(
+        round, min_u64(min_u64(sample->variety, sample->length), room / BYTES_PER_NUMBER)));
+    while (round->length < sample->length) {
+        size_t end = min_u64(round->length + NUMBERING_STEP, sample->length);
+        size_t variety = round->variety + end - round->length;
+        if (variety > round->capacity && learning->must_be_exact)
+            TRY(reserve_numbers(round, 2 * variety));
+        if (variety > round->capacity ||
+            !sample_fits(learning, end, end - 2 * round->breaks, variety))
+            break;
+        for (size_t i = round->length; i < end; i++) {
+            map_prefetch(&round->numbers,
+                         sample->symbols[min_u64(i + LOOK_AHEAD, sample->length - 1)]);
+            uint32_t number = number_of(round, sample->symbols[i]);
+            memcpy((uint8_t *)sample->symbols + i * sizeof number, &number, sizeof number);
+        }
+        round->length = end;
     }
-    for (size_t i = 0; i < count; i++) {
-        if (i + LOOK_AHEAD < count)
-            map_prefetch(&gatherer->numbers, differences[kept[i + LOOK_AHEAD]]);
-        gatherer->sequence[gatherer->length++] = number_of(gatherer, differences[kept[i]]);
-        gatherer->sequence[gatherer->length] = REPAIR_BREAK;
-        gatherer->length += !repeated[kept[i] + 1];
-        gatherer->breaks += !repeated[kept[i] + 1];
-    }
-}
-
-/* Whether there is room to learn from a sequence, at about one rule for each terminal. */
-static bool has_room(const struct gatherer *gatherer, uint64_t length, uint64_t pairs,
-                     uint64_t terminals)
-{
-    uint64_t rules = min_u64(gatherer->learning->most_rules, terminals);
-    uint64_t memory = length * sizeof *gatherer->sequence +
-                      terminals * sizeof *gatherer->terminals +
-                      repair_learn_memory(pairs, terminals, rules);
-    return gatherer->learning->must_be_exact ||
-           (length <= REPAIR_LONGEST && memory <= gatherer->learning->memory);
-}
-
-static int reserve_terminals(struct gatherer *gatherer, uint64_t capacity)
-{
-    struct map_bucket *buckets;
-    pool_free(gatherer->pool, gatherer->numbers.buckets);
-    gatherer->numbers.buckets = NULL;
-    POOL_RESIZE(gatherer->pool, gatherer->terminals, capacity);
-    POOL_NEW(gatherer->pool, buckets, map_buckets(capacity));
-    gatherer->numbers = map_over(buckets, capacity);
-    gatherer->terminal_capacity = capacity;
-    for (size_t i = 0; i < gatherer->terminal_count; i++)
-        map_put(&gatherer->numbers, gatherer->terminals[i], (uint32_t)i);
+    pool_free(round->pool, round->numbers.buckets);
+    round->sequence = (uint32_t *)sample->symbols;
+    POOL_RESIZE(round->pool, round->sequence, round->length);
+    POOL_RESIZE(round->pool, round->symbols, round->variety);
     return 0;
 }
 
-/* Sets *added to false if the window is more than there is room to learn from. */
-static int add_window(struct gatherer *gatherer, bool *added)
+static uint32_t affordable_rules(const struct round *round)
 {
-    size_t rows = gatherer->window->rows, length = gatherer->length + rows + rows / 2 + 1;
-    size_t terminals = gatherer->terminal_count + rows;
-    *added =
-        gatherer->learning->must_be_exact ||
-        (terminals <= gatherer->terminal_capacity && length <= gatherer->capacity &&
-         has_room(gatherer, length, gatherer->length - 2 * gatherer->breaks + rows, terminals));
-    if (!*added)
-        return 0;
-    if (terminals > gatherer->terminal_capacity)
-        TRY(reserve_terminals(gatherer, 2 * terminals));
-    POOL_RESERVE(gatherer->pool, gatherer->sequence, gatherer->capacity, length);
-    mark_repeated(gatherer);
-    keep_repeated(gatherer);
-    return 0;
-}
-
-static int gather(struct gatherer *gatherer)
-{
-    uint64_t rows = min_u64(gatherer->windows * WINDOW_ROWS, gatherer->source->job->length);
-    gatherer->sketch_words = min_u64(rows / ROWS_PER_WORD + 1, UINT32_MAX);
-    POOL_NEW(gatherer->pool, gatherer->window, 1);
-    POOL_ZERO(gatherer->pool, gatherer->sketch, gatherer->sketch_words);
-    /* Counting stops when the pairs that repeat so far promise to fill the room. */
-    uint64_t counted = 0;
-    for (bool fits = true; fits && counted < gatherer->windows; counted++) {
-        TRY(read_pairs(gatherer, counted, WINDOW_UNCUT, 0));
-        count_pairs(gatherer);
-        uint64_t pairs = gatherer->repeats + gatherer->pairs_repeated;
-        fits = has_room(gatherer, pairs + pairs / 2, pairs, gatherer->pairs_repeated);
-    }
-
-    /* Of what the sketch leaves, the terminals get up to 5/8, and a sample's sequence the rest. */
-    uint64_t room = gatherer->learning->memory;
-    room -= min_u64(room, gatherer->sketch_words * sizeof *gatherer->sketch);
-    uint64_t each = sizeof(uint64_t) + sizeof(struct map_bucket) / MAP_LOAD + 1;
-    uint64_t terminals = min_u64(2 * gatherer->pairs_repeated + rows / 32 + WINDOW_ROWS, rows);
-    TRY(reserve_terminals(gatherer, min_u64(terminals, room / 8 * 5 / each)));
-    if (!gatherer->learning->must_be_exact) {
-        gatherer->capacity =
-            min_u64((room - gatherer->terminal_capacity * each) / sizeof *gatherer->sequence,
-                    counted * (WINDOW_ROWS + WINDOW_ROWS / 2) + 1);
-        POOL_NEW(gatherer->pool, gatherer->sequence, gatherer->capacity);
-    }
-    bool added = true;
-    for (uint64_t i = 0; added && i < counted; i++) {
-        TRY(read_pairs(gatherer, i, gatherer->source->job->options[LCSA_SAMPLE], 0.15));
-        TRY(add_window(gatherer, &added));
-    }
-    pool_free(gatherer->pool, gatherer->window);
-    pool_free(gatherer->pool, gatherer->sketch);
-    pool_free(gatherer->pool, gatherer->numbers.buckets);
-    POOL_RESIZE(gatherer->pool, gatherer->terminals, gatherer->terminal_count);
-    POOL_RESIZE(gatherer->pool, gatherer->sequence, gatherer->length);
-    return 0;
-}
-
-static int count_uses(struct pool *pool, const uint32_t *sequence, size_t length,
-                      struct learnt_rules *rules)
-{
-    POOL_ZERO(pool, rules->uses, rules->grammar.count);
-    for (size_t i = 0; i < length; i++)
-        if (sequence[i] - rules->grammar.terminals < rules->grammar.count)
-            rules->uses[sequence[i] - rules->grammar.terminals]++;
-    return 0;
-}
-
-static uint32_t affordable_rules(const struct gatherer *gatherer)
-{
-    const struct learning *learning = gatherer->learning;
-    uint64_t pairs = gatherer->length - 2 * gatherer->breaks, terminals = gatherer->terminal_count;
+    const struct learning *learning = &round->learning;
+    uint64_t pairs = round->length - 2 * round->breaks;
     uint64_t held =
-        gatherer->length * sizeof *gatherer->sequence + terminals * sizeof *gatherer->terminals;
+        round->length * sizeof *round->sequence + round->variety * sizeof *round->symbols;
     uint32_t rules = learning->most_rules;
-    while (!learning->must_be_exact && rules > terminals &&
-           held + repair_learn_memory(pairs, terminals, rules) > learning->memory)
+    while (!learning->must_be_exact && rules > round->variety &&
+           held + repair_learn_memory(pairs, round->variety, rules) > learning->memory)
         rules -= rules / 16 + 1;
     return rules;
+}
+
+static int add_rules(const struct round *round, const struct repair_grammar *learnt,
+                     struct learnt_rules *rules)
+{
+    struct wide_grammar *grammar = &rules->grammar;
+    uint32_t before = grammar->count, variety = learnt->terminals;
+    grammar->count += learnt->count;
+    POOL_RESIZE(round->pool, grammar->rules, grammar->count);
+    POOL_RESIZE(round->pool, rules->uses, grammar->count);
+    uint64_t shift = grammar->terminals + before - variety;
+    for (uint32_t i = 0; i < learnt->count; i++) {
+        struct repair_rule rule = learnt->rules[i];
+        grammar->rules[before + i] = (struct wide_rule){
+            rule.left < variety ? round->symbols[rule.left] : rule.left + shift,
+            rule.right < variety ? round->symbols[rule.right] : rule.right + shift};
+        rules->uses[before + i] = 0;
+    }
+    for (size_t i = 0; i < round->length; i++)
+        if (round->sequence[i] - variety < learnt->count)
+            rules->uses[before + (round->sequence[i] - variety)]++;
+    return 0;
+}
+
+/* Adds the windows that it takes to *windows, and says whether room was what limited it. */
+static int learn_round(const struct source *source, const struct learning *learning,
+                       uint64_t *windows, bool *was_cut_short, struct learnt_rules *rules)
+{
+    struct round round = {.pool = source->job->pool, .learning = *learning};
+    uint64_t held = rules->grammar.count * (sizeof *rules->grammar.rules + sizeof *rules->uses);
+    round.learning.memory -= min_u64(learning->memory, held);
+    round.learning.most_rules -= rules->grammar.count;
+    round.learning.progress = progress_part(learning->progress, 0, 0.3);
+    struct sample sample;
+    TRY(sample_take(source, &round.learning, &rules->grammar, *windows, &sample));
+    TRY(number_sample(&round, &sample));
+    *windows += sample.windows;
+    *was_cut_short = sample.windows < window_count(learning->rows) || round.length < sample.length;
+
+    struct repair_request request = {.terminals = (uint32_t)round.variety,
+                                     .most_rules = affordable_rules(&round),
+                                     .least_frequency = 2,
+                                     .longest_expansion =
+                                         (uint32_t)source->job->options[LCSA_MAX_RULE],
+                                     .progress = progress_part(learning->progress, 0.3, 1)};
+    struct repair_grammar learnt;
+    TRY(repair_learn(round.pool, &request, round.sequence, &round.length, &learnt));
+    TRY(add_rules(&round, &learnt, rules));
+    pool_free(round.pool, learnt.rules);
+    pool_free(round.pool, round.sequence);
+    pool_free(round.pool, round.symbols);
+    return 0;
 }
 
 int learn_by_frequency(const struct source *source, const struct learning *learning,
                        struct learnt_rules *rules)
 {
-    const struct job *job = source->job;
-    uint64_t rows = min_u64(learning->rows, learning->memory / LEAST_BYTES_PER_ROW);
-    struct gatherer *gatherer;
-    POOL_ZERO(job->pool, gatherer, 1);
-    gatherer->source = source;
-    gatherer->learning = learning;
-    gatherer->pool = job->pool;
-    gatherer->windows =
-        window_count(learning->must_be_exact ? job->length : min_u64(rows, job->length));
-    TRY(gather(gatherer));
-
-    struct repair_request request = {.terminals = (uint32_t)gatherer->terminal_count,
-                                     .most_rules = affordable_rules(gatherer),
-                                     .least_frequency = 2,
-                                     .longest_expansion = (uint32_t)job->options[LCSA_MAX_RULE],
-                                     .progress = progress_part(learning->progress, 0.3, 1)};
-    TRY(repair_learn(job->pool, &request, gatherer->sequence, &gatherer->length, &rules->grammar));
-    rules->terminals = gatherer->terminals;
-    TRY(count_uses(job->pool, gatherer->sequence, gatherer->length, rules));
-    pool_free(job->pool, gatherer->sequence);
-    pool_free(job->pool, gatherer);
+    /* A later round takes rules for single rows, so it could not keep to a binding `max-rule`. */
+    const uint64_t *options = source->job->options;
+    unsigned rounds = options[LCSA_MAX_RULE] < options[LCSA_SAMPLE] ? 1 : MOST_ROUNDS;
+    bool is_roomy = learning->memory >= learning->rows * LEARN_BYTES_PER_ROW, was_cut_short = true;
+    double share = is_roomy || rounds == 1 ? 1 : 0.4;
+    struct progress rest = learning->progress;
+    struct learning round = *learning;
+    uint32_t enough = learning->most_rules - learning->most_rules / 8;
+    for (uint64_t windows = 0; rounds-- && was_cut_short && rules->grammar.count < enough;) {
+        round.progress = progress_part(rest, 0, share);
+        rest = progress_part(rest, share, 1);
+        TRY(learn_round(source, &round, &windows, &was_cut_short, rules));
+    }
     return 0;
 }

@@ -1,4 +1,4 @@
-/* The three ways to choose rules. Each takes what room the job's pool has, and frees the rest. */
+/* The three ways to choose rules. Each fills a `struct learnt_rules` that has none yet. */
 #ifndef QUIRE_ENGINE_LCSA_LEARN_H
 #define QUIRE_ENGINE_LCSA_LEARN_H
 
@@ -6,8 +6,8 @@
 #include "engine/lcsa/window.h"
 
 struct learning {
-    uint64_t rows;      /* to learn from, if there is room */
-    bool must_be_exact; /* take all rows, or fail for want of room */
+    uint64_t rows;      /* to learn from, if there is room; at most n */
+    bool must_be_exact; /* take them all, or fail for want of room */
     uint32_t most_rules;
     uint64_t memory;
     struct progress progress;

@@ -38,7 +38,7 @@ struct walker {
     size_t walk_length;
     struct chain_rule *rules;
     size_t count, capacity;
-    struct map known; /* pairs, or later terminals */
+    struct map known; /* the pairs that have rules */
 };
 
 static int read_rows(struct walker *walker, const struct source *source)
@@ -152,44 +152,29 @@ static int most_replaced_first(const void *left, const void *right)
     return a->number < b->number ? -1 : 1;
 }
 
-static uint32_t final_symbol(struct walker *walker, uint32_t symbol, const uint32_t *ranks,
-                             struct learnt_rules *rules, uint32_t *terminals)
+static uint64_t final_symbol(uint32_t symbol, const uint32_t *ranks, uint64_t n)
 {
-    if (symbol & RULE)
-        return rules->grammar.terminals + ranks[symbol - RULE];
-    uint32_t number = map_get(&walker->known, symbol);
-    if (number == MAP_ABSENT) {
-        number = (*terminals)++;
-        rules->terminals[number] = symbol;
-        map_put(&walker->known, symbol, number);
-    }
-    return number;
+    return symbol & RULE ? n + ranks[symbol - RULE] : symbol;
 }
 
 /* A rule has as many replacements as any that mentions it and is older, so it stays ahead of it. */
 static int hand_over(struct walker *walker, uint32_t most_rules, struct learnt_rules *rules)
 {
-    uint32_t *ranks = walker->walk, count = min_u64(walker->count, most_rules), terminals = 0;
+    uint32_t *ranks = walker->walk, count = min_u64(walker->count, most_rules);
+    uint64_t n = rules->grammar.terminals;
     for (uint32_t i = 0; i < walker->count; i++)
         walker->rules[i].number = i;
     if (walker->count)
         qsort(walker->rules, walker->count, sizeof *walker->rules, most_replaced_first);
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < count; i++)
         ranks[walker->rules[i].number] = i;
-        rules->grammar.terminals +=
-            !(walker->rules[i].pair.left & RULE) + !(walker->rules[i].pair.right & RULE);
-    }
     rules->grammar.count = count;
-    TRY(renew_map(walker, rules->grammar.terminals));
     POOL_NEW(walker->pool, rules->grammar.rules, count);
-    POOL_ZERO(walker->pool, rules->terminals, rules->grammar.terminals);
     POOL_NEW(walker->pool, rules->uses, count);
     for (uint32_t i = 0; i < count; i++) {
         struct chain_rule rule = walker->rules[i];
-        rules->grammar.rules[i].left =
-            final_symbol(walker, rule.pair.left, ranks, rules, &terminals);
-        rules->grammar.rules[i].right =
-            final_symbol(walker, rule.pair.right, ranks, rules, &terminals);
+        rules->grammar.rules[i] = (struct wide_rule){final_symbol(rule.pair.left, ranks, n),
+                                                     final_symbol(rule.pair.right, ranks, n)};
         rules->uses[i] = rule.replacements;
         if (rule.pair.left & RULE)
             rules->uses[ranks[rule.pair.left - RULE]] -= rule.replacements;
@@ -212,9 +197,9 @@ int learn_along_psi(const struct source *source, const struct learning *learning
     for (uint64_t replaced = 1; replaced; rest = progress_part(rest, 0.3, 1))
         TRY(make_pass(&walker, progress_part(rest, 0, 0.3), &replaced));
     pool_free(job->pool, walker.cells);
+    pool_free(job->pool, walker.known.buckets);
     TRY(hand_over(&walker, learning->most_rules, rules));
     pool_free(job->pool, walker.walk);
     pool_free(job->pool, walker.rules);
-    pool_free(job->pool, walker.known.buckets);
     return 0;
 }

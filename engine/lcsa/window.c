@@ -40,12 +40,10 @@ int window_read(struct window *window, const struct source *source, uint64_t fir
                 size_t block_rows)
 {
     uint64_t n = source->job->length;
-    bool is_cut = block_rows < WINDOW_UNCUT;
     window->first = first;
     window->rows = min_u64(n - first, WINDOW_ROWS - first % WINDOW_ROWS);
     window->lcps[window->rows] = 0;
-    struct suffix_rows columns = {window->positions, is_cut ? window->lcps : NULL,
-                                  is_cut ? window->branches : NULL, NULL};
+    struct suffix_rows columns = {window->positions, window->lcps, window->branches, NULL};
     TRY(suffix_order_read(source->order, first, min_u64(n - first, window->rows + 1), &columns));
     take_differences(window, n, block_rows);
     return 0;

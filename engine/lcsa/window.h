@@ -42,9 +42,6 @@ uint64_t window_spread(uint64_t n, uint64_t i, uint64_t count);
 int window_read(struct window *window, const struct source *source, uint64_t first,
                 size_t block_rows);
 
-/* As `block_rows`: one block, and no LCPs or branches, which are most of the work. */
-#define WINDOW_UNCUT SIZE_MAX
-
 struct group {
     size_t first, end;
     size_t count; /* of the window's groups up to this one */

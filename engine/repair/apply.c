@@ -1,15 +1,13 @@
 /*
  * Applies given rules in the order in which they were learnt.
  *
- * Breaks cut the sequence into pieces. A piece is a linked list of symbols, with a tournament tree
- * over the rules of its pairs, so its earliest rule is at the root and a replacement costs
- * O(log length) with no unpredictable branch. Each replacement needs two look-ups in a table that
- * is far larger than the cache, so several pieces take turns: one prefetches its look-ups, and has
- * the answers by its next turn.
+ * Terminals that no rule mentions cut the sequence into pieces. A piece is a linked list of
+ * symbols, with a tournament tree over the rules of its pairs, so its earliest rule is at the root
+ * and a replacement costs O(log length) with no unpredictable branch. Each replacement needs two
+ * look-ups in a table that is far larger than the cache, so several pieces take turns: one
+ * prefetches its look-ups, and has the answers by its next turn.
  */
-#include "engine/repair/map.h"
-#include "engine/repair/repair.h"
-#include "io/machine.h"
+#include "engine/repair/table.h"
 
 enum {
     PIECES = 16,    /* that take turns */
@@ -17,106 +15,88 @@ enum {
 };
 
 #define NOWHERE UINT32_MAX
+#define GONE UINT64_MAX /* the right symbol of a pair that has been replaced */
 
-/* A rule in the high half and the place of its pair in the low. It lives in `work`. */
+/* A match in the high half and the place of its pair in the low. It lives in `work`. */
 typedef uint64_t __attribute__((may_alias, aligned(4))) contender;
 
-struct repair_table {
-    struct map pairs;
-    _Alignas(64) struct map_bucket buckets[];
-};
-
-uint64_t repair_table_memory(uint64_t rules)
-{
-    return sizeof(struct repair_table) + map_buckets(rules) * sizeof(struct map_bucket);
-}
-
-int repair_table_make(struct pool *pool, const struct repair_grammar *grammar,
-                      struct repair_table **table)
-{
-    POOL_TAKE(pool, *table, pool_alloc(pool, 1, repair_table_memory(grammar->count)));
-    struct map pairs = map_over((*table)->buckets, grammar->count);
-    const struct repair_rule *rules = grammar->rules;
-    for (size_t i = 0; i < grammar->count; i++) {
-        if (i + LOOK_AHEAD < grammar->count)
-            map_prefetch(&pairs, map_pair(rules[i + LOOK_AHEAD].left, rules[i + LOOK_AHEAD].right));
-        uint64_t pair = map_pair(rules[i].left, rules[i].right);
-        if (map_get(&pairs, pair) == MAP_ABSENT)
-            map_put(&pairs, pair, grammar->terminals + (uint32_t)i);
-    }
-    (*table)->pairs = pairs;
-    return 0;
-}
-
 struct piece {
-    uint32_t *symbols, *next, *previous;
+    uint64_t *symbols;
+    uint32_t *next, *previous;
     contender *tree; /* node 1 is the root, and the pair that starts at i is node length + i */
     uint32_t length;
-    uint32_t changed; /* the place of the latest replacement, whose pairs are being looked up */
+    /* Of the latest replacement, whose new pairs are being looked up. */
+    uint32_t at, gone, sides;
+    uint64_t hash_before, hash_after;
 };
 
 struct applier {
-    const struct map *pairs;
-    uint32_t *sequence;
+    struct repair_table table;
+    uint64_t *sequence;
     size_t length;
-    uint32_t *next;     /* within a piece; at first, the rule of each pair */
-    uint32_t *previous; /* within a piece */
+    uint32_t *next;     /* within a piece; at first, the match of each pair */
+    uint32_t *previous; /* within a piece; at first, whether a rule may mention each terminal */
     contender *trees;
     size_t unstarted;
 };
 
-static ALWAYS_INLINE void look_up_all(const struct applier *applier, uint32_t *places)
+static ALWAYS_INLINE void filter_all(const struct applier *applier)
 {
-    const uint32_t *sequence = applier->sequence;
-    size_t count = 0;
-    for (size_t i = 0; i + 1 < applier->length; i++) {
-        places[count] = (uint32_t)i;
-        count += (sequence[i] != REPAIR_BREAK) & (sequence[i + 1] != REPAIR_BREAK);
-    }
-    memset(applier->next, 0xff, applier->length * sizeof *applier->next);
-    for (size_t i = 0; i < count + LOOK_AHEAD; i++) {
-        if (i < count)
-            map_prefetch(applier->pairs, map_pair(sequence[places[i]], sequence[places[i] + 1]));
-        if (i >= LOOK_AHEAD) {
-            uint32_t at = places[i - LOOK_AHEAD];
-            applier->next[at] = map_get(applier->pairs, map_pair(sequence[at], sequence[at + 1]));
-        }
+    const struct repair_table *table = &applier->table;
+    contender *hashes = applier->trees;
+    for (size_t i = 0; i < applier->length; i++)
+        hashes[i] = map_hash(applier->sequence[i]);
+    for (size_t i = 0; i < applier->length; i++) {
+        __builtin_prefetch(
+            filter_word(table, hashes[min_u64(i + LOOK_AHEAD, applier->length - 1)]));
+        applier->previous[i] = !(filter_bits(hashes[i]) & ~*filter_word(table, hashes[i]));
     }
 }
 
-static ALWAYS_INLINE void enter(const struct piece *piece, uint32_t at, uint32_t rule)
+static ALWAYS_INLINE void look_up_all(const struct applier *applier, uint32_t *places)
 {
-    uint64_t best = map_pair(rule, at);
-    size_t node = (size_t)piece->length + at;
-    for (; node > 1; node /= 2) {
-        piece->tree[node] = best;
-        best = min_u64(best, piece->tree[node ^ 1]);
+    const struct repair_table *table = &applier->table;
+    const uint64_t *sequence = applier->sequence;
+    size_t count = 0;
+    for (size_t i = 0; i + 1 < applier->length; i++) {
+        places[count] = (uint32_t)i;
+        count += applier->previous[i] & applier->previous[i + 1];
     }
-    piece->tree[1] = best;
+    memset(applier->next, 0xff, applier->length * sizeof *applier->next);
+    uint64_t hashes[LOOK_AHEAD] = {0};
+    for (size_t i = 0; i < count + LOOK_AHEAD; i++) {
+        uint64_t *hash = &hashes[i % LOOK_AHEAD];
+        if (i >= LOOK_AHEAD) {
+            uint32_t at = places[i - LOOK_AHEAD];
+            applier->next[at] = table_find(table, sequence[at], sequence[at + 1], *hash);
+        }
+        if (i < count)
+            *hash = table_prefetch(table, sequence[places[i]], sequence[places[i] + 1]);
+    }
 }
 
 /* Sets up the next piece that some rule applies to, if there is one. */
 static ALWAYS_INLINE bool start_piece(struct applier *applier, struct piece *piece)
 {
     size_t first = applier->unstarted;
-    while (first < applier->length && applier->next[first] == MAP_ABSENT)
+    while (first < applier->length && applier->next[first] == NO_MATCH)
         first++;
     applier->unstarted = first;
     if (first == applier->length)
         return false;
     size_t end = first + 2;
-    while (first > 0 && applier->sequence[first - 1] != REPAIR_BREAK)
+    while (first > 0 && applier->previous[first - 1])
         first--;
-    while (end < applier->length && applier->sequence[end] != REPAIR_BREAK)
+    while (end < applier->length && applier->previous[end])
         end++;
     applier->unstarted = end;
 
     size_t length = end - first;
-    *piece = (struct piece){.symbols = applier->sequence + first,
-                            .next = applier->next + first,
-                            .previous = applier->previous + first,
-                            .tree = applier->trees + 2 * first,
-                            .length = (uint32_t)length};
+    piece->symbols = applier->sequence + first;
+    piece->next = applier->next + first;
+    piece->previous = applier->previous + first;
+    piece->tree = applier->trees + 2 * first;
+    piece->length = (uint32_t)length;
     for (uint32_t i = 0; i < length; i++) {
         piece->tree[length + i] = map_pair(piece->next[i], i);
         piece->next[i] = i + 1;
@@ -128,67 +108,90 @@ static ALWAYS_INLINE bool start_piece(struct applier *applier, struct piece *pie
     return true;
 }
 
-/* Makes the piece's earliest replacement, if it has one left. The right symbol becomes REPAIR_MOST.
- */
-static ALWAYS_INLINE bool replace(const struct map *pairs, struct piece *piece)
+/* Makes the piece's earliest replacement, if it has one left. */
+static ALWAYS_INLINE bool replace(const struct repair_table *table, struct piece *piece)
 {
-    uint32_t rule = (uint32_t)(piece->tree[1] >> 32), at = (uint32_t)piece->tree[1];
-    if (rule == MAP_ABSENT)
+    uint32_t match = (uint32_t)(piece->tree[1] >> 32), at = (uint32_t)piece->tree[1];
+    if (match == NO_MATCH)
         return false;
     uint32_t gone = piece->next[at], after = piece->next[gone], before = piece->previous[at];
-    piece->symbols[at] = rule;
-    piece->symbols[gone] = REPAIR_MOST;
+    uint64_t symbol = table->terminals + (match >> MATCH_FLAG_BITS);
+    piece->symbols[at] = symbol;
+    piece->symbols[gone] = GONE;
     piece->next[at] = after;
-    piece->changed = at;
-    if (after != NOWHERE) {
-        piece->previous[after] = at;
-        map_prefetch(pairs, map_pair(rule, piece->symbols[after]));
-        enter(piece, gone, MAP_ABSENT);
-    }
-    if (before != NOWHERE)
-        map_prefetch(pairs, map_pair(piece->symbols[before], rule));
+    piece->previous[after == NOWHERE ? gone : after] = at;
+    piece->at = at;
+    piece->gone = gone;
+    piece->sides = match & ((after != NOWHERE) * IS_LEFT | (before != NOWHERE) * IS_RIGHT);
+    if (piece->sides & IS_LEFT)
+        piece->hash_after = table_prefetch(table, symbol, piece->symbols[after]);
+    if (piece->sides & IS_RIGHT)
+        piece->hash_before = table_prefetch(table, piece->symbols[before], symbol);
     return true;
 }
 
-static ALWAYS_INLINE void enter_new_pairs(const struct map *pairs, const struct piece *piece)
+static ALWAYS_INLINE size_t play(contender *tree, size_t node)
 {
-    const uint32_t *symbols = piece->symbols;
-    uint32_t at = piece->changed, before = piece->previous[at], after = piece->next[at];
-    if (before != NOWHERE)
-        enter(piece, before, map_get(pairs, map_pair(symbols[before], symbols[at])));
-    enter(piece, at,
-          after == NOWHERE ? MAP_ABSENT : map_get(pairs, map_pair(symbols[at], symbols[after])));
+    tree[node / 2] = min_u64(tree[node], tree[node ^ 1]);
+    return node / 2;
 }
 
-CPU_DISPATCH size_t repair_apply(const struct repair_table *table, uint32_t *sequence,
-                                 size_t length, uint32_t *work)
+/* Three leaves change. Their paths rise together, and one that is ahead idles in node 0. */
+static ALWAYS_INLINE void enter_new_pairs(const struct repair_table *table,
+                                          const struct piece *piece)
 {
-    struct applier applier = {.pairs = &table->pairs,
+    const uint64_t *symbols = piece->symbols;
+    uint32_t at = piece->at, before = piece->previous[at];
+    uint32_t match_before = NO_MATCH, match_after = NO_MATCH;
+    if (piece->sides & IS_LEFT)
+        match_after = table_find(table, symbols[at], symbols[piece->next[at]], piece->hash_after);
+    if (piece->sides & IS_RIGHT)
+        match_before = table_find(table, symbols[before], symbols[at], piece->hash_before);
+
+    contender *tree = piece->tree;
+    size_t middle = (size_t)piece->length + at, last = (size_t)piece->length + piece->gone;
+    size_t first = before == NOWHERE ? last : (size_t)piece->length + before;
+    tree[first] = map_pair(match_before, before);
+    tree[middle] = map_pair(match_after, at);
+    tree[last] = map_pair(NO_MATCH, NOWHERE);
+    while (last > 1) {
+        first = play(tree, first);
+        middle = play(tree, middle);
+        last = play(tree, last);
+    }
+}
+
+CPU_DISPATCH size_t repair_apply(const struct repair_table *table, uint64_t *sequence,
+                                 size_t length, uint32_t *starts, uint32_t *work)
+{
+    struct applier applier = {.table = *table,
                               .sequence = sequence,
                               .length = length,
                               .next = work + 4 * length,
                               .previous = work + 5 * length,
                               .trees = (contender *)work};
+    filter_all(&applier);
     look_up_all(&applier, work);
 
-    struct piece pieces[PIECES];
+    struct piece pieces[PIECES] = {{0}};
     unsigned active = 0;
     do {
         for (unsigned i = 0; i < active;) {
-            enter_new_pairs(applier.pairs, &pieces[i]);
-            if (replace(applier.pairs, &pieces[i]))
+            enter_new_pairs(&applier.table, &pieces[i]);
+            if (replace(&applier.table, &pieces[i]))
                 i++;
             else
                 pieces[i] = pieces[--active];
         }
         while (active < PIECES && start_piece(&applier, &pieces[active]))
-            replace(applier.pairs, &pieces[active++]);
+            replace(&applier.table, &pieces[active++]);
     } while (active);
 
     size_t kept = 0;
     for (size_t i = 0; i < length; i++) {
+        starts[kept] = (uint32_t)i;
         sequence[kept] = sequence[i];
-        kept += sequence[i] != REPAIR_MOST;
+        kept += sequence[i] != GONE;
     }
     return kept;
 }

@@ -1,10 +1,10 @@
 /*
- * Re-Pair (Larsson and Moffat, "Off-line dictionary-based compression") over 32-bit symbols: one
- * part learns rules from a sequence, and the other applies given rules to any sequence.
+ * Re-Pair (Larsson and Moffat, "Off-line dictionary-based compression"): one part learns rules from
+ * a sequence, and the other applies given rules to any sequence.
  *
  * Symbols below `terminals` stand for themselves. Symbol terminals + i is rule i, which mentions
- * only smaller symbols. REPAIR_BREAK may stand anywhere in a sequence: it stays where it is, and no
- * rule spans it.
+ * only smaller symbols. Learning keeps an array over the symbols, so they are dense and have 32
+ * bits. REPAIR_BREAK may stand anywhere in its sequence: it stays there, and no rule spans it.
  */
 #ifndef QUIRE_ENGINE_REPAIR_REPAIR_H
 #define QUIRE_ENGINE_REPAIR_REPAIR_H
@@ -47,24 +47,38 @@ int repair_learn(struct pool *pool, const struct repair_request *request, uint32
  */
 uint64_t repair_learn_memory(uint64_t pairs, uint64_t terminals, uint64_t most_rules);
 
+/* Applying takes symbols as they come, sparse and of up to WIDE_SYMBOL_BITS. */
+struct wide_rule {
+    uint64_t left, right;
+};
+
+struct wide_grammar {
+    uint64_t terminals;
+    uint32_t count; /* at most WIDE_MOST_RULES */
+    struct wide_rule *rules;
+};
+
 /* Finds the rule of a pair. Read-only once made, so threads may share it. */
 struct repair_table;
 
 /* The table does not refer to `grammar` afterwards. It is one block: free it with pool_free(). */
-int repair_table_make(struct pool *pool, const struct repair_grammar *grammar,
+int repair_table_make(struct pool *pool, const struct wide_grammar *grammar,
                       struct repair_table **table);
 uint64_t repair_table_memory(uint64_t rules);
 
 /*
- * Rewrites sequence[0, length) in place with the table's rules, earlier rules first, and returns
- * its new length. No two neighbours are then the pair of a rule. `work` has room for
- * REPAIR_APPLY_WORK * length items. Fastest on a few thousand symbols at a time, whose look-ups
+ * Rewrites the terminals sequence[0, length) in place with the table's rules, earlier rules first,
+ * and returns the new length. No two neighbours are then the pair of a rule, and symbol i stands
+ * for the terminals from starts[i] on. `starts` has room for `length` items, and `work` for
+ * REPAIR_APPLY_WORK times as many. Fastest on a few thousand symbols at a time, whose look-ups
  * overlap while the arrays stay in cache.
  */
-size_t repair_apply(const struct repair_table *table, uint32_t *sequence, size_t length,
-                    uint32_t *work);
+size_t repair_apply(const struct repair_table *table, uint64_t *sequence, size_t length,
+                    uint32_t *starts, uint32_t *work);
 
 enum {
+    WIDE_SYMBOL_BITS = 44,
+    WIDE_MOST_RULES = (1 << 30) - 1,
     REPAIR_APPLY_WORK = 6
 };
 

@@ -10,10 +10,12 @@
 #include "engine/suffix/external.h"
 #include "engine/suffix/prefix.h"
 #include "engine/suffix/sort.h"
+#include "io/machine.h"
 
 enum {
     ROWS_AHEAD = 16, /* how far prefetching runs ahead */
     SMALL_ALLOCATIONS = 4096,
+    LEAST_HELPED = 1 << 20,  /* text that is worth a second thread */
     ENGINE_MEMORY = 16 << 20 /* about what the user's budget has that the pool's lacks */
 };
 
@@ -36,12 +38,32 @@ static bool fits_in_memory(uint64_t n, uint64_t memory, uint64_t spare)
     return spare <= memory && bytes_in_memory(n) <= memory - spare;
 }
 
+struct memory_sort {
+    const struct job *job;
+    const struct suffix_request *request;
+    struct suffix_order *order;
+};
+
+static int sort_or_help(void *context, uint64_t is_helper, unsigned thread)
+{
+    (void)thread;
+    const struct memory_sort *sort = context;
+    struct suffix_order *order = sort->order;
+    if (!is_helper) {
+        TRY(job_load_text(sort->job, &order->text));
+        return suffix_array_sort(order->array, order->text, order->length);
+    }
+    pool_populate(order->array.items);
+    return sort->request->meanwhile ? sort->request->meanwhile(sort->request->context) : 0;
+}
+
 static int build_in_memory(const struct job *job, const struct suffix_request *request,
                            struct suffix_order *order)
 {
     TRY(progress_report(request->progress, "sorting", 0, 1));
-    TRY(job_load_text(job, &order->text));
-    TRY(suffix_sort(job->pool, order->text, job->length, &order->array));
+    TRY(suffix_array_new(job->pool, job->length, &order->array));
+    struct memory_sort sort = {job, request, order};
+    TRY(parallel_each(job->length > LEAST_HELPED ? job->threads : 1, 2, sort_or_help, &sort));
     return progress_report(request->progress, "sorting", 1, 1);
 }
 

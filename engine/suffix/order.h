@@ -24,6 +24,12 @@ struct suffix_request {
     unsigned lcp_cap; /* longer common prefixes are given as this */
     uint64_t spare;   /* room that the finished order must leave in the job's pool */
     struct progress progress;
+    /*
+     * May be NULL. A sort in memory leaves all cores but one idle, and calls this on another. It
+     * may take `spare` of the pool. A sort on disk uses every core, and does not call it.
+     */
+    int (*meanwhile)(void *context);
+    void *context;
 };
 
 /* Where rows are copied to. A column that is NULL is left out; others must have been requested. */

@@ -4,6 +4,8 @@
 #include "engine/repair/repair.h"
 #include "tests/support/fixture.h"
 
+#define WIDE_TERMINALS ((uint64_t)1 << (WIDE_SYMBOL_BITS - 1))
+
 /* Random symbols, breaks, runs, and copies of what came before. */
 static uint32_t *make_sequence(uint64_t *seed, size_t length, uint32_t terminals)
 {
@@ -89,20 +91,58 @@ static size_t replay(const struct repair_request *request, const struct repair_g
     return length;
 }
 
+/* Symbols that differ only above their low 32 bits. A break is a terminal like any other. */
+static uint64_t widened(const struct repair_grammar *grammar, uint32_t symbol)
+{
+    if (symbol == REPAIR_BREAK)
+        return 0;
+    return symbol < grammar->terminals ? (uint64_t)symbol << 39 | 1
+                                       : WIDE_TERMINALS + symbol - grammar->terminals;
+}
+
+static struct repair_table *wide_table(struct pool *pool, const struct repair_grammar *grammar)
+{
+    struct wide_grammar wide = {WIDE_TERMINALS, grammar->count,
+                                must_alloc(grammar->count + 1, sizeof *wide.rules)};
+    for (uint32_t i = 0; i < grammar->count; i++)
+        wide.rules[i] = (struct wide_rule){widened(grammar, grammar->rules[i].left),
+                                           widened(grammar, grammar->rules[i].right)};
+    struct repair_table *table;
+    assert_ok(repair_table_make(pool, &wide, &table));
+    free(wide.rules);
+    return table;
+}
+
+static size_t expansion_of(const struct repair_grammar *grammar, uint32_t symbol)
+{
+    if (symbol == REPAIR_BREAK || symbol < grammar->terminals)
+        return 1;
+    struct repair_rule rule = grammar->rules[symbol - grammar->terminals];
+    return expansion_of(grammar, rule.left) + expansion_of(grammar, rule.right);
+}
+
 static void check_applier(struct pool *pool, const struct repair_grammar *grammar,
                           const uint32_t *sequence, size_t length)
 {
-    uint32_t *applied = copy_of(sequence, length), *expected = copy_of(sequence, length);
+    uint64_t *applied = must_alloc(length + 1, sizeof *applied);
+    uint32_t *starts = must_alloc(length + 1, sizeof *starts);
     uint32_t *work = must_alloc(length * REPAIR_APPLY_WORK + 1, sizeof *work);
-    struct repair_table *table;
-    assert_ok(repair_table_make(pool, grammar, &table));
-    size_t left = repair_apply(table, applied, length, work);
+    for (size_t i = 0; i < length; i++)
+        applied[i] = widened(grammar, sequence[i]);
+    struct repair_table *table = wide_table(pool, grammar);
+    size_t left = repair_apply(table, applied, length, starts, work);
+
+    uint32_t *expected = copy_of(sequence, length);
     for (uint32_t i = 0; i < grammar->count; i++)
         length = substitute(expected, length, grammar->rules[i], grammar->terminals + i);
     assert_int_equal(left, length);
-    assert_memory_equal(applied, expected, length * sizeof *applied);
+    for (size_t i = 0, start = 0; i < length; start += expansion_of(grammar, expected[i++])) {
+        assert_int_equal(applied[i], widened(grammar, expected[i]));
+        assert_int_equal(starts[i], start);
+    }
     pool_free(pool, table);
     free(applied);
+    free(starts);
     free(expected);
     free(work);
 }

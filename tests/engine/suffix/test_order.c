@@ -35,14 +35,25 @@ static void rows_in_memory_follow_their_definitions(void **state)
     }
 }
 
+static int count_call(void *context)
+{
+    ++*(unsigned *)context;
+    return 0;
+}
+
 /* Returns whether the order was made in memory. */
 static bool check_under(size_t n, enum shape shape, uint64_t memory, uint64_t spare,
                         unsigned threads)
 {
     uint64_t seed = n, peak, scratch;
+    unsigned calls = 0;
     struct subject subject;
     subject_open(&subject, n, shape, &seed);
-    struct suffix_request request = {.columns = ALL_COLUMNS, .lcp_cap = 100, .spare = spare};
+    struct suffix_request request = {.columns = ALL_COLUMNS,
+                                     .lcp_cap = 100,
+                                     .spare = spare,
+                                     .meanwhile = count_call,
+                                     .context = &calls};
     struct suffix_rows expected = rows_in_memory(&subject, 100), found = rows_make(n, ALL_COLUMNS);
     struct suffix_order *order;
     char *folder = folder_make();
@@ -56,6 +67,7 @@ static bool check_under(size_t n, enum shape shape, uint64_t memory, uint64_t sp
     suffix_order_estimate(n, memory, &request, &peak, &scratch);
     assert_in_range(peak, subject.pool.peak, memory);
     assert_int_equal(scratch == 0, in_memory);
+    assert_int_equal(calls, in_memory);
     for (size_t first = 0, count; first < n; first += count) {
         count = min_u64(1 + random_below(&seed, n / 4), n - first);
         assert_ok(suffix_order_read(order, first, count, &found));
@@ -74,6 +86,7 @@ static void the_budget_decides_where_it_is_made(void **state)
 {
     (void)state;
     assert_true(check_under(200000, SHAPE_SKEWED, 2 * MIB, MIB / 2, 2));
+    assert_true(check_under(1100000, SHAPE_SKEWED, 8 * MIB, MIB, 2));
     assert_false(check_under(200000, SHAPE_SKEWED, 2 * MIB, 3 * MIB / 2, 2));
 }
 
