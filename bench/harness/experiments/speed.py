@@ -1,7 +1,9 @@
 """The default kind beside the mmap suffix array, sdsl and libdivsufsort; and the device's limit."""
 
+from functools import partial
+
 from ..corpora import first
-from ..experiment import Findings, Row, against, at_least, duration, faster, for_each, single
+from ..experiment import Findings, Row, against, at_least, faster, for_each, single
 from ..lab import Lab
 from ..patterns import agree, draw, hits_across_documents, nearest
 from ..process import GIB, Json, run, turn_about
@@ -19,13 +21,18 @@ def device(lab: Lab) -> Findings:
     english = lab.corpus("english")
     file = lab.derive("device", lambda: first(
         lab.prefix or GIB, (piece for _ in range(32) for piece in english.pieces()))).text
-    for engine, depth in ("psync", 1), ("io_uring", 64):
+    deep = "--ioengine=io_uring", "--iodepth=64"
+    ways = {"psync, 1 in flight": ("--ioengine=psync",), "io_uring, 64 in flight": deep,
+            "the same, into registered buffers": (*deep, "--fixedbufs")}
+
+    def seconds_a_read(flags: tuple[str, ...]) -> float:
         job = run("fio", "--name=limit", f"--filename={file.name}", "--readonly", "--rw=randread",
-                  "--bs=4k", "--direct=1", f"--ioengine={engine}", f"--iodepth={depth}",
-                  "--time_based", f"--runtime={lab.scaled(3, 1)}", "--output-format=json",
-                  folder=file.parent).json()["jobs"][0]["read"]
-        yield Row(f"reads a second, {engine}, {depth} in flight", job["iops"],
-                  detail=duration(job["lat_ns"]["mean"] / 1e9) + " each")
+                  "--bs=4k", "--direct=1", *flags, "--time_based", f"--runtime={lab.scaled(3, 1)}",
+                  "--output-format=json", folder=file.parent).json()["jobs"][0]["read"]
+        return 1 / float(job["iops"])
+    times = turn_about(*(partial(seconds_a_read, flags) for flags in ways.values()))
+    for way, seconds in zip(ways, times):
+        yield Row(f"reads a second, {way}", 1 / seconds)
 
 
 def against_mmap(lab: Lab) -> Findings:
@@ -97,7 +104,7 @@ def build(name: str, lab: Lab) -> Findings:
 
 
 EXPERIMENTS = [
-    single("device", device, 10), single("mmap-linux", against_mmap, 510),
+    single("device", device, 30), single("mmap-linux", against_mmap, 510),
     *for_each("devices", devices, {"sources": 28, "linux": 360}),
     single("memory-sources", in_memory, 60),
     *for_each("build", build, {"sources": 32, "linux": 480}),
