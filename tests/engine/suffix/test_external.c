@@ -118,7 +118,8 @@ static void cancelling_at_any_point_leaves_nothing(void **state)
     struct subject subject;
     subject_open(&subject, 3000, SHAPE_ALL_BYTES, &seed);
     struct watch watch;
-    struct suffix_request request = {ALL_COLUMNS, 16, 0, {watch_progress, &watch, 0, 1}};
+    struct suffix_request request = {
+        .columns = ALL_COLUMNS, .lcp_cap = 16, .progress = {watch_progress, &watch, 0, 1}};
     struct external_order order;
     for (uint64_t cancel_at = 0;; cancel_at++) {
         watch = (struct watch){.cancel_at = cancel_at};
