@@ -15,6 +15,7 @@ class Search:
     flag: str  # -F, -i or -E
     pattern: str
     times_faster: dict[str, float]
+    turns: int = 3  # More for a search of a few milliseconds, whose time varies by half.
 
     @property
     def regex(self) -> list[str]:
@@ -24,7 +25,7 @@ class Search:
 
 
 SEARCHES = {
-    "rare": Search("-F", "io_uring_cmd_done", {"csearch": 5, "ripgrep": 200}),
+    "rare": Search("-F", "io_uring_cmd_done", {"csearch": 5, "ripgrep": 200}, turns=15),
     "common": Search("-F", "spin_lock_irqsave(", {"csearch": 2}),
     "case": Search("-i", "IO_uring_CMD_done", {"csearch": 1}),
     "regex": Search("-E", "io_uring_cmd_[a-z]+\\(.*(ret|res)", {"csearch": 1}),
@@ -49,7 +50,7 @@ def grep(name: str, lab: Lab) -> Findings:
         files.append(trigrams)
 
     outcomes: dict[str, list[Outcome]] = {side: [] for side in ("quire", *search.times_faster)}
-    for _ in range(3):
+    for _ in range(search.turns):
         outcomes["quire"].append(index.cold("grep", "-n", search.flag, search.pattern))
         for peer in search.times_faster:
             evict(*files)
