@@ -54,6 +54,17 @@ def tight(name: str, lab: Lab) -> Findings:
                   "sections, MB", (cost["peak_memory"] - index.info["resident_bytes"]) / 1e6)
 
 
+def sizing(lab: Lab) -> Findings:
+    """What docs/sizing.md scales up: linux within 384 MiB, with a dictionary of 1%."""
+    index = Quire(lab, lab.corpus("linux"), "lcsa", "--memory=384M", "dictionary=1%")
+    text_bytes = index.info["text_bytes"]
+    yield common.size(index, None)
+    yield Row("c", index.info["c"])
+    yield Row("resident sections, % of the text", 100 * index.info["resident_bytes"] / text_bytes)
+    yield Row("build, µs of CPU time a byte", 1e6 * index.cost["cpu_seconds"] / text_bytes)
+    yield Row("count, m = 20: mean reads", paged_reads(common.uncached_count(index, 20)))
+
+
 def tenfold(lab: Lab) -> Findings:
     """Ten times the text, within 128 MiB and in segments of 64 MiB."""
     large, small = (Quire(lab, corpus, "lcsa", "--memory=128M", "--segment-size=64M")
@@ -113,8 +124,9 @@ def documents(lab: Lab) -> Findings:
 
 
 EXPERIMENTS = [
-    single("external-linux", external, 1000),
-    *for_each("tight", tight, {"sources": 50, "linux": 1200}),
-    single("tenfold", tenfold, 600), single("huge", huge, 2400),
+    single("external-linux", external, 520),
+    *for_each("tight", tight, {"sources": 50, "linux": 500}),
+    single("sizing-linux", sizing, 300), single("tenfold", tenfold, 200),
+    single("huge", huge, 1200),
     single("documents", documents, 200),
 ]
