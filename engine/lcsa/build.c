@@ -95,6 +95,7 @@ struct builder {
     struct source source;
     struct coder coder;
     struct progress text_progress;
+    const char *text_phase;
     unsigned text_threads;
     bool has_text;
 };
@@ -132,9 +133,7 @@ static int make_dictionary(struct builder *builder, struct progress progress)
 static int report_text(void *context, uint64_t done)
 {
     const struct builder *builder = context;
-    struct progress progress = builder->text_progress;
-    return progress_report(progress,
-                           progress.to > progress.from ? "compressing the text" : "sorting", done,
+    return progress_report(builder->text_progress, builder->text_phase, done,
                            builder->source.job->length);
 }
 
@@ -163,6 +162,7 @@ static int write_sections(struct builder *builder, struct scratch *starts, struc
     struct job *job = builder->source.job;
     if (!builder->has_text) {
         builder->text_progress = progress_part(progress, 0, 0.08);
+        builder->text_phase = "compressing the text";
         builder->text_threads = text_threads(job->threads, pool_room(job->pool));
         TRY(write_text(builder));
         progress = progress_part(progress, 0.08, 1);
@@ -191,6 +191,7 @@ int lcsa_build(struct job *job)
     struct builder builder = {.source = {.job = job},
                               .coder = {.source = &builder.source},
                               .text_progress = progress_part(job->progress, 0, 0),
+                              .text_phase = "sorting",
                               .text_threads = text_threads(job->threads - 1, request.spare)};
     request.meanwhile = write_text;
     request.context = &builder;

@@ -10,7 +10,7 @@
 #include <stdatomic.h>
 
 #include "engine/lcsa/dictionary.h"
-#include "engine/repair/table.h"
+#include "engine/repair/map.h"
 
 enum {
     LOOK_AHEAD = 16,
@@ -59,7 +59,7 @@ bool sample_fits(const struct learning *learning, uint64_t length, uint64_t pair
 
 static uint64_t *sketch_word(const struct sampler *sampler, uint64_t hash)
 {
-    return &sampler->sketch[(hash >> 32) * sampler->sketch_words >> 32];
+    return &sampler->sketch[hash_place(hash, sampler->sketch_words)];
 }
 
 static uint64_t sketch_bits(uint64_t hash)

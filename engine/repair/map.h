@@ -48,9 +48,20 @@ static inline uint64_t map_hash(uint64_t key)
     return (key ^ key >> 32) * 0xd6e8feb86659fd93;
 }
 
+static inline uint64_t pair_hash(uint64_t left, uint64_t right)
+{
+    return map_hash(left * 0xc2b2ae3d27d4eb4f + right);
+}
+
+/* One of at most 2^32 places. It takes the high half of the hash, and leaves the low for others. */
+static inline uint64_t hash_place(uint64_t hash, uint64_t places)
+{
+    return (hash >> 32) * places >> 32;
+}
+
 static inline uint64_t map_home(const struct map *map, uint64_t hash)
 {
-    return (hash >> 32) * map->size >> 32;
+    return hash_place(hash, map->size);
 }
 
 static inline uint32_t map_class(uint64_t hash)

@@ -1,6 +1,6 @@
 /*
- * Finds the rule of a pair of wide symbols. A bucket is one cache line and most look-ups read just
- * one, so a caller that prefetches a few look-ups ahead hides the miss.
+ * Finds the rule of a pair of wide symbols. It probes as map.h does, but a pair has 88 bits, which
+ * a key there cannot hold. Here four of them and their rules fill a cache line.
  *
  * In a large table every look-up misses the TLB too, which prefetching cannot hide. So a Bloom
  * filter of the terminals, a sixteenth of the size, rules most of them out.
@@ -41,11 +41,6 @@ struct repair_table {
     struct pair_bucket *buckets;
 };
 
-static inline uint64_t pair_hash(uint64_t left, uint64_t right)
-{
-    return map_hash(left * 0xc2b2ae3d27d4eb4f + right);
-}
-
 static inline uint32_t pair_highs(uint64_t left, uint64_t right)
 {
     return (uint32_t)(left >> 32 << HIGH_BITS | right >> 32);
@@ -53,7 +48,7 @@ static inline uint32_t pair_highs(uint64_t left, uint64_t right)
 
 static inline uint64_t pair_home(const struct repair_table *table, uint64_t hash)
 {
-    return (hash >> 32) * table->bucket_count >> 32;
+    return hash_place(hash, table->bucket_count);
 }
 
 static inline unsigned spill_slot(uint64_t hash)
@@ -92,7 +87,7 @@ static ALWAYS_INLINE uint32_t table_find(const struct repair_table *table, uint6
 
 static inline uint64_t *filter_word(const struct repair_table *table, uint64_t hash)
 {
-    return &table->filter[(hash >> 32) * table->filter_words >> 32];
+    return &table->filter[hash_place(hash, table->filter_words)];
 }
 
 static inline uint64_t filter_bits(uint64_t hash)
