@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 #include "engine/lz78/search.h"
-#include "io/query.h"
+#include "io/task/query.h"
 #include "layout/segment_file.h"
 
 extern const struct kind lz78_kind;

@@ -2,7 +2,7 @@
 #ifndef QUIRE_ENGINE_JOB_H
 #define QUIRE_ENGINE_JOB_H
 
-#include "io/scratch.h"
+#include "io/files/scratch.h"
 #include "layout/segment_writer.h"
 
 /* A stretch of a segment's progress bar. Passed by value, and cut up for the steps of a phase. */

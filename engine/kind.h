@@ -2,10 +2,10 @@
  * What an index kind provides. A kind indexes one string of n >= 1 bytes of any values, in one
  * segment. Documents, seams, removal, ordering, line numbers and threads are the engine's.
  *
- * Queries run as tasks (io/task.h), many at once and on several threads, so `self` is read-only
- * once opened. Patterns have 1 <= m <= n bytes and ranges lie inside the text. A segment may be
- * hostile, with good checksums over bad contents: whatever it holds, an operation must end, stay
- * inside its buffers and take bounded memory. Call section_corrupt() on what cannot be right.
+ * Queries run as tasks (io/task/task.h), many at once and on several threads, so `self` is
+ * read-only once opened. Patterns have 1 <= m <= n bytes and ranges lie inside the text. A segment
+ * may be hostile, with good checksums over bad contents: whatever it holds, an operation must end,
+ * stay inside its buffers and take bounded memory. Call section_corrupt() on what cannot be right.
  */
 #ifndef QUIRE_ENGINE_KIND_H
 #define QUIRE_ENGINE_KIND_H

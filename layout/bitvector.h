@@ -15,7 +15,7 @@
 #ifndef QUIRE_LAYOUT_BITVECTOR_H
 #define QUIRE_LAYOUT_BITVECTOR_H
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/segment_writer.h"
 #include "layout/word.h"
 

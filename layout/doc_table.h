@@ -5,7 +5,7 @@
 #ifndef QUIRE_LAYOUT_DOC_TABLE_H
 #define QUIRE_LAYOUT_DOC_TABLE_H
 
-#include "io/sorter.h"
+#include "io/files/sorter.h"
 #include "layout/packed.h"
 
 enum {

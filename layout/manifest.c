@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "io/checksum.h"
-#include "io/lease.h"
+#include "io/base/checksum.h"
+#include "io/files/lease.h"
 
 #define NEXT_FILE "manifest.part"
 #define NEXT_SPARE_FILE "manifest.spare.part"

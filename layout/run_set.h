@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "io/pool.h"
+#include "io/base/pool.h"
 
 struct run_of_set {
     uint64_t first, end;

@@ -1,6 +1,6 @@
 #include "layout/section.h"
 
-#include "io/pager.h"
+#include "io/pager/pager.h"
 
 void section_corrupt(struct task *task, const struct section *section, const char *what)
 {

@@ -12,7 +12,7 @@
 #ifndef QUIRE_LAYOUT_SECTION_H
 #define QUIRE_LAYOUT_SECTION_H
 
-#include "io/task.h"
+#include "io/task/task.h"
 #include "layout/bytes.h"
 
 enum {

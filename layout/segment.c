@@ -1,6 +1,6 @@
 #include <inttypes.h>
 
-#include "io/query.h"
+#include "io/task/query.h"
 #include "layout/segment_file.h"
 
 struct segment_cleanup {

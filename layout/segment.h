@@ -2,7 +2,7 @@
 #ifndef QUIRE_LAYOUT_SEGMENT_H
 #define QUIRE_LAYOUT_SEGMENT_H
 
-#include "io/pool.h"
+#include "io/base/pool.h"
 #include "layout/section.h"
 
 enum {

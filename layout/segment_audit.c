@@ -1,9 +1,9 @@
 /* Looks at a segment's file as the device has it, past every cache. */
 #include <inttypes.h>
 
-#include "io/checksum.h"
-#include "io/file.h"
-#include "io/query.h"
+#include "io/base/checksum.h"
+#include "io/files/file.h"
+#include "io/task/query.h"
 #include "layout/segment_file.h"
 
 struct audit {

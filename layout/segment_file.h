@@ -2,7 +2,7 @@
 #ifndef QUIRE_LAYOUT_SEGMENT_FILE_H
 #define QUIRE_LAYOUT_SEGMENT_FILE_H
 
-#include "io/pager.h"
+#include "io/pager/pager.h"
 #include "layout/segment_header.h"
 #include "layout/segment_writer.h"
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "io/checksum.h"
+#include "io/base/checksum.h"
 
 static const char MAGIC[8] = {'Q', 'u', 'i', 'r', 'e', 'S', 'e', 'g'};
 

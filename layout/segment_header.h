@@ -2,7 +2,7 @@
 #ifndef QUIRE_LAYOUT_SEGMENT_HEADER_H
 #define QUIRE_LAYOUT_SEGMENT_HEADER_H
 
-#include "io/folder.h"
+#include "io/files/folder.h"
 #include "layout/segment.h"
 
 enum {

@@ -6,10 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "io/checksum.h"
-#include "io/file.h"
-#include "io/machine.h"
-#include "io/scratch.h"
+#include "io/base/checksum.h"
+#include "io/base/machine.h"
+#include "io/files/file.h"
+#include "io/files/scratch.h"
 #include "layout/segment_file.h"
 
 struct section_writer {

@@ -5,7 +5,7 @@
 #ifndef QUIRE_LAYOUT_TEXT_STORE_H
 #define QUIRE_LAYOUT_TEXT_STORE_H
 
-#include "io/scratch.h"
+#include "io/files/scratch.h"
 #include "layout/segment_writer.h"
 
 struct text_store_source {

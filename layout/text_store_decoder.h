@@ -2,7 +2,7 @@
 #ifndef QUIRE_LAYOUT_TEXT_STORE_DECODER_H
 #define QUIRE_LAYOUT_TEXT_STORE_DECODER_H
 
-#include "io/task.h"
+#include "io/task/task.h"
 #include "layout/text_store_format.h"
 
 enum {

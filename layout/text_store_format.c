@@ -10,7 +10,7 @@
 
 #include <stdlib.h>
 
-#include "io/error.h"
+#include "io/base/error.h"
 
 enum {
     LEVEL = 3,        /* the next that is smaller by 5% is three times slower */

@@ -5,7 +5,7 @@
 #define ZDICT_STATIC_LINKING_ONLY /* for training with given parameters, five times faster */
 #include <zdict.h>
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/packed.h"
 #include "layout/text_store.h"
 #include "layout/text_store_format.h"

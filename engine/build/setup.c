@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "engine/options.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/manifest.h"
 
 #define MIB ((uint64_t)1 << 20)

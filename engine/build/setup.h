@@ -3,7 +3,7 @@
 #define QUIRE_ENGINE_BUILD_SETUP_H
 
 #include "engine/kind.h"
-#include "io/folder.h"
+#include "io/files/folder.h"
 
 enum {
     LEAST_SEGMENT_SIZE = 64 << 10

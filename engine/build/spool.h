@@ -5,7 +5,7 @@
 #ifndef QUIRE_ENGINE_BUILD_SPOOL_H
 #define QUIRE_ENGINE_BUILD_SPOOL_H
 
-#include "io/scratch.h"
+#include "io/files/scratch.h"
 #include "layout/doc_table.h"
 
 /* It is followed in the log by the piece's encoded record. */

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 
 #include "engine/index/joining.h"
-#include "io/file.h"
-#include "io/lease.h"
-#include "io/machine.h"
-#include "io/query.h"
+#include "io/base/machine.h"
+#include "io/files/file.h"
+#include "io/files/lease.h"
+#include "io/task/query.h"
 #include "layout/segment_file.h"
 
 static void target_init(struct target *target)

@@ -1,6 +1,6 @@
 #include "engine/fm/bit_runs.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/word.h"
 
 enum {

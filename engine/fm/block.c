@@ -1,7 +1,7 @@
 /* Reading a block. docs/kinds/fm.md has its format. */
 #include "engine/fm/block.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/word.h"
 
 bool block_parse(const uint8_t *bytes, struct block *block)

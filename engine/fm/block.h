@@ -13,7 +13,7 @@
 #define QUIRE_ENGINE_FM_BLOCK_H
 
 #include "engine/fm/bit_runs.h"
-#include "io/pool.h"
+#include "io/base/pool.h"
 
 enum {
     BLOCK_BYTES = 4088, /* what the smallest page carries */

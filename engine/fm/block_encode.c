@@ -4,7 +4,7 @@
  */
 #include "engine/fm/block.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     FULL_ENOUGH = BLOCK_BYTES - 64,

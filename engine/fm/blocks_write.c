@@ -5,7 +5,7 @@
  */
 #include "engine/fm/blocks.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     READ_ROWS = 4096

@@ -9,7 +9,7 @@
 #ifndef QUIRE_ENGINE_FM_DIGIT_LINE_H
 #define QUIRE_ENGINE_FM_DIGIT_LINE_H
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/bytes.h"
 #include "layout/word.h"
 

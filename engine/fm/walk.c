@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 /* Walkers in a batch. In memory a few hide all cache misses; on disk more share more reads. */
 enum {

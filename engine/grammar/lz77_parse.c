@@ -9,7 +9,7 @@
 
 #include "engine/suffix/prefix.h"
 #include "engine/suffix/sort.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     FANOUT = 32,

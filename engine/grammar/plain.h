@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-#include "io/pool.h"
+#include "io/base/pool.h"
 
 enum {
     GRAMMAR_TERMINALS = 256

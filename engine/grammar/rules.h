@@ -13,7 +13,7 @@
 #define QUIRE_ENGINE_GRAMMAR_RULES_H
 
 #include "engine/grammar/plain.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/bit_stream.h"
 #include "layout/packed.h"
 

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "engine/options.h"
-#include "io/file.h"
-#include "io/lease.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
+#include "io/files/file.h"
+#include "io/files/lease.h"
 
 enum {
     USUAL_CACHE = 32 << 20,

@@ -10,7 +10,7 @@
 #define QUIRE_ENGINE_INDEX_INDEX_H
 
 #include "engine/index/joining.h"
-#include "io/query.h"
+#include "io/task/query.h"
 #include "layout/doc_table.h"
 #include "layout/line_table.h"
 #include "layout/manifest.h"

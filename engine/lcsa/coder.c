@@ -1,7 +1,7 @@
 /* Every symbol and key that could occur gets a word, since the codes are fitted to a sample. */
 #include "engine/lcsa/coder.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     FITTING_WINDOWS = 251,

@@ -5,7 +5,7 @@
  */
 #include "engine/lcsa/forest.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     RULES_AHEAD = 12

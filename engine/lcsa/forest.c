@@ -6,7 +6,7 @@
  */
 #include "engine/lcsa/forest.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 #define CELL_END (CELL_SAMPLE - 1)
 

@@ -1,7 +1,7 @@
 /* Opens suffix pages, and decodes their blocks. */
 #include "engine/lcsa/page.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     STRETCH_PAGES = 256, /* at most, that are asked for at once */

@@ -8,7 +8,7 @@
 #define QUIRE_ENGINE_LCSA_PAGE_H
 
 #include "engine/lcsa/lcsa.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     KEY_BITS_LOADED = 56

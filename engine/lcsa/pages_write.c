@@ -3,7 +3,7 @@
  * write them in order. Each chunk ends with a page that is only part full.
  */
 #include "engine/lcsa/packer.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     MOST_THREADS = 64,

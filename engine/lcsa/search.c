@@ -7,7 +7,7 @@
  */
 #include "engine/fm/backward.h"
 #include "engine/lcsa/page.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 struct search {
     struct task *task;

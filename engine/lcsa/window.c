@@ -1,7 +1,7 @@
 /* Cuts a window into blocks and groups. */
 #include "engine/lcsa/window.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     SHORTEST_TIE = 4 /* rows that are worth a key of their own */

@@ -11,7 +11,7 @@
 #ifndef QUIRE_ENGINE_LZ77_BLOCK_TABLE_H
 #define QUIRE_ENGINE_LZ77_BLOCK_TABLE_H
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/packed.h"
 
 enum {

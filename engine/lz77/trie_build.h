@@ -4,7 +4,7 @@
 
 #include "engine/grammar/substrings.h"
 #include "engine/lz77/trie.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 struct trie_vertex {
     uint32_t offset; /* of its node */

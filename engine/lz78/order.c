@@ -7,7 +7,7 @@
  */
 #include "engine/lz78/tries.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 #include "layout/key_sort.h"
 
 enum {

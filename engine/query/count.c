@@ -1,6 +1,6 @@
 /* Counting: the sum over the parts and their seams, less the same sum over the removed parts. */
 #include "engine/query/search.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     INTERLEAVED = 128,            /* patterns given to count_many() at once */

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "engine/index/index.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     GROUP = 4096,          /* ranges, at most */

@@ -1,7 +1,7 @@
 #include "engine/query/search.h"
 
 #include "engine/query/matcher.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     HITS_AT_ONCE = 1024

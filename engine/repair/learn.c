@@ -12,7 +12,7 @@
  */
 #include "engine/repair/queue.h"
 #include "engine/repair/repair.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 #define HOLE (REPAIR_BREAK - 1)
 #define HAS_GROUP ((uint32_t)1 << 31)

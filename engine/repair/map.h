@@ -9,7 +9,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 #define MAP_ABSENT UINT32_MAX /* never a value */
 #define MAP_NO_KEY UINT64_MAX /* never a key */

@@ -11,7 +11,7 @@
 
 #include <stdbool.h>
 
-#include "io/pool.h"
+#include "io/base/pool.h"
 
 enum {
     QUEUE_STACKS = 256,

@@ -2,7 +2,7 @@
 #ifndef QUIRE_ENGINE_SLP_VERIFY_H
 #define QUIRE_ENGINE_SLP_VERIFY_H
 
-#include "io/task.h"
+#include "io/task/task.h"
 
 void slp_verify(struct task *task, const void *self);
 void slp_verify_deep(struct task *task, const void *self);

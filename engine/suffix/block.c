@@ -4,7 +4,7 @@
 #include "engine/suffix/part.h"
 #include "engine/suffix/pivot.h"
 #include "engine/suffix/stream.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 int level_open(const struct job *job, uint64_t begin, uint64_t end, uint64_t run_size,
                struct level *level)

@@ -2,7 +2,7 @@
 #ifndef QUIRE_ENGINE_SUFFIX_COLUMN_H
 #define QUIRE_ENGINE_SUFFIX_COLUMN_H
 
-#include "io/scratch.h"
+#include "io/files/scratch.h"
 
 enum {
     COLUMN_WIDTH_MAX = 56,

@@ -11,7 +11,7 @@
 #include "engine/suffix/lcp.h"
 
 #include "engine/suffix/prefix.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     GRANULES = 4096, /* a chunk is made of whole granules, so that a table can replace a division */

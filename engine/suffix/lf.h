@@ -12,7 +12,7 @@
 #define QUIRE_ENGINE_SUFFIX_LF_H
 
 #include "engine/suffix/sorting.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     LF_DIGITS = 16,

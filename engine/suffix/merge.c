@@ -8,7 +8,7 @@
  */
 #include "engine/suffix/merge.h"
 
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     SLOTS_COPIED = 16, /* at once, needed or not */

@@ -10,7 +10,7 @@
 #include "engine/suffix/external.h"
 #include "engine/suffix/prefix.h"
 #include "engine/suffix/sort.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     ROWS_AHEAD = 16, /* how far prefetching runs ahead */

@@ -11,7 +11,7 @@
 
 #include "engine/suffix/compare.h"
 #include "engine/suffix/sort.h"
-#include "io/machine.h"
+#include "io/base/machine.h"
 
 enum {
     SYMBOLS = 257,

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "io/pool.h"
+#include "io/base/pool.h"
 
 /* One item for each position of a text of n bytes. An item holds any value from 0 to n. */
 struct suffix_array {

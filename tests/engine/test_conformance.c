@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "io/sanitizers.h"
+#include "io/base/sanitizers.h"
 #include "tests/support/model.h"
 #include "tests/support/variants.h"
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "io/query.h"
+#include "io/task/query.h"
 #include "layout/segment_file.h"
 
 void fixture_assert_ok(int code, const char *call, const char *file, int line)

@@ -7,7 +7,7 @@
 #include <xxhash.h>
 #include <zstd.h>
 
-#include "io/device.h"
+#include "io/pager/device.h"
 #include "tests/support/fixture.h"
 
 /* CMakeLists.txt finds the names to wrap by these words at the start of a line. */

@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/checksum.h"
-#include "io/file.h"
+#include "io/base/checksum.h"
+#include "io/files/file.h"
 #include "tests/support/fixture.h"
 
 const char *path_join(char path[PATH_SIZE], const char *folder, const char *name)

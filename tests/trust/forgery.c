@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "io/checksum.h"
+#include "io/base/checksum.h"
 #include "tests/trust/faults.h"
 
 enum {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "io/checksum.h"
+#include "io/base/checksum.h"
 #include "tests/trust/faults.h"
 #include "tests/trust/subject.h"
 

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "io/file.h"
+#include "io/files/file.h"
 #include "tests/trust/faults.h"
 #include "tests/trust/subject.h"
 

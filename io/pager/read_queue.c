@@ -1,0 +1,322 @@
+/*
+ * Takes frames from being asked for to having arrived: sorts them, merges neighbours into
+ * requests, keeps the device full, and deals with whatever comes back.
+ */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "io/base/checksum.h"
+#include "io/files/file.h"
+#include "io/pager/worker.h"
+
+enum {
+    MOST_REQUEST_BYTES = 256 << 10,
+    MOST_RETRIES = 1000 /* of a page, after EAGAIN and the like */
+};
+
+int reads_open(struct worker *worker)
+{
+    struct pager *pager = worker->pager;
+    struct read_queue *queue = &worker->reads;
+    if (queue->device)
+        return 0;
+    queue->process = getpid();
+    if (atomic_load(&pager->device) != PAGER_PREAD) {
+        int code = device_open_uring(&queue->device);
+        if (!code || pager->config.device == PAGER_URING) {
+            atomic_store(&pager->device, PAGER_URING);
+            return code;
+        }
+        atomic_store(&pager->device, PAGER_PREAD);
+    }
+    return device_open_pread(&queue->device);
+}
+
+/* ---- Waiting frames ---- */
+
+/* Cannot fail: there is always room for every pending frame. */
+static void enqueue(struct read_queue *queue, struct frame *frame)
+{
+    if (queue->end == queue->capacity) {
+        memmove(queue->waiting, queue->waiting + queue->first,
+                (queue->end - queue->first) * sizeof *queue->waiting);
+        queue->sorted -= queue->first;
+        queue->end -= queue->first;
+        queue->first = 0;
+    }
+    queue->waiting[queue->end++] = frame;
+}
+
+static struct read_request *request_new(struct read_queue *queue)
+{
+    struct read_request *request = calloc(1, sizeof *request);
+    if (request) {
+        request->next_made = queue->made;
+        queue->made = queue->free = request;
+    }
+    return request;
+}
+
+int reads_add(struct worker *worker, struct frame *frame)
+{
+    struct read_queue *queue = &worker->reads;
+    TRY(reads_open(worker));
+    if (2 * queue->pending >= queue->capacity) {
+        size_t capacity = 4 * queue->pending + 64;
+        struct frame **waiting = realloc(queue->waiting, capacity * sizeof *waiting);
+        if (!waiting)
+            return error_set(ERROR_MEMORY, "out of memory");
+        queue->waiting = waiting;
+        queue->capacity = capacity;
+    }
+    /* With one request in stock, reads can always go on. */
+    if ((!queue->made && !request_new(queue)) ||
+        (frame->shared && !frame_table_add(&queue->shared, frame)))
+        return error_set(ERROR_MEMORY, "out of memory");
+    queue->pending++;
+    worker->totals.reads[frame->purpose]++;
+    enqueue(queue, frame_hold(frame));
+    return 0;
+}
+
+static int by_place(const void *left, const void *right)
+{
+    const struct frame *a = *(struct frame *const *)left, *b = *(struct frame *const *)right;
+    if (a->owner != b->owner)
+        return a->owner < b->owner ? -1 : 1;
+    if (a->file != b->file)
+        return a->file->number < b->file->number ? -1 : 1;
+    return (a->place > b->place) - (a->place < b->place);
+}
+
+/* ---- Arrival ---- */
+
+static void publish(struct pager *pager, struct frame *frame)
+{
+    struct frame *none = NULL;
+    if (!frame->pin) {
+        if (frame->state == FRAME_READY)
+            cache_offer(&pager->cache, frame);
+    } else if (frame->state == FRAME_READY &&
+               atomic_compare_exchange_strong(frame->pin, &none, frame)) {
+        frame_hold(frame); /* for the pin */
+    } else {
+        atomic_fetch_add(&pager->resident_room, pager->config.page_size);
+    }
+}
+
+static void settle(struct worker *worker, struct frame *frame, enum frame_state state, int cause)
+{
+    struct read_queue *queue = &worker->reads;
+    if (state != FRAME_READY && frame->twin) {
+        frame->place = frame->twin;
+        frame->twin = frame->filled = 0;
+        worker->totals.reads[frame->purpose]++;
+        enqueue(queue, frame);
+        return;
+    }
+    frame->state = state;
+    frame->cause = cause;
+    for (struct strand *strand = frame->waiters, *next; strand; strand = next) {
+        next = strand->next;
+        strand_ready(strand);
+    }
+    if (frame->shared) {
+        frame_table_remove(&queue->shared, frame);
+        publish(worker->pager, frame);
+    }
+    queue->pending--;
+    frame_drop(&worker->pager->stock, frame);
+}
+
+static void trace(struct pager *pager, const struct frame *first, uint64_t count)
+{
+    struct read_event event = {first->query,   first->round, first->purpose, first->file->number,
+                               first->section, first->place, count};
+    pthread_mutex_lock(&pager->trace_lock);
+    pager->config.trace(pager->config.context, &event);
+    pthread_mutex_unlock(&pager->trace_lock);
+}
+
+/* Whole pages are checked; what a short read left out is asked for again. */
+static void take_bytes(struct worker *worker, struct read_request *request)
+{
+    struct pager *pager = worker->pager;
+    uint32_t size = pager->config.page_size;
+    uint64_t left = (uint64_t)request->request.result,
+             whole = (left + request->frames[0]->filled) / size;
+    if (pager->config.trace && whole)
+        trace(pager, request->frames[0], whole);
+
+    for (unsigned i = 0; i < request->request.vector_count; i++) {
+        struct frame *frame = request->frames[i];
+        uint32_t step = left < size - frame->filled ? (uint32_t)left : size - frame->filled;
+        frame->filled += step;
+        left -= step;
+        if (frame->filled == size)
+            settle(worker, frame,
+                   checksum_holds(frame->data, size, frame->file->id, frame->place)
+                       ? FRAME_READY
+                       : FRAME_BAD_CHECKSUM,
+                   0);
+        else if (!request->request.result)
+            settle(worker, frame, FRAME_TRUNCATED, 0);
+        else
+            enqueue(&worker->reads, frame);
+    }
+}
+
+static void take_failure(struct worker *worker, struct read_request *request)
+{
+    int cause = (int)-request->request.result;
+    /* ECANCELED: the thread that submitted it has ended. */
+    bool passing = cause == EAGAIN || cause == EINTR || cause == ECANCELED;
+    /* Some file systems accept O_DIRECT and then refuse the read. */
+    if (cause == EINVAL && file_leave_direct(request->request.fd))
+        atomic_store(&worker->pager->direct, false);
+
+    for (unsigned i = 0; i < request->request.vector_count; i++) {
+        struct frame *frame = request->frames[i];
+        /* One bad sector must not take its neighbours along, so each is tried by itself. */
+        bool again = passing
+                         ? frame->retries++ < MOST_RETRIES
+                         : !frame->alone && (request->request.vector_count > 1 || cause == EINVAL);
+        frame->alone |= !passing;
+        if (again)
+            enqueue(&worker->reads, frame);
+        else
+            settle(worker, frame, FRAME_UNREADABLE, cause);
+    }
+}
+
+static void retire(struct worker *worker, struct read_request *request, struct page_file *file)
+{
+    struct read_queue *queue = &worker->reads;
+    page_file_release(worker->pager, file);
+    request->in_flight = false;
+    request->next_free = queue->free;
+    queue->free = request;
+    queue->in_flight--;
+}
+
+/* Fails every pending frame. Those that the kernel may still write to are never used again. */
+static void lose_device(struct worker *worker, int cause)
+{
+    struct read_queue *queue = &worker->reads;
+    atomic_store(&worker->pager->stock.haunted, true);
+    for (struct read_request *request = queue->made; request; request = request->next_made) {
+        if (!request->in_flight)
+            continue;
+        for (unsigned i = 0; i < request->request.vector_count; i++)
+            enqueue(queue, frame_hold(request->frames[i]));
+        retire(worker, request, request->frames[0]->file);
+    }
+    while (queue->first < queue->end) {
+        struct frame *frame = queue->waiting[queue->first++];
+        frame->twin = 0;
+        settle(worker, frame, FRAME_UNREADABLE, cause);
+    }
+    queue->sorted = queue->first;
+    queue->device->close(queue->device);
+    queue->device = NULL;
+}
+
+/* ---- Requests ---- */
+
+static bool can_follow(const struct frame *last, const struct frame *next)
+{
+    return next->place == last->place + 1 && next->file == last->file &&
+           next->owner == last->owner && next->section == last->section &&
+           next->purpose == last->purpose && next->round == last->round && !next->filled &&
+           !next->alone && !last->alone;
+}
+
+static void fill(struct read_queue *queue, struct read_request *request, uint32_t page_size)
+{
+    const struct frame *first = queue->waiting[queue->first];
+    unsigned count = 0;
+    do {
+        struct frame *frame = request->frames[count] = queue->waiting[queue->first++];
+        request->request.vectors[count++] =
+            (struct iovec){frame->data + frame->filled, page_size - frame->filled};
+    } while (count < REQUEST_VECTORS && (count + 1) * page_size <= MOST_REQUEST_BYTES &&
+             queue->first < queue->sorted &&
+             can_follow(request->frames[count - 1], queue->waiting[queue->first]));
+    request->request.vector_count = count;
+    request->request.offset = first->place * page_size + first->filled;
+}
+
+/* Returns whether it gave the device anything. */
+static bool dispatch(struct worker *worker)
+{
+    struct read_queue *queue = &worker->reads;
+    unsigned before = queue->in_flight;
+    while (queue->first < queue->end && queue->in_flight < queue->device->capacity) {
+        if (queue->first == queue->sorted) {
+            qsort(queue->waiting + queue->first, queue->end - queue->first, sizeof *queue->waiting,
+                  by_place);
+            queue->sorted = queue->end;
+        }
+        struct read_request *request = queue->free ? queue->free : request_new(queue);
+        if (!request)
+            break;
+        int fd = page_file_acquire(worker->pager, queue->waiting[queue->first]->file,
+                                   queue->in_flight > 0);
+        if (fd == -EMFILE && queue->in_flight)
+            break;
+        if (fd < 0) {
+            settle(worker, queue->waiting[queue->first++], FRAME_UNREADABLE, -fd);
+            continue;
+        }
+        queue->free = request->next_free;
+        request->request.fd = fd;
+        request->in_flight = true;
+        fill(queue, request, worker->pager->config.page_size);
+        queue->in_flight++;
+        worker->totals.requests++;
+        queue->device->add(queue->device, &request->request);
+    }
+    return queue->in_flight > before;
+}
+
+void reads_start(struct worker *worker)
+{
+    if (dispatch(worker))
+        worker->reads.device->start(worker->reads.device);
+}
+
+void reads_await(struct worker *worker)
+{
+    struct read_queue *queue = &worker->reads;
+    dispatch(worker);
+    if (!queue->in_flight)
+        return;
+    struct request *done[DEVICE_DEPTH];
+    int count = queue->device->reap(queue->device, done);
+    if (count < 0)
+        lose_device(worker, -count);
+    for (int i = 0; i < count; i++) {
+        struct read_request *request = (struct read_request *)done[i];
+        struct page_file *file = request->frames[0]->file;
+        if (request->request.result < 0)
+            take_failure(worker, request);
+        else
+            take_bytes(worker, request);
+        retire(worker, request, file);
+    }
+}
+
+void reads_destroy(struct worker *worker)
+{
+    struct read_queue *queue = &worker->reads;
+    if (queue->device)
+        queue->device->close(queue->device);
+    for (struct read_request *request = queue->made, *next; request; request = next) {
+        next = request->next_made;
+        free(request);
+    }
+    frame_table_destroy(&queue->shared);
+    free(queue->waiting);
+}
