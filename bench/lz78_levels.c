@@ -11,7 +11,7 @@
 
 #include "engine/lz78/search.h"
 #include "io/task/query.h"
-#include "layout/segment_file.h"
+#include "layout/file/segment_file.h"
 
 extern const struct kind lz78_kind;
 

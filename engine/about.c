@@ -1,7 +1,7 @@
 /* What the library says of itself: its version, its errors and its kinds. */
 #include "engine/kind.h"
-#include "layout/doc_table.h"
-#include "layout/manifest.h"
+#include "layout/file/manifest.h"
+#include "layout/text/doc_table.h"
 
 /* The lower layers may not include quire.h, so they repeat these values. */
 #define SAME(public, private) _Static_assert((long)(public) == (long)(private), #public)

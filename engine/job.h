@@ -3,7 +3,7 @@
 #define QUIRE_ENGINE_JOB_H
 
 #include "io/files/scratch.h"
-#include "layout/segment_writer.h"
+#include "layout/file/segment_writer.h"
 
 /* A stretch of a segment's progress bar. Passed by value, and cut up for the steps of a phase. */
 struct progress {

@@ -12,7 +12,7 @@
 
 #include "engine/job.h"
 #include "engine/quire.h"
-#include "layout/text_store.h"
+#include "layout/text/text_store.h"
 
 enum {
     KIND_OPTIONS = 16 /* at most */

@@ -4,8 +4,8 @@
 #include <xxhash.h>
 
 #include "engine/index/joining.h"
-#include "layout/line_table.h"
-#include "layout/segment_file.h"
+#include "layout/file/segment_file.h"
+#include "layout/text/line_table.h"
 
 /* The text is gone through in blocks of one ESCAPE_STEP, and reported on every so many. */
 enum {

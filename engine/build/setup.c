@@ -5,7 +5,7 @@
 
 #include "engine/options.h"
 #include "io/base/machine.h"
-#include "layout/manifest.h"
+#include "layout/file/manifest.h"
 
 #define MIB ((uint64_t)1 << 20)
 

@@ -6,7 +6,7 @@
 #define QUIRE_ENGINE_BUILD_SPOOL_H
 
 #include "io/files/scratch.h"
-#include "layout/doc_table.h"
+#include "layout/text/doc_table.h"
 
 /* It is followed in the log by the piece's encoded record. */
 struct spool_entry {

@@ -7,7 +7,7 @@
 #include "io/files/file.h"
 #include "io/files/lease.h"
 #include "io/task/query.h"
-#include "layout/segment_file.h"
+#include "layout/file/segment_file.h"
 
 static void target_init(struct target *target)
 {

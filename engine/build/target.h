@@ -2,7 +2,7 @@
 #ifndef QUIRE_ENGINE_BUILD_TARGET_H
 #define QUIRE_ENGINE_BUILD_TARGET_H
 
-#include "layout/manifest.h"
+#include "layout/file/manifest.h"
 
 /* A finished segment that no manifest lists. */
 struct leftover {

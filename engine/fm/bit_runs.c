@@ -1,7 +1,7 @@
 #include "engine/fm/bit_runs.h"
 
 #include "io/base/machine.h"
-#include "layout/word.h"
+#include "layout/succinct/word.h"
 
 enum {
     CHUNK_BYTES = 48,

@@ -14,7 +14,7 @@
 #ifndef QUIRE_ENGINE_FM_BIT_RUNS_H
 #define QUIRE_ENGINE_FM_BIT_RUNS_H
 
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 
 enum {
     BIT_RUNS_LENGTH = 65535, /* bits in a vector, at most */

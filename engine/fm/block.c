@@ -2,7 +2,7 @@
 #include "engine/fm/block.h"
 
 #include "io/base/machine.h"
-#include "layout/word.h"
+#include "layout/succinct/word.h"
 
 bool block_parse(const uint8_t *bytes, struct block *block)
 {

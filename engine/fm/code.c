@@ -3,7 +3,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 
 /* The bytes that occur, rarest first. Returns how many. */
 static unsigned by_weight(const uint64_t *weights, uint8_t *symbols)

@@ -10,8 +10,8 @@
 #define QUIRE_ENGINE_FM_DIGIT_LINE_H
 
 #include "io/base/machine.h"
-#include "layout/bytes.h"
-#include "layout/word.h"
+#include "layout/file/bytes.h"
+#include "layout/succinct/word.h"
 
 enum {
     LINE_BYTES = 64,

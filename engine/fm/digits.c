@@ -4,7 +4,7 @@
  */
 #include "engine/fm/digits.h"
 
-#include "layout/sparse.h"
+#include "layout/succinct/sparse.h"
 
 enum {
     WALKS_IN_MEMORY = 64,

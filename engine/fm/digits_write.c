@@ -5,7 +5,7 @@
 #include "engine/fm/digits.h"
 
 #include "engine/suffix/order.h"
-#include "layout/sparse.h"
+#include "layout/succinct/sparse.h"
 
 enum {
     BUFFER_BYTES = 64 << 10,

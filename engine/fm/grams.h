@@ -7,7 +7,7 @@
 
 #include "engine/fm/transform.h"
 #include "engine/job.h"
-#include "layout/packed.h"
+#include "layout/succinct/packed.h"
 
 enum {
     GRAM_LONGEST = 9,

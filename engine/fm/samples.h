@@ -10,7 +10,7 @@
 #define QUIRE_ENGINE_FM_SAMPLES_H
 
 #include "engine/job.h"
-#include "layout/packed.h"
+#include "layout/succinct/packed.h"
 
 enum {
     SAMPLE_MOST = 65536,

@@ -10,7 +10,7 @@
 #ifndef QUIRE_ENGINE_FM_TRANSFORM_H
 #define QUIRE_ENGINE_FM_TRANSFORM_H
 
-#include "layout/segment.h"
+#include "layout/file/segment.h"
 
 #define NO_MARK UINT64_MAX
 

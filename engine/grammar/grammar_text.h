@@ -7,7 +7,7 @@
 #define QUIRE_ENGINE_GRAMMAR_GRAMMAR_TEXT_H
 
 #include "engine/grammar/rules.h"
-#include "layout/sparse.h"
+#include "layout/succinct/sparse.h"
 
 struct text_sink;
 

@@ -1,7 +1,7 @@
 /* Sections: NAME has a depth for each string, and NAME.heads a record for each bucket. */
 #include "engine/grammar/patricia.h"
 
-#include "layout/part_name.h"
+#include "layout/file/part_name.h"
 
 enum {
     PATRICIA_VERSION = 1,

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 
 enum {
     POPULAR_USES = 9 /* from here on a symbol is numbered ahead of the rest */

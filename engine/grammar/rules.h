@@ -14,8 +14,8 @@
 
 #include "engine/grammar/plain.h"
 #include "io/base/machine.h"
-#include "layout/bit_stream.h"
-#include "layout/packed.h"
+#include "layout/succinct/bit_stream.h"
+#include "layout/succinct/packed.h"
 
 enum {
     RULE_BLOCK = 64,

@@ -11,10 +11,10 @@
 
 #include "engine/index/joining.h"
 #include "io/task/query.h"
-#include "layout/doc_table.h"
-#include "layout/line_table.h"
-#include "layout/manifest.h"
-#include "layout/segment_file.h"
+#include "layout/file/manifest.h"
+#include "layout/file/segment_file.h"
+#include "layout/text/doc_table.h"
+#include "layout/text/line_table.h"
 
 struct part {
     struct part_entry entry;

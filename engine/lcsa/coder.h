@@ -3,7 +3,7 @@
 #define QUIRE_ENGINE_LCSA_CODER_H
 
 #include "engine/lcsa/dictionary.h"
-#include "layout/prefix_code.h"
+#include "layout/succinct/prefix_code.h"
 
 /* What all threads code with. */
 struct coder {

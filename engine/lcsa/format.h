@@ -9,7 +9,7 @@
 #ifndef QUIRE_ENGINE_LCSA_FORMAT_H
 #define QUIRE_ENGINE_LCSA_FORMAT_H
 
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 
 #define PAGES_SECTION "lcsa.pages"
 

@@ -5,8 +5,8 @@
 #include "engine/kind.h"
 #include "engine/lcsa/directory.h"
 #include "engine/lcsa/forest.h"
-#include "layout/prefix_code.h"
-#include "layout/text_store.h"
+#include "layout/succinct/prefix_code.h"
+#include "layout/text/text_store.h"
 
 struct lcsa {
     uint64_t n;

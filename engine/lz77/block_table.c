@@ -1,6 +1,6 @@
 #include "engine/lz77/block_table.h"
 
-#include "layout/part_name.h"
+#include "layout/file/part_name.h"
 
 enum {
     VERSION = 1,

@@ -12,7 +12,7 @@
 #define QUIRE_ENGINE_LZ77_BLOCK_TABLE_H
 
 #include "io/base/machine.h"
-#include "layout/packed.h"
+#include "layout/succinct/packed.h"
 
 enum {
     TABLE_GROUP = 32,

@@ -6,7 +6,7 @@
 #ifndef QUIRE_ENGINE_LZ77_FINGERPRINT_H
 #define QUIRE_ENGINE_LZ77_FINGERPRINT_H
 
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 
 enum {
     FINGERPRINT_BITS = 31,

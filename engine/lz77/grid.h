@@ -11,8 +11,8 @@
 
 #include "engine/job.h"
 #include "engine/lz77/trie.h"
-#include "layout/packed.h"
-#include "layout/wavelet.h"
+#include "layout/succinct/packed.h"
+#include "layout/succinct/wavelet.h"
 
 enum {
     GRID_BATCH = 512

@@ -1,6 +1,6 @@
 #include "engine/lz77/shortcuts.h"
 
-#include "layout/part_name.h"
+#include "layout/file/part_name.h"
 
 enum {
     VERSION = 1,

@@ -1,6 +1,6 @@
 #include "engine/lz77/trie.h"
 
-#include "layout/part_name.h"
+#include "layout/file/part_name.h"
 
 struct node {
     struct row_range rows;

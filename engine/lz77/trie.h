@@ -16,7 +16,7 @@
 #ifndef QUIRE_ENGINE_LZ77_TRIE_H
 #define QUIRE_ENGINE_LZ77_TRIE_H
 
-#include "layout/segment.h"
+#include "layout/file/segment.h"
 
 enum {
     TRIE_VERSION = 1,

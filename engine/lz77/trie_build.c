@@ -5,7 +5,7 @@
  */
 #include "engine/lz77/trie_build.h"
 
-#include "layout/part_name.h"
+#include "layout/file/part_name.h"
 
 enum {
     LOOKAHEAD = 8,

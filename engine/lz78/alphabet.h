@@ -5,7 +5,7 @@
 #ifndef QUIRE_ENGINE_LZ78_ALPHABET_H
 #define QUIRE_ENGINE_LZ78_ALPHABET_H
 
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 
 enum {
     LZ78_LETTER_BITS = 9 /* at most */

@@ -4,7 +4,7 @@
  */
 #include "engine/lz78/rev_trie.h"
 #include "engine/lz78/schemes.h"
-#include "layout/probe.h"
+#include "layout/succinct/probe.h"
 
 enum {
     ENDINGS_AT_ONCE = 8,   /* on disk */

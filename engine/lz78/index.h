@@ -11,7 +11,7 @@
 
 #include "engine/kind.h"
 #include "engine/lz78/tries.h"
-#include "layout/sparse.h"
+#include "layout/succinct/sparse.h"
 
 enum lz78_option {
     LZ78_OPTION_SCHEME,

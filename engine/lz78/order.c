@@ -8,7 +8,7 @@
 #include "engine/lz78/tries.h"
 
 #include "io/base/machine.h"
-#include "layout/key_sort.h"
+#include "layout/succinct/key_sort.h"
 
 enum {
     KEY_BITS = 64 - LZ78_ID_BITS,

@@ -9,7 +9,7 @@
  */
 #include "engine/lz78/subtrees.h"
 #include "engine/lz78/trie_pages.h"
-#include "layout/probe.h"
+#include "layout/succinct/probe.h"
 
 enum {
     COLUMNS = LZ78_RANK_TO_SUBTREE, /* the maps before it are plain arrays */

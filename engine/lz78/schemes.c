@@ -1,7 +1,7 @@
 /* The table of schemes, and what reads it. */
 #include "engine/lz78/schemes.h"
 
-#include "layout/probe.h"
+#include "layout/succinct/probe.h"
 
 struct arrow {
     const char *name; /* of its section, after the paper; NULL past a scheme's last */

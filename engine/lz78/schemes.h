@@ -7,7 +7,7 @@
 #define QUIRE_ENGINE_LZ78_SCHEMES_H
 
 #include "engine/lz78/index.h"
-#include "layout/permutation.h"
+#include "layout/succinct/permutation.h"
 
 enum lz78_space {
     LZ78_ID,

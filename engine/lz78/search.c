@@ -10,7 +10,7 @@
  */
 #include "engine/lz78/search.h"
 
-#include "layout/key_sort.h"
+#include "layout/succinct/key_sort.h"
 
 enum {
     BATCH_LEAST = 64,

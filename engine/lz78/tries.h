@@ -13,7 +13,7 @@
 
 #include "engine/job.h"
 #include "engine/lz78/alphabet.h"
-#include "layout/tree.h"
+#include "layout/succinct/tree.h"
 
 enum {
     LZ78_ID_BITS = 28

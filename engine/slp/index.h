@@ -15,7 +15,7 @@
 
 #include "engine/grammar/grammar_text.h"
 #include "engine/grammar/patricia.h"
-#include "layout/relation.h"
+#include "layout/succinct/relation.h"
 
 enum slp_option {
     SLP_GRAMMAR,

@@ -1,7 +1,7 @@
 /* Counting adds up the holders' roots and stops. Locating walks down from the roots in order. */
 #include "engine/slp/holders.h"
 #include "engine/slp/occurrences.h"
-#include "layout/key_sort.h"
+#include "layout/succinct/key_sort.h"
 
 enum {
     POSITION_BATCH = 1024,

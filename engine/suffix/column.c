@@ -1,7 +1,7 @@
 /* Values are packed and unpacked inside the caller's array, since none is wider than its item. */
 #include "engine/suffix/column.h"
 
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 
 int column_open(const char *folder, unsigned width, struct column *column)
 {

@@ -6,7 +6,7 @@
 #include <emmintrin.h>
 #endif
 
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 
 enum {
     PREFIX_SLACK = 32, /* both strings must be readable for this many bytes past the limit */

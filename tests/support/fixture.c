@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "io/task/query.h"
-#include "layout/segment_file.h"
+#include "layout/file/segment_file.h"
 
 void fixture_assert_ok(int code, const char *call, const char *file, int line)
 {

@@ -9,7 +9,7 @@
 
 #include <cmocka.h>
 
-#include "layout/segment_writer.h"
+#include "layout/file/segment_writer.h"
 
 /* Fails the test with the library's message unless `call` returns 0. */
 #define assert_ok(call) fixture_assert_ok((int)(call), #call, __FILE__, __LINE__)

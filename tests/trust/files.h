@@ -2,7 +2,7 @@
 #ifndef QUIRE_TESTS_TRUST_FILES_H
 #define QUIRE_TESTS_TRUST_FILES_H
 
-#include "layout/manifest.h"
+#include "layout/file/manifest.h"
 
 enum {
     PATH_SIZE = 512,

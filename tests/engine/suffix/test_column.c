@@ -1,5 +1,5 @@
 #include "engine/suffix/column.h"
-#include "layout/bytes.h"
+#include "layout/file/bytes.h"
 #include "tests/support/fixture.h"
 
 enum {

@@ -1,0 +1,77 @@
+/*
+ * The manifest says which segments make up a version of an index. It is stored twice, in two files.
+ * The spare is put in place first, so it is never the older, and both only name whole segments.
+ */
+#ifndef QUIRE_LAYOUT_FILE_MANIFEST_H
+#define QUIRE_LAYOUT_FILE_MANIFEST_H
+
+#include "layout/file/segment_header.h"
+#include "layout/succinct/run_set.h"
+
+#define MANIFEST_FILE "manifest"
+#define MANIFEST_SPARE_FILE "manifest.spare"
+
+enum {
+    MANIFEST_KIND_SIZE = 16,
+    MANIFEST_OPTIONS_SIZE = 1024,
+    MANIFEST_MOST_PARTS = 1 << 20
+};
+
+#define PART_MOST_LENGTH ((uint64_t)1 << 42)
+#define PART_MOST_PIECES ((uint64_t)UINT32_MAX)
+
+/*
+ * A part is a segment seen from above: pieces of documents, joined by one separator byte each. All
+ * its pieces are whole documents, except that the first and the last may go on in its neighbours.
+ */
+struct part_entry {
+    struct segment_address address;
+    uint64_t length;      /* of its text, separators included */
+    uint64_t pieces;      /* at least 1 */
+    uint64_t head_offset; /* of the first piece in its document: not 0 if that began earlier */
+    uint64_t head_lines;  /* newlines in the document before that offset */
+    uint64_t dictionary_bytes;
+};
+
+struct part_list {
+    struct part_entry *entries;
+    size_t count, capacity;
+};
+
+struct manifest {
+    uint64_t generation; /* from 1 */
+    uint32_t page_size;
+    uint32_t document_flags;
+    uint64_t dictionary_budget;
+    char kind[MANIFEST_KIND_SIZE];
+    char options[MANIFEST_OPTIONS_SIZE];
+    struct part_list parts;
+    struct part_list removed; /* the text of the removed documents again, to subtract from counts */
+    struct run_set dead;      /* their slots: places among all documents of `parts` */
+    uint64_t bytes;           /* of one copy on disk */
+};
+
+int part_list_add(struct part_list *list, struct pool *pool, const struct part_entry *entries,
+                  size_t count);
+
+/* Documents in the list, and their bytes. */
+uint64_t part_list_slots(const struct part_list *list);
+uint64_t part_list_text_bytes(const struct part_list *list);
+
+/* One copy. ERROR_NOT_FOUND if it is not there, and ERROR_NOT_INDEX if it is none of ours. */
+int manifest_read(struct folder *folder, const char *name, struct pool *pool,
+                  struct manifest *manifest);
+
+/* The first copy that is sound. */
+int manifest_load(struct folder *folder, struct pool *pool, struct manifest *manifest);
+
+/* Whether a writer stopped between putting the spare in place and the manifest itself. */
+bool manifest_is_half_published(const struct folder *folder);
+
+/*
+ * Makes the folder's segments and then this manifest durable. After a failure the index is the old
+ * one, unless only the last sync failed: then it is the new one, and the message says so.
+ */
+int manifest_publish(struct folder *folder, const struct manifest *manifest);
+
+#endif
