@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "engine/lz78/search.h"
+#include "engine/kinds/lz78/search.h"
 #include "io/task/query.h"
 #include "layout/file/segment_file.h"
 

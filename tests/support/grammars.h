@@ -2,7 +2,7 @@
 #ifndef QUIRE_TESTS_GRAMMARS_H
 #define QUIRE_TESTS_GRAMMARS_H
 
-#include "engine/grammar/plain.h"
+#include "engine/shared/grammar/plain.h"
 
 enum grammar_shape {
     GRAMMAR_RANDOM,     /* with rules that are shared, repeated and unused */

@@ -1,0 +1,262 @@
+/*
+ * The fm kind: a transform (transform.h) and samples of its suffix array. The options choose the
+ * transform, and everything else is the same for all. See docs/kinds/fm.md.
+ */
+#include "engine/kinds/fm/digits.h"
+#include "engine/kinds/fm/walk.h"
+#include "engine/shared/bwt/backward.h"
+#include "engine/shared/bwt/blocks.h"
+#include "engine/shared/bwt/search.h"
+
+/* The places of the options in their table. */
+enum {
+    OPTION_CODING,
+    OPTION_ARITY,
+    OPTION_K,
+    OPTION_SAMPLE
+};
+
+enum {
+    CODING_BLOCK,
+    CODING_HUFFMAN,
+    CODING_KZ
+};
+
+enum {
+    LEAST_UNPACK_MEMORY = 1 << 20
+};
+
+static const struct kind_option fm_options[] = {
+    {.about = {"coding", "block|huffman|kz", "block", "block is the smallest and the fastest"},
+     .type = OPTION_CHOICE},
+    {.about = {"arity", "2|4|8|16", "2", "values of a digit, for coding=huffman"},
+     .type = OPTION_CHOICE},
+    {.about = {"k", "N", "2", "ones that head a codeword, 1 to 5, for coding=kz"},
+     .type = OPTION_NUMBER,
+     .least = 1,
+     .most = 5},
+    {.about = {"sample", "N", "32", "text bytes for each stored position; 0 only counts"},
+     .type = OPTION_NUMBER,
+     .most = SAMPLE_MOST},
+};
+
+struct fm {
+    const struct transform *bwt;
+    struct samples samples;
+};
+
+static bool in_blocks(const uint64_t *options)
+{
+    return options[OPTION_CODING] == CODING_BLOCK;
+}
+
+static struct coding coding_of(const uint64_t *options)
+{
+    if (options[OPTION_CODING] == CODING_KZ)
+        return (struct coding){.width = 1, .header = options[OPTION_K]};
+    return (struct coding){.width = options[OPTION_ARITY] + 1};
+}
+
+static void fm_imply_options(uint64_t *options, uint32_t given)
+{
+    if (given & 1u << OPTION_CODING)
+        return;
+    if (given & 1u << OPTION_ARITY)
+        options[OPTION_CODING] = CODING_HUFFMAN;
+    else if (given & 1u << OPTION_K)
+        options[OPTION_CODING] = CODING_KZ;
+}
+
+/* Only a value other than the default shows that the user meant something by it. */
+static int fm_check_options(const uint64_t *options)
+{
+    if (options[OPTION_ARITY] != 0 && options[OPTION_CODING] != CODING_HUFFMAN)
+        return error_set(ERROR_ARGUMENT, "option arity needs coding=huffman");
+    if (options[OPTION_K] != 2 && options[OPTION_CODING] != CODING_KZ)
+        return error_set(ERROR_ARGUMENT, "option k needs coding=kz");
+    return 0;
+}
+
+/* A line number then costs about as many steps as a line. */
+static struct kind_traits fm_traits(const uint64_t *options)
+{
+    uint64_t sample = options[OPTION_SAMPLE];
+    uint64_t step = sample ? (uint64_t)4 << bit_length(sample) : UINT64_MAX;
+    return (struct kind_traits){.count_only = !sample,
+                                .line_step = min_u64(max_u64(step, 256), 32768)};
+}
+
+/* ---- Building ------------------------------------------------------------------------------ */
+
+static struct suffix_request block_request(uint64_t n, uint64_t sample)
+{
+    return (struct suffix_request){.columns = BACKWARD_COLUMNS, .spare = blocks_memory(n, sample)};
+}
+
+static uint64_t fm_segment_size(const struct kind_means *means)
+{
+    if (!in_blocks(means->options))
+        return digits_segment_size(coding_of(means->options), means->memory);
+    uint64_t size = suffix_order_segment_size(means->memory, BACKWARD_COLUMNS);
+    while (size && blocks_memory(size, means->options[OPTION_SAMPLE]) > means->memory / 4 * 3)
+        size /= 2;
+    return size;
+}
+
+static struct kind_estimate fm_estimate(const struct kind_means *means, uint64_t n)
+{
+    uint64_t sample = means->options[OPTION_SAMPLE];
+    uint64_t memory = means->memory - min_u64(means->memory, samples_memory(n));
+    struct kind_estimate estimate = {.index_bytes = n / 4};
+    if (in_blocks(means->options)) {
+        struct suffix_request request = block_request(n, sample);
+        suffix_order_estimate(n, memory, &request, &estimate.memory, &estimate.scratch_bytes);
+        estimate.memory = max_u64(estimate.memory, request.spare);
+    } else {
+        estimate = digits_estimate(coding_of(means->options), memory, n);
+    }
+    estimate.memory += samples_memory(n);
+    estimate.scratch_bytes += samples_scratch(n, sample);
+    estimate.index_bytes += samples_bytes(n, sample);
+    return estimate;
+}
+
+static int build_blocks(const struct job *job, struct samples_writer *samples)
+{
+    struct suffix_request request = block_request(job->length, samples->step);
+    request.progress = progress_part(job->progress, 0, 0.8);
+    struct suffix_order *order;
+    TRY(suffix_order_build(job, &request, &order));
+    uint64_t primary;
+    int code = blocks_write(job, order, samples, progress_part(job->progress, 0.8, 0.99), &primary);
+    suffix_order_close(order);
+    return code ? code : samples_end(samples, job->length, primary);
+}
+
+static int fm_build(struct job *job)
+{
+    struct samples_writer samples;
+    int code = samples_begin(&samples, job, job->options[OPTION_SAMPLE]);
+    if (!code)
+        code = in_blocks(job->options) ? build_blocks(job, &samples)
+                                       : digits_write(job, coding_of(job->options), &samples);
+    samples_close(&samples);
+    return code;
+}
+
+/* ---- Queries ------------------------------------------------------------------------------- */
+
+/* What unpacked blocks may take, if all that is loaded is to stay within 2.5 times the segment. */
+static uint64_t unpack_memory(struct task *task, const struct segment *segment)
+{
+    uint64_t size = 0;
+    for (size_t i = 0; i < segment->section_count; i++)
+        size += segment->sections[i].size;
+    uint64_t freed = segment_section(task, segment, BLOCKS_NAME, BLOCKS_VERSION, BLOCK_BYTES)->size;
+    return max_u64(size + size / 2 + freed, LEAST_UNPACK_MEMORY);
+}
+
+static void *fm_open(struct task *task, struct segment *segment, const uint64_t *options,
+                     uint64_t n)
+{
+    struct fm *fm = segment_alloc(task, segment, 1, sizeof *fm);
+    samples_open(task, segment, n, options[OPTION_SAMPLE], &fm->samples);
+    if (in_blocks(options))
+        fm->bwt = blocks_open(task, segment, n, unpack_memory(task, segment));
+    else
+        fm->bwt = digits_open(task, segment, n, coding_of(options), fm->samples.step != 0);
+    section_require(task, fm->samples.section, fm->bwt->marks == fm->samples.positions.count,
+                    "marks and positions differ in number");
+    return fm;
+}
+
+static uint64_t fm_count(struct task *task, const void *self, const uint8_t *pattern, size_t m)
+{
+    const struct fm *fm = self;
+    struct search search = search_rows(task, fm->bwt, pattern, m);
+    return search_count(task, fm->bwt, &search);
+}
+
+static void fm_count_many(struct task *task, const void *self, const quire_pattern *patterns,
+                          size_t n, uint64_t *counts)
+{
+    search_count_many(task, ((const struct fm *)self)->bwt, patterns, n, counts);
+}
+
+static void fm_locate(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+                      struct hits *hits)
+{
+    const struct fm *fm = self;
+    if (!fm->samples.step)
+        task_fail(task, ERROR_UNSUPPORTED, "an index built with sample=0 cannot locate");
+    struct search search = search_rows(task, fm->bwt, pattern, m);
+    task_purpose(task, PURPOSE_LOCATE);
+    walk_locate(task, fm->bwt, &fm->samples, &search, m, hits);
+}
+
+static void fm_extract_many(struct task *task, const void *self, const struct text_range *ranges,
+                            size_t n)
+{
+    const struct fm *fm = self;
+    walk_extract(task, fm->bwt, &fm->samples, ranges, n);
+}
+
+static void fm_extract(struct task *task, const void *self, uint64_t from, size_t length,
+                       uint8_t *out)
+{
+    fm_extract_many(task, self, &(struct text_range){from, length, out}, 1);
+}
+
+static void fm_decode(struct task *task, const void *self, uint64_t from, uint64_t end,
+                      struct text_sink *sink)
+{
+    const struct fm *fm = self;
+    walk_decode(task, fm->bwt, &fm->samples, from, end, sink);
+}
+
+static void fm_verify(struct task *task, const void *self)
+{
+    const struct fm *fm = self;
+    fm->bwt->ops->verify(task, fm->bwt);
+    samples_verify(task, &fm->samples, fm->bwt->rows);
+}
+
+/* A walk meets only the codewords in use, and a search would believe any other as well. */
+static void verify_alphabet(struct task *task, const struct fm *fm)
+{
+    uint64_t total = 0;
+    for (unsigned c = 0; c < 256; c++)
+        total += fm_count(task, fm, &(uint8_t){c}, 1);
+    section_require(task, fm->bwt->section, total == fm->samples.n,
+                    "the counts of its bytes do not add up to the text");
+}
+
+static void fm_verify_deep(struct task *task, const void *self)
+{
+    const struct fm *fm = self;
+    verify_alphabet(task, fm);
+    walk_verify(task, fm->bwt, &fm->samples);
+}
+
+const struct kind fm_kind = {
+    .name = "fm",
+    .summary =
+        "the smallest index: under half the text, and a read for each byte searched or shown",
+    .options = fm_options,
+    .option_count = sizeof fm_options / sizeof *fm_options,
+    .imply_options = fm_imply_options,
+    .check_options = fm_check_options,
+    .traits = fm_traits,
+    .segment_size = fm_segment_size,
+    .estimate = fm_estimate,
+    .build = fm_build,
+    .open = fm_open,
+    .count = fm_count,
+    .locate = fm_locate,
+    .extract = fm_extract,
+    .decode = fm_decode,
+    .count_many = fm_count_many,
+    .extract_many = fm_extract_many,
+    .verify = fm_verify,
+    .verify_deep = fm_verify_deep,
+};

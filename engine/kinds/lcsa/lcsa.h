@@ -1,0 +1,41 @@
+/* An open lcsa segment, and the operations that its kind is made of. */
+#ifndef QUIRE_ENGINE_KINDS_LCSA_LCSA_H
+#define QUIRE_ENGINE_KINDS_LCSA_LCSA_H
+
+#include "engine/kind.h"
+#include "engine/kinds/lcsa/directory.h"
+#include "engine/kinds/lcsa/forest.h"
+#include "layout/succinct/prefix_code.h"
+#include "layout/text/text_store.h"
+
+struct lcsa {
+    uint64_t n;
+    enum lcsa_search search;
+    const struct section *pages;
+    struct block_format format;
+    struct forest forest;
+    struct directory directory;
+    const struct text_store *text;
+    const struct transform *bwt; /* for SEARCH_FM */
+    struct classes classes;
+    struct prefix_decoder codes[STREAMS];
+};
+
+int lcsa_build(struct job *job);
+uint64_t lcsa_segment_size(const struct kind_means *means);
+struct kind_estimate lcsa_estimate(const struct kind_means *means, uint64_t n);
+
+/*
+ * The rows that start with a pattern. With keys that is one suffix page and a few places in the
+ * text, or two pages and no text, unless the pattern is longer than DEPTH_CAP.
+ */
+struct rows lcsa_search(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern,
+                        size_t m);
+
+/* Hands over the positions of some rows, which come from the pages that hold them and no others. */
+void lcsa_report(struct task *task, const struct lcsa *lcsa, struct rows rows, struct hits *hits);
+
+void lcsa_verify(struct task *task, const void *self);
+void lcsa_verify_deep(struct task *task, const void *self);
+
+#endif

@@ -1,0 +1,137 @@
+/* The slp kind's table of operations, its options and its plans. */
+#include "engine/kinds/slp/build.h"
+#include "engine/kinds/slp/occurrences.h"
+#include "engine/kinds/slp/primary.h"
+#include "engine/kinds/slp/users.h"
+#include "engine/kinds/slp/verify.h"
+#include "engine/shared/grammar/lz77_parse.h"
+
+enum {
+    /*
+     * Bytes that a build takes for each byte of text. Plans are for a collection in which a sixth
+     * of the text is distinct; a text with more is cut when its build runs out of memory.
+     */
+    REPAIR_MEMORY = 6,
+    BALANCED_MEMORY = 14,
+    FIXED_MEMORY = 1 << 20,
+
+    /* A locate that wants few hits climbs, unless propagation takes few steps for each. */
+    FEW_WANTED = 8,
+    STEPS_PER_HIT = 32
+};
+
+static const struct kind_option options[] = {
+    [SLP_GRAMMAR] = {{"grammar", "repair|balanced", "repair",
+                      "Re-Pair, which is smaller, or a grammar of logarithmic height from LZ77"},
+                     OPTION_CHOICE,
+                     0,
+                     0},
+    [SLP_SEARCH] = {{"search", "binary|patricia", "patricia",
+                     "binary search, which takes no space, or Patricia trees, which are faster"},
+                    OPTION_CHOICE,
+                    0,
+                    0},
+};
+
+static struct kind_traits traits(const uint64_t *values)
+{
+    (void)values;
+    return (struct kind_traits){.wants_one_segment = true, .line_step = 1024};
+}
+
+static uint64_t memory_per_byte(const struct kind_means *means)
+{
+    return means->options[SLP_GRAMMAR] == SLP_REPAIR ? REPAIR_MEMORY : BALANCED_MEMORY;
+}
+
+static uint64_t segment_size(const struct kind_means *means)
+{
+    uint64_t size = (means->memory - min_u64(means->memory, FIXED_MEMORY)) / memory_per_byte(means);
+    return means->options[SLP_GRAMMAR] == SLP_REPAIR ? size : min_u64(size, LZ77_MOST_TEXT);
+}
+
+static struct kind_estimate estimate(const struct kind_means *means, uint64_t n)
+{
+    return (struct kind_estimate){.memory = FIXED_MEMORY + n * memory_per_byte(means),
+                                  .index_bytes = n / 4};
+}
+
+static void *open_index(struct task *task, struct segment *segment, const uint64_t *values,
+                        uint64_t n)
+{
+    struct slp *slp = segment_alloc(task, segment, 1, sizeof *slp);
+    grammar_text_open(task, segment, n, &slp->text);
+    relation_open(task, segment, "grid", &slp->grid);
+    slp_require(task, slp,
+                slp->grid.pairs ==
+                    slp->text.rules.symbols - GRAMMAR_TERMINALS + slp->text.sequence.count,
+                "the grid does not fit the grammar");
+    slp->search = values[SLP_SEARCH];
+    for (enum slp_side side = SLP_LEFT; slp->search == SLP_PATRICIA && side < SLP_SIDES; side++) {
+        patricia_open(task, segment, slp_tree_name(side), &slp->trees[side]);
+        slp_require(task, slp, slp->trees[side].count == slp_line_count(slp, side),
+                    "a Patricia tree does not fit the grid");
+    }
+    users_open(task, segment, slp);
+    return slp;
+}
+
+static void note_existence(struct task *task, struct primary_sink *sink, const uint32_t *labels,
+                           size_t count, uint32_t split)
+{
+    (void)task, (void)labels, (void)count, (void)split;
+    sink->satisfied = true;
+}
+
+/* Every rule is used, so one primary occurrence is proof. */
+static bool exists(struct task *task, const void *self, const uint8_t *pattern, size_t m)
+{
+    struct primary_sink sink = {note_existence, false};
+    slp_find_primary(task, self, pattern, m, &sink);
+    return sink.satisfied;
+}
+
+static uint64_t count(struct task *task, const void *self, const uint8_t *pattern, size_t m)
+{
+    return slp_count(task, self, pattern, m);
+}
+
+static void locate(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+                   struct hits *hits)
+{
+    const struct slp *slp = self;
+    struct outlet outlet = {slp, hits, slp->text.length - m, 0};
+    uint64_t steps = min_u64(hits->wanted, UINT64_MAX / STEPS_PER_HIT) * STEPS_PER_HIT;
+    if (hits->wanted <= FEW_WANTED || !slp_locate_propagating(task, &outlet, pattern, m, steps))
+        slp_locate_climbing(task, &outlet, pattern, m);
+}
+
+static void extract(struct task *task, const void *self, uint64_t from, size_t length, uint8_t *out)
+{
+    grammar_text_extract(task, &((const struct slp *)self)->text, from, length, out);
+}
+
+static void decode(struct task *task, const void *self, uint64_t from, uint64_t end,
+                   struct text_sink *sink)
+{
+    grammar_text_decode(task, &((const struct slp *)self)->text, from, end, sink);
+}
+
+const struct kind slp_kind = {
+    .name = "slp",
+    .summary = "a grammar: small on versioned collections, and counts without listing",
+    .options = options,
+    .option_count = sizeof options / sizeof *options,
+    .traits = traits,
+    .segment_size = segment_size,
+    .estimate = estimate,
+    .build = slp_build,
+    .open = open_index,
+    .count = count,
+    .locate = locate,
+    .extract = extract,
+    .decode = decode,
+    .exists = exists,
+    .verify = slp_verify,
+    .verify_deep = slp_verify_deep,
+};

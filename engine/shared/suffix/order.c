@@ -1,0 +1,193 @@
+/*
+ * An order in memory is the text and its suffix array. The other columns are worked out as rows
+ * are read, on the reader's thread: they all come from the text around the row's position, which is
+ * one cache miss, and the cap on LCPs bounds the work.
+ */
+#include "engine/shared/suffix/order.h"
+
+#include <inttypes.h>
+
+#include "engine/shared/suffix/external.h"
+#include "engine/shared/suffix/prefix.h"
+#include "engine/shared/suffix/sort.h"
+#include "io/base/machine.h"
+
+enum {
+    ROWS_AHEAD = 16, /* how far prefetching runs ahead */
+    SMALL_ALLOCATIONS = 4096,
+    LEAST_HELPED = 1 << 20,  /* text that is worth a second thread */
+    ENGINE_MEMORY = 16 << 20 /* about what the user's budget has that the pool's lacks */
+};
+
+struct suffix_order {
+    struct pool *pool;
+    uint64_t length;
+    unsigned columns, lcp_cap;
+    uint8_t *text; /* NULL if the order is on disk */
+    struct suffix_array array;
+    struct external_order external;
+};
+
+static uint64_t bytes_in_memory(uint64_t n)
+{
+    return n + suffix_array_bytes(n) + SMALL_ALLOCATIONS;
+}
+
+static bool fits_in_memory(uint64_t n, uint64_t memory, uint64_t spare)
+{
+    return spare <= memory && bytes_in_memory(n) <= memory - spare;
+}
+
+struct memory_sort {
+    const struct job *job;
+    const struct suffix_request *request;
+    struct suffix_order *order;
+};
+
+static int sort_or_help(void *context, uint64_t is_helper, unsigned thread)
+{
+    (void)thread;
+    const struct memory_sort *sort = context;
+    struct suffix_order *order = sort->order;
+    if (!is_helper) {
+        TRY(job_load_text(sort->job, &order->text));
+        return suffix_array_sort(order->array, order->text, order->length);
+    }
+    pool_populate(order->array.items);
+    return sort->request->meanwhile ? sort->request->meanwhile(sort->request->context) : 0;
+}
+
+static int build_in_memory(const struct job *job, const struct suffix_request *request,
+                           struct suffix_order *order)
+{
+    TRY(progress_report(request->progress, "sorting", 0, 1));
+    TRY(suffix_array_new(job->pool, job->length, &order->array));
+    struct memory_sort sort = {job, request, order};
+    TRY(parallel_each(job->length > LEAST_HELPED ? job->threads : 1, 2, sort_or_help, &sort));
+    return progress_report(request->progress, "sorting", 1, 1);
+}
+
+static int build(const struct job *job, const struct suffix_request *request,
+                 struct suffix_order *order)
+{
+    uint64_t memory = pool_room(job->pool);
+    if (fits_in_memory(job->length, memory, request->spare))
+        return build_in_memory(job, request, order);
+    struct sort_plan plan;
+    if (sort_plan_make(job->length, memory, job->threads, &plan))
+        return external_build(job, request, &plan, &order->external);
+    return error_set(ERROR_BUDGET,
+                     "the memory limit is too small: %" PRIu64
+                     " bytes of text cannot be sorted in %" PRIu64,
+                     job->length, memory);
+}
+
+int suffix_order_build(const struct job *job, const struct suffix_request *request,
+                       struct suffix_order **order)
+{
+    *order = NULL;
+    if (request->columns & SUFFIX_LCP && request->lcp_cap > SUFFIX_LCP_CAP)
+        return error_set(ERROR_ARGUMENT, "the cap on LCPs is %u, but can be at most %d",
+                         request->lcp_cap, SUFFIX_LCP_CAP);
+    struct suffix_order *made;
+    POOL_NEW(job->pool, made, 1);
+    *made = (struct suffix_order){.pool = job->pool,
+                                  .length = job->length,
+                                  .columns = request->columns,
+                                  .lcp_cap = request->lcp_cap};
+    int code = build(job, request, made);
+    if (code)
+        suffix_order_close(made);
+    else
+        *order = made;
+    return code;
+}
+
+static void read_lcps(const struct suffix_order *order, uint64_t first, size_t count,
+                      const struct suffix_rows *rows)
+{
+    const uint8_t *text = order->text;
+    struct suffix_array array = order->array;
+    uint64_t n = order->length, cap = order->lcp_cap;
+    uint64_t before = first ? suffix_array_get(array, first - 1) : n;
+    size_t lcp = 0;
+    for (size_t i = 0; i < count; i++) {
+        prefetch_prefix(text + suffix_array_get(array, min_u64(first + i + ROWS_AHEAD, n - 1)),
+                        lcp);
+        uint64_t position = suffix_array_get(array, first + i);
+        uint64_t limit = min_u64(cap, n - max_u64(before, position));
+        lcp = common_prefix(text + before, text + position, limit);
+        if (rows->lcp)
+            rows->lcp[i] = (uint16_t)lcp;
+        if (rows->branch)
+            rows->branch[i] = text[position + lcp];
+        before = position;
+    }
+}
+
+static void read_bwt(const struct suffix_order *order, uint64_t first, size_t count, uint8_t *bwt)
+{
+    const uint8_t *text = order->text;
+    struct suffix_array array = order->array;
+    uint64_t n = order->length;
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(text + suffix_array_get(array, min_u64(first + i + ROWS_AHEAD, n - 1)));
+        uint64_t position = suffix_array_get(array, first + i);
+        bwt[i] = text[(position ? position : n) - 1];
+    }
+}
+
+int suffix_order_read(const struct suffix_order *order, uint64_t first, size_t count,
+                      const struct suffix_rows *rows)
+{
+    if (first > order->length || count > order->length - first)
+        return error_set(ERROR_ARGUMENT, "rows past the end of a suffix order were asked for");
+    unsigned columns = (rows->position ? SUFFIX_POSITION : 0) |
+                       (rows->lcp || rows->branch ? SUFFIX_LCP : 0) | (rows->bwt ? SUFFIX_BWT : 0);
+    if (columns & ~order->columns)
+        return error_set(ERROR_ARGUMENT, "a suffix order was built without a column that is read");
+    if (!order->text)
+        return external_read(&order->external, first, count, rows);
+    if (rows->position)
+        for (size_t i = 0; i < count; i++)
+            rows->position[i] = suffix_array_get(order->array, first + i);
+    if (rows->lcp || rows->branch)
+        read_lcps(order, first, count, rows);
+    if (rows->bwt)
+        read_bwt(order, first, count, rows->bwt);
+    return 0;
+}
+
+void suffix_order_discard(struct suffix_order *order, uint64_t end)
+{
+    external_discard(&order->external, min_u64(end, order->length));
+}
+
+const uint8_t *suffix_order_text(const struct suffix_order *order)
+{
+    return order->text;
+}
+
+void suffix_order_close(struct suffix_order *order)
+{
+    if (!order)
+        return;
+    external_close(&order->external);
+    pool_free(order->pool, order->array.items);
+    pool_free(order->pool, order->text);
+    pool_free(order->pool, order);
+}
+
+uint64_t suffix_order_segment_size(uint64_t memory, unsigned columns)
+{
+    (void)columns;
+    return 4 * min_u64(memory + min_u64(memory, ENGINE_MEMORY), PLAN_LENGTH_MAX / 4);
+}
+
+void suffix_order_estimate(uint64_t n, uint64_t memory, const struct suffix_request *request,
+                           uint64_t *peak_memory, uint64_t *scratch_bytes)
+{
+    bool fits = fits_in_memory(n, memory, request->spare);
+    *peak_memory = fits ? bytes_in_memory(n) + request->spare : memory;
+    *scratch_bytes = fits ? 0 : sort_scratch_bytes(n, request->columns);
+}
