@@ -1,6 +1,6 @@
-# The parsers in formats/ work on buffers alone and need nothing else, so that tests and fuzzers
+# The parsers in lib/formats/ work on buffers alone and need nothing else, so that tests and fuzzers
 # can link them by themselves.
-file(GLOB format_sources CONFIGURE_DEPENDS formats/*.c)
+file(GLOB format_sources CONFIGURE_DEPENDS lib/formats/*.c)
 add_library(quire_formats STATIC ${format_sources})
 target_include_directories(quire_formats PUBLIC ${PROJECT_SOURCE_DIR})
 
@@ -9,8 +9,8 @@ pkg_check_modules(ARCHIVE REQUIRED libarchive zlib)
 pkg_check_modules(PCRE2 REQUIRED IMPORTED_TARGET libpcre2-8)
 
 # The library is linked statically: a query takes less time than loading a shared object does.
-file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS
-     main.c advise*.c advise/*.c cli/*.c commands/*.c grep/*.c input/*.c)
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS command/*.c lib/*.c)
+list(REMOVE_ITEM command_sources ${format_sources})
 add_executable(quire ${command_sources})
 target_include_directories(quire PRIVATE ${ARCHIVE_INCLUDE_DIRS})
 target_link_libraries(quire PRIVATE quire_formats quire_static PkgConfig::PCRE2 ${CMAKE_DL_LIBS})

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/formats/buffer.h"
+#include "tools/lib/formats/buffer.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 

@@ -1,8 +1,8 @@
 /* Telling and converting encodings, and the other functions that look at a file's raw bytes. */
 #include "tests/trust/fuzz.h"
-#include "tools/formats/detector.h"
-#include "tools/formats/escape.h"
-#include "tools/formats/packing.h"
+#include "tools/lib/formats/detector.h"
+#include "tools/lib/formats/escape.h"
+#include "tools/lib/formats/packing.h"
 
 static uint32_t detect(const uint8_t *bytes, size_t size, size_t piece)
 {

@@ -3,7 +3,7 @@
  * called in order, and where the file is cut into pieces must make no difference.
  */
 #include "tests/trust/fuzz.h"
-#include "tools/formats/records.h"
+#include "tools/lib/formats/records.h"
 
 struct transcript {
     struct buffer text;

@@ -1,6 +1,6 @@
 /* grep's patterns, in each syntax, and the literals that are drawn from them. */
 #include "tests/trust/fuzz.h"
-#include "tools/formats/regex.h"
+#include "tools/lib/formats/regex.h"
 
 static void check_clause(const struct literal_set *clause)
 {

@@ -1,0 +1,228 @@
+/* build and add, which differ only in how the builder starts. */
+#include "tools/command/change.h"
+#include "tools/command/cli/interrupt.h"
+#include "tools/command/cli/report.h"
+#include "tools/lib/input/ingest.h"
+
+struct settings {
+    struct change change;
+    struct ingest_options input;
+    struct buffer kind_options;
+    bool adding;
+    bool replacing; /* an index that works */
+};
+
+static bool is_index(const char *path)
+{
+    quire_index *index = NULL;
+    bool opened = quire_open(path, NULL, &index) == QUIRE_OK;
+    quire_close(index);
+    return opened;
+}
+
+static bool gather(struct settings *settings, struct ingest *ingest, quire_builder *builder)
+{
+    struct change *change = &settings->change;
+    if (!ingest_start(ingest, &settings->input, builder, change->path) || !ingest_measure(ingest) ||
+        !change_plan(change, builder, ingest->expected_bytes))
+        return false;
+    bool read = ingest_read(ingest);
+    bool may_omit = !settings->replacing || settings->input.convert.keep_going;
+    if (read && (may_omit || ingest_omissions(ingest) == 0))
+        return !interrupted();
+    if (!interrupted() && ingest_omissions(ingest) > 0)
+        complain("nothing was written to %s; --keep-going would index what can be read",
+                 change->path);
+    return false;
+}
+
+static void sum_up(const struct settings *settings, const struct ingest *ingest)
+{
+    uint64_t added = ingest->converter.intake.count;
+    uint64_t omissions = ingest_omissions(ingest);
+    ingest_remark(ingest);
+    if (omissions > 0)
+        complain("%s is incomplete, because of the %s fault%s named above", settings->change.path,
+                 count_label(omissions).text, plural(omissions));
+    if (settings->adding && !settings->change.quiet)
+        remark("%s document%s added, %s file%s replaced, %s unchanged", count_label(added).text,
+               plural(added), count_label(ingest->replaced_files).text,
+               plural(ingest->replaced_files), count_label(ingest->unchanged_files).text);
+    else if (!settings->adding && added == 0)
+        remark("the input holds no documents, so the index is empty");
+}
+
+static int fill(struct settings *settings, quire_builder *builder)
+{
+    struct ingest ingest;
+    bool gathered = gather(settings, &ingest, builder);
+    bool changes = !settings->adding || ingest.converter.intake.count || ingest.replaced_files;
+    ingest_free(&ingest); /* it reads the builder's base */
+    if (!gathered || !changes)
+        quire_builder_abandon(builder);
+    else
+        gathered = change_succeeded(quire_builder_finish(builder, NULL, NULL));
+    if (!gathered)
+        return change_end(&settings->change, STATUS_ERROR);
+
+    sum_up(settings, &ingest);
+    if (changes)
+        change_sum_up(&settings->change, settings->adding ? "updated" : "built");
+    return ingest_omissions(&ingest) ? STATUS_ERROR : STATUS_DONE;
+}
+
+static int make(const struct command *command, struct settings *settings, char **paths, int count)
+{
+    struct change *change = &settings->change;
+    struct ingest_options *input = &settings->input;
+    if (count == 0 && input->paths.files.count == 0)
+        return usage_error(command,
+                           "nothing to index: name files, folders, or - for standard input");
+    if (input->convert.field && input->convert.format != FORMAT_JSONL)
+        return usage_error(command, "--field needs --format jsonl");
+    if (!name_list_load(&input->paths, paths, count))
+        return STATUS_ERROR;
+
+    settings->replacing = change->force && is_index(change->path);
+    change_start(change);
+    quire_builder *builder;
+    quire_status status = settings->adding
+                              ? quire_builder_open(change->path, &change->library, &builder)
+                              : quire_builder_create(change->path, &change->library, &builder);
+    return change_succeeded(status) ? fill(settings, builder) : change_end(change, STATUS_ERROR);
+}
+
+extern const struct command build_command, add_command;
+
+static int run_build(struct settings *settings, char **operands, int count)
+{
+    if (!settings->change.path)
+        return usage_error(&build_command, "-o must name the index to make");
+    settings->change.library.options = (const char *)settings->kind_options.bytes;
+    return make(&build_command, settings, operands, count);
+}
+
+static int run_add(struct settings *settings, char **operands, int count)
+{
+    if (count == 0)
+        return usage_error(&add_command, "an index and something to add are needed");
+    settings->change.path = operands[0];
+    settings->adding = true;
+    return make(&add_command, settings, operands + 1, count - 1);
+}
+
+static int run(const struct command *command, int argc, char **argv,
+               int (*work)(struct settings *, char **, int))
+{
+    struct settings settings = {.change = CHANGE_INIT};
+    int operands = options_parse(command, argc, argv, &settings);
+    int status = operands < 0 ? STATUS_ERROR : work(&settings, argv, operands);
+    name_list_free(&settings.input.paths);
+    filter_free(&settings.input.filter);
+    buffer_release(&settings.kind_options);
+    return status;
+}
+
+static int build(int argc, char **argv)
+{
+    return run(&build_command, argc, argv, run_build);
+}
+
+static int add(int argc, char **argv)
+{
+    return run(&add_command, argc, argv, run_add);
+}
+
+/* ---- Tables ------------------------------------------------------------------------------- */
+
+static bool add_kind_option(const struct option_spec *option, const char *value, void *member)
+{
+    (void)option;
+    struct buffer *options = member;
+    if (options->length > 0)
+        buffer_add_byte(options, ' ');
+    buffer_add_text(options, value);
+    return buffer_text(options) || complain_memory();
+}
+
+static const struct option_spec kind_options[] = {
+    {'k', "kind", "KIND", "the kind of index, from those below (default: lcsa)",
+     OPTION_TEXT(struct settings, change.library.kind)},
+    {'O', "option", "KEY=VALUE", "an option of the kind; may be repeated",
+     OPTION_CALL(struct settings, kind_options, add_kind_option, 0)},
+    {0, "page-size", "SIZE", "the unit of reading: a power of two from 4K (the default) to 256K",
+     OPTION_SIZE(struct settings, change.library.page_size)},
+    {0},
+};
+
+static const struct option_spec walk_options[] = {
+    {'L', "follow", NULL, "follow symbolic links inside folders too, as grep -R does",
+     OPTION_FLAG(struct settings, input.follow_links)},
+    {0},
+};
+
+#define INPUT_GROUPS                                                                               \
+    {"Resources", change_resource_specs, offsetof(struct settings, change)},                       \
+        FILTER_OPTION_GROUP(struct settings, input.filter), {NULL, walk_options, 0},               \
+        NAME_LIST_OPTION_GROUP(struct settings, input.paths),                                      \
+    {                                                                                              \
+        "Reading files", convert_option_specs, offsetof(struct settings, input.convert)            \
+    }
+
+static const struct option_group build_groups[] = {
+    {"The index", change_target_specs, offsetof(struct settings, change)},
+    {NULL, kind_options, 0},
+    INPUT_GROUPS,
+    {0},
+};
+
+static const struct example build_examples[] = {
+    {"quire build -o linux.quire --memory 512M --exclude-dir .git linux",
+     "Index a source tree within half a gigabyte of memory."},
+    {"quire build -o web.quire --format jsonl --field text shard-*.jsonl.zst",
+     "Index one field of each record of compressed JSON Lines."},
+    {"quire build -o genomes.quire -k fm --format fasta genomes.fa",
+     "Make a smaller index of sequences, with matches that run across wrapped lines."},
+    {"find logs -mtime +30 -type f -print0 | quire build -o old.quire -0 -T -",
+     "Index the files that another program chooses."},
+    {0},
+};
+
+const struct command build_command = {
+    .name = "build",
+    .summary = "make an index of files and folders",
+    .usage = "-o INDEX [OPTION]... PATH...",
+    .description =
+        "Index files, folders, and standard input for -. Each file is a document, named as grep -r "
+        "would name it and stored byte for byte. Links inside folders and empty folders are not "
+        "stored. gzip, zstd, xz, bzip2, tar and zip files are unpacked, one level deep, into "
+        "documents named ARCHIVE/MEMBER.\n"
+        "The index appears all at once, or not at all. If a build is interrupted, running it again "
+        "goes on from the segments that were finished. A file inside a folder that cannot be "
+        "opened "
+        "is named and left out, and the exit status is 2; any other fault in the input stops the "
+        "build.",
+    .groups = build_groups,
+    .examples = build_examples,
+    .run = build,
+};
+
+static const struct example add_examples[] = {
+    {"quire add logs.quire logs", "Take in what is new or changed in a folder."},
+    {"quire add web.quire --format jsonl shard-9.jsonl", "Add more records."},
+    {0},
+};
+
+const struct command add_command = {
+    .name = "add",
+    .summary = "add or replace documents",
+    .usage = "[OPTION]... INDEX PATH...",
+    .description =
+        "Add documents to an index, as new segments. A file that the index has already is skipped "
+        "if it is unchanged, and replaced otherwise; so running add again over a folder is a cheap "
+        "refresh. Files that no longer exist stay in the index. Paths are read as by build, and "
+        "options such as --format must be given again.",
+    .groups = (const struct option_group[]){INPUT_GROUPS, {0}},
+    .examples = add_examples,
+    .run = add,
+};

@@ -1,0 +1,23 @@
+/* The hits of all of a plan's probes, by document and offset, in bounded memory. */
+#ifndef QUIRE_TOOLS_LIB_GREP_HIT_QUEUE_H
+#define QUIRE_TOOLS_LIB_GREP_HIT_QUEUE_H
+
+#include "tools/lib/grep/plan.h"
+
+/* Set the first three members and zero the rest. */
+struct hit_queue {
+    quire_index *index;
+    const struct plan *plan;
+    uint64_t limit; /* of hits for each probe, or QUIRE_ALL */
+
+    quire_hit *hits; /* those from `next` to `count` are waiting; the caller moves `next` on */
+    size_t next, count;
+    bool ended;
+    quire_cursor *cursor;
+};
+
+/* Makes some hits wait, unless there are no more. Returns NULL, or what went wrong. */
+const char *hit_queue_fill(struct hit_queue *queue);
+void hit_queue_free(struct hit_queue *queue);
+
+#endif

@@ -1,0 +1,299 @@
+/*
+ * Each clause of required literals gives a set of probes, and the set with the fewest hits wins.
+ *
+ * A literal is spelled in each encoding that the index holds and, with -i, in each mix of cases. Of
+ * those there are too many to try, but few occur. So probes grow a few letters at a time, and those
+ * that the index has never seen are dropped. Any prefix is a sound probe, so growing stops as soon
+ * as it would cost more than checking the hits that are left.
+ */
+#include "tools/lib/grep/plan.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/command/cli/report.h"
+#include "tools/lib/grep/characters.h"
+
+enum {
+    MOST_SPELLINGS = 8, /* that one probe turns into between two counts */
+    LONGEST_PROBE = 256,
+    USUAL_LINE = 64,
+    WIDEST_MARGIN = 1 << 20
+};
+
+/* The last is for the kinds that are not named. */
+static const struct kind_costs kinds[] = {
+    {"lcsa", 40000, 6000, 1, 128, true},
+    {"fm", 10000, 30000, 200, 40, false},
+    {"lz78", 40000, 20000, 100, 64, false},
+    {NULL, 100000, 40000, 100, 64, false},
+};
+
+/* A spelling of the start of a literal. */
+struct probe {
+    const uint8_t *rest; /* of the literal, up to its newline */
+    uint32_t encoding;
+    size_t at, length; /* in the set's bytes */
+    uint64_t hits;     /* QUIRE_NONE until counted */
+};
+
+struct probe_set {
+    struct buffer probes, bytes;
+    uint64_t hits;
+};
+
+struct planner {
+    quire_index *index;
+    const struct grep_settings *settings;
+    const struct kind_costs *kind;
+    uint32_t encodings; /* of the index's documents, if they matter */
+    uint64_t hit_cost;
+    uint64_t budget; /* what a scan would cost, less what planning has */
+};
+
+static struct probe *probes_of(const struct probe_set *set, size_t *count)
+{
+    *count = set->probes.length / sizeof(struct probe);
+    return (struct probe *)set->probes.bytes;
+}
+
+static void set_free(struct probe_set *set)
+{
+    buffer_release(&set->probes);
+    buffer_release(&set->bytes);
+}
+
+static bool is_complete(const struct probe *probe)
+{
+    return *probe->rest == '\n' || probe->length >= LONGEST_PROBE;
+}
+
+static bool is_ascii(const uint8_t *bytes, size_t length)
+{
+    while (length && bytes[length - 1] < 0x80)
+        length--;
+    return length == 0;
+}
+
+/* An empty probe for each literal and encoding. False if some literal cannot be converted. */
+static bool seed(const struct planner *planner, const struct literal_set *clause,
+                 struct probe_set *set)
+{
+    static const uint32_t encodings[] = {0, QUIRE_DOCUMENT_UTF16LE, QUIRE_DOCUMENT_UTF16BE,
+                                         QUIRE_DOCUMENT_WINDOWS_1252};
+    struct lines literals = {clause->text.bytes, clause->text.length, 0};
+    if (planner->encodings && utf8_valid_prefix(literals.bytes, literals.length) < literals.length)
+        return false;
+    for (size_t at = 0, end; at < literals.length; at = end) {
+        end = end_of_line(&literals, at);
+        uint32_t wanted = planner->encodings;
+        if (is_ascii(literals.bytes + at, end - at))
+            wanted &= ~QUIRE_DOCUMENT_WINDOWS_1252;
+        for (size_t i = 0; i < sizeof encodings / sizeof *encodings; i++) {
+            struct probe probe = {literals.bytes + at, encodings[i], 0, 0, QUIRE_NONE};
+            if (!encodings[i] || encodings[i] & wanted)
+                buffer_add(&set->probes, &probe, sizeof probe);
+        }
+    }
+    return true;
+}
+
+/* False if the encoding lacks the character. */
+static bool spell(uint32_t code, uint32_t encoding, struct buffer *out)
+{
+    uint8_t bytes[UTF8_MAX];
+    size_t length = character_write(code, bytes);
+    return encoding ? encoding_from_utf8(encoding, bytes, length, out)
+                    : buffer_add(out, bytes, length);
+}
+
+/* Adds to `set` at most `room` ways to go on from `probe`, whose bytes are in `word`. */
+static void extend(const struct grep_settings *settings, struct probe probe, struct buffer *word,
+                   size_t room, struct probe_set *set)
+{
+    uint32_t cases[MOST_CASES];
+    size_t count = 0, taken = 0;
+    probe.length = word->length;
+    if (!is_complete(&probe)) {
+        size_t left = (const uint8_t *)rawmemchr(probe.rest, '\n') - probe.rest;
+        taken = character_read(true, probe.rest, left, &cases[0]);
+        bool has_cases = settings->ignore_case && (settings->utf8 || cases[0] < 0x80);
+        count = has_cases ? character_cases(cases[0], cases) : 1;
+    }
+    if (count == 0 || count > room) {
+        probe.at = set->bytes.length;
+        buffer_add(&set->bytes, word->bytes, word->length);
+        buffer_add(&set->probes, &probe, sizeof probe);
+        return;
+    }
+    probe.rest += taken;
+    probe.hits = QUIRE_NONE;
+    for (size_t i = 0; i < count; i++) {
+        word->length = probe.length;
+        if (spell(cases[i], probe.encoding, word))
+            extend(settings, probe, word, room / count, set);
+    }
+}
+
+static bool extend_all(const struct grep_settings *settings, struct probe_set *set)
+{
+    struct probe_set longer = {0};
+    struct buffer word = {0};
+    size_t count;
+    const struct probe *probes = probes_of(set, &count);
+    for (size_t i = 0; i < count; i++) {
+        word.length = 0;
+        if (probes[i].length)
+            buffer_add(&word, set->bytes.bytes + probes[i].at, probes[i].length);
+        extend(settings, probes[i], &word, MOST_SPELLINGS, &longer);
+    }
+    bool failed = set->probes.failed || word.failed || longer.probes.failed || longer.bytes.failed;
+    buffer_release(&word);
+    set_free(set);
+    *set = longer;
+    return !failed || complain_memory();
+}
+
+static quire_pattern pattern_of(const struct probe_set *set, const struct probe *probe)
+{
+    return (quire_pattern){set->bytes.bytes + probe->at, probe->length};
+}
+
+/* Counts the probes that are new, and drops those with no hits. */
+static bool count_all(quire_index *index, struct probe_set *set)
+{
+    size_t count, asked = 0, kept = 0;
+    struct probe *probes = probes_of(set, &count);
+    quire_pattern *patterns = calloc(count + 1, sizeof *patterns);
+    uint64_t *hits = calloc(count + 1, sizeof *hits);
+    bool done = patterns && hits;
+    if (!done)
+        complain_memory();
+    for (size_t i = 0; done && i < count; i++)
+        if (probes[i].hits == QUIRE_NONE)
+            patterns[asked++] = pattern_of(set, &probes[i]);
+    done = done && succeeded(quire_count_batch(index, patterns, asked, hits, NULL));
+    set->hits = 0;
+    for (size_t i = 0, answer = 0; done && i < count; i++) {
+        if (probes[i].hits == QUIRE_NONE)
+            probes[i].hits = hits[answer++];
+        set->hits += probes[i].hits;
+        if (probes[i].hits)
+            probes[kept++] = probes[i];
+    }
+    set->probes.length = kept * sizeof *probes;
+    free(patterns);
+    free(hits);
+    return done;
+}
+
+static uint64_t times(uint64_t a, uint64_t b)
+{
+    return __builtin_mul_overflow(a, b, &a) ? UINT64_MAX : a;
+}
+
+/* set->hits stays QUIRE_NONE if the clause is of no use. */
+static bool study_clause(struct planner *planner, const struct literal_set *clause,
+                         struct probe_set *set)
+{
+    *set = (struct probe_set){.hits = QUIRE_NONE};
+    if (!seed(planner, clause, set))
+        return true;
+    for (;;) {
+        size_t count, growing = 0;
+        const struct probe *probes = probes_of(set, &count);
+        for (size_t i = 0; i < count; i++)
+            growing += !is_complete(&probes[i]);
+        uint64_t cost = growing * planner->kind->count_cost *
+                        (planner->settings->ignore_case ? MOST_SPELLINGS : 1);
+        if (!growing || cost > planner->budget || cost > times(set->hits, planner->hit_cost))
+            return !set->probes.failed || complain_memory();
+        planner->budget -= cost;
+        if (!extend_all(planner->settings, set) || !count_all(planner->index, set))
+            return false;
+    }
+}
+
+static bool adopt_probes(struct plan *plan, struct probe_set *set)
+{
+    const struct probe *probes = probes_of(set, &plan->probe_count);
+    if (!(plan->probes = calloc(plan->probe_count + 1, sizeof *plan->probes)))
+        return complain_memory();
+    for (size_t i = 0; i < plan->probe_count; i++)
+        plan->probes[i] = pattern_of(set, &probes[i]);
+    plan->scan = false;
+    plan->hits = set->hits;
+    plan->bytes = set->bytes;
+    set->bytes = (struct buffer){0};
+    return true;
+}
+
+static bool choose_probes(struct plan *plan, struct planner *planner,
+                          const struct required_literals *required)
+{
+    struct probe_set best = {.hits = QUIRE_NONE};
+    bool done = true;
+    for (size_t i = 0; done && i < required->count; i++) {
+        if (times(best.hits, planner->hit_cost) <= planner->kind->count_cost * MOST_SPELLINGS)
+            break;
+        struct probe_set set;
+        done = study_clause(planner, &required->clauses[i], &set);
+        set_free(set.hits < best.hits ? &best : &set);
+        if (set.hits < best.hits)
+            best = set;
+    }
+    if (done && best.hits != QUIRE_NONE && times(best.hits, planner->hit_cost) <= planner->budget)
+        done = adopt_probes(plan, &best);
+    set_free(&best);
+    return done;
+}
+
+static bool hits_are_matches(const struct planner *planner, const struct query *query)
+{
+    const struct grep_settings *settings = query->settings;
+    const struct buffer *patterns = &settings->patterns;
+    return query->fixed && !settings->ignore_case && !settings->words && !settings->whole_lines &&
+           !(planner->encodings & ENCODING_UTF16) && patterns->length <= LONGEST_PROBE &&
+           is_ascii(patterns->bytes, patterns->length) &&
+           !memchr(patterns->bytes, 0, patterns->length);
+}
+
+static size_t margin(const struct kind_costs *kind, uint64_t lines)
+{
+    return lines < WIDEST_MARGIN / USUAL_LINE ? kind->margin + lines * USUAL_LINE : WIDEST_MARGIN;
+}
+
+bool plan_make(struct plan *plan, quire_index *index, const struct query *query)
+{
+    const struct grep_settings *settings = query->settings;
+    const quire_info *info = quire_get_info(index);
+    const struct kind_costs *kind = kinds;
+    while (kind->name && strcmp(kind->name, info->kind) != 0)
+        kind++;
+    *plan = (struct plan){.kind = kind,
+                          .scan = true,
+                          .before = margin(kind, settings->before),
+                          .after = margin(kind, settings->after) + kind->margin / 2};
+    if (settings->strategy == STRATEGY_SCAN || settings->invert || !info->can_locate)
+        return true;
+
+    uint32_t converted = settings->raw ? 0 : ENCODING_UTF16 | QUIRE_DOCUMENT_WINDOWS_1252;
+    struct planner planner = {
+        .index = index,
+        .settings = settings,
+        .kind = kind,
+        .encodings = info->document_flags & converted,
+        .hit_cost = kind->hit_cost + (plan->before + plan->after) * kind->byte_cost,
+        .budget = settings->strategy == STRATEGY_INDEX ? UINT64_MAX : info->text_bytes,
+    };
+    plan->hits_are_matches = hits_are_matches(&planner, query);
+    if (plan->hits_are_matches && stops_at_first_line(settings))
+        planner.hit_cost /= 8; /* only the first hit of a document is looked at */
+    return choose_probes(plan, &planner, &query->required);
+}
+
+void plan_free(struct plan *plan)
+{
+    free(plan->probes);
+    buffer_release(&plan->bytes);
+}

@@ -1,0 +1,64 @@
+#include "tools/lib/input/gzip.h"
+
+#include "tools/command/cli/report.h"
+
+#define GZIP_WINDOW_BITS (MAX_WBITS + 16) /* 16 asks for gzip's header and trailer */
+
+/* Whether there is input. Zeros after a member are the padding of a tape or a tar. */
+static bool refill(struct gzip *gzip)
+{
+    z_stream *inflater = &gzip->inflater;
+    for (;;) {
+        while (gzip->between_members && inflater->avail_in > 0 && *inflater->next_in == 0) {
+            inflater->next_in++;
+            inflater->avail_in--;
+        }
+        if (inflater->avail_in > 0)
+            return true;
+        if (!stream_next(gzip->packed))
+            return false;
+        inflater->next_in = gzip->packed->piece;
+        inflater->avail_in = gzip->packed->length;
+    }
+}
+
+static ssize_t read_gzip(struct stream *plain, void *bytes, size_t length)
+{
+    struct gzip *gzip = plain->source;
+    z_stream *inflater = &gzip->inflater;
+    inflater->next_out = bytes;
+    inflater->avail_out = length;
+    while (inflater->avail_out == length) {
+        bool has_input = refill(gzip);
+        if (gzip->packed->failed)
+            return -1;
+        if (gzip->between_members && !has_input)
+            return 0;
+        int result = loaded.inflate(inflater, Z_NO_FLUSH);
+        gzip->between_members = result == Z_STREAM_END;
+        if (gzip->between_members)
+            result = loaded.inflateReset(inflater);
+        if (result != Z_OK) {
+            const char *cause = inflater->msg ? inflater->msg : "it cannot be decompressed";
+            complain_of_packing(plain->name, result == Z_BUF_ERROR ? "it ends too soon" : cause);
+            return -1;
+        }
+    }
+    return (ssize_t)(length - inflater->avail_out);
+}
+
+bool gzip_open(struct gzip *gzip, struct stream *packed, struct stream *plain)
+{
+    *gzip = (struct gzip){.packed = packed};
+    stream_start(plain, packed->name, read_gzip, gzip);
+    if (!load_zlib(packed->name))
+        return false;
+    return loaded.inflateInit2_(&gzip->inflater, GZIP_WINDOW_BITS, ZLIB_VERSION,
+                                sizeof gzip->inflater) == Z_OK ||
+           complain_memory();
+}
+
+void gzip_close(struct gzip *gzip)
+{
+    loaded.inflateEnd(&gzip->inflater);
+}
