@@ -12,7 +12,7 @@ struct progress {
     double from, to;
 };
 
-static inline struct progress progress_part(struct progress whole, double from, double to)
+static inline struct progress progress_span(struct progress whole, double from, double to)
 {
     double width = whole.to - whole.from;
     return (struct progress){whole.report, whole.context, whole.from + from * width,

@@ -91,7 +91,7 @@ int builder_start(quire_builder *builder)
     sorter_init(&builder->doomed, setup->options.memory / 32, setup->scratch);
     builder->cutter = (struct cutter){.setup = setup,
                                       .target = &builder->target,
-                                      .parts = &builder->added,
+                                      .volumes = &builder->added,
                                       .dictionary = &builder->dictionary};
     TRY(plan(builder));
     return target_find_leftovers(&builder->target, next->page_size);
@@ -197,10 +197,11 @@ static int doom_slot(void *context, uint64_t slot)
     return sorter_put(&dooming->builder->doomed, &slot, 1);
 }
 
-int builder_doom(quire_builder *builder, size_t parts, const char *name, size_t length, bool *found)
+int builder_doom(quire_builder *builder, size_t volumes, const char *name, size_t length,
+                 bool *found)
 {
     struct dooming dooming = {builder, false};
-    TRY(documents_named(builder->base, parts, name, length, doom_slot, &dooming));
+    TRY(documents_named(builder->base, volumes, name, length, doom_slot, &dooming));
     if (found)
         *found = dooming.found;
     return 0;
@@ -213,8 +214,8 @@ quire_status quire_builder_remove(quire_builder *builder, const char *name, size
         return error_set(QUIRE_E_ARGUMENT, "the name is NULL");
     bool found = false;
     if (builder->keeps_base)
-        TRY(sticking(builder,
-                     builder_doom(builder, builder->base->live_parts, name, name_length, &found)));
+        TRY(sticking(builder, builder_doom(builder, builder->base->live_volumes, name, name_length,
+                                           &found)));
     return found ? QUIRE_OK : documents_not_found(builder->base, name, name_length);
 }
 
@@ -230,7 +231,7 @@ quire_status quire_builder_begin(quire_builder *builder, const char *name, size_
                          name_length, QUIRE_MAX_NAME);
     if (builder->keeps_base)
         TRY(sticking(builder,
-                     builder_doom(builder, builder->base->live_parts, name, name_length, NULL)));
+                     builder_doom(builder, builder->base->live_volumes, name, name_length, NULL)));
     memcpy(builder->name, name, name_length);
     builder->name_length = name_length;
     builder->size = 0;
@@ -292,7 +293,7 @@ quire_status quire_builder_add(quire_builder *builder, const char *name, const v
 
 /* ---- Ending ---- */
 
-static uint64_t dictionary_bytes(const struct part_list *list)
+static uint64_t dictionary_bytes(const struct volume_list *list)
 {
     uint64_t bytes = 0;
     for (size_t i = 0; i < list->count; i++)
@@ -303,7 +304,7 @@ static uint64_t dictionary_bytes(const struct part_list *list)
 static void give_notices(quire_builder *builder)
 {
     const struct manifest *next = &builder->next;
-    uint64_t dictionary = dictionary_bytes(&next->parts) + dictionary_bytes(&next->removed);
+    uint64_t dictionary = dictionary_bytes(&next->volumes) + dictionary_bytes(&next->removed);
     char taken[16], budget[16];
     if (builder->keeps_base && dictionary > next->dictionary_budget)
         setup_notice(&builder->setup,
@@ -323,8 +324,8 @@ static int publish(quire_builder *builder)
     TRY(cutter_finish(&builder->cutter));
     if (builder->keeps_base)
         TRY(builder_carry_over(builder));
-    TRY(part_list_add(&builder->next.parts, &builder->target.pool, builder->added.entries,
-                      builder->added.count));
+    TRY(volume_list_add(&builder->next.volumes, &builder->target.pool, builder->added.entries,
+                        builder->added.count));
     quire_close(builder->base);
     builder->base = NULL;
     TRY(target_publish(&builder->target, &builder->next));

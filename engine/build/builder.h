@@ -16,8 +16,8 @@ struct quire_builder {
     bool keeps_base;      /* false in a compaction, which reads it but replaces it */
     struct sorter doomed; /* slots of the base, in any order and perhaps repeated */
 
-    struct manifest next; /* `parts` and the rest are filled in when it is published */
-    struct part_list added;
+    struct manifest next; /* `volumes` and the rest are filled in when it is published */
+    struct volume_list added;
     struct dictionary_share dictionary;
     struct cutter cutter;
 
@@ -38,8 +38,9 @@ int builder_set_base(quire_builder *builder, const struct manifest *manifest);
 /* Needs the target and the kind. Makes the plan. */
 int builder_start(quire_builder *builder);
 
-/* Dooms the documents of this name in the first `parts` parts of the base; `found` may be NULL. */
-int builder_doom(quire_builder *builder, size_t parts, const char *name, size_t length,
+/* Dooms the documents of this name in the first `volumes` volumes of the base; `found` may be NULL.
+ */
+int builder_doom(quire_builder *builder, size_t volumes, const char *name, size_t length,
                  bool *found);
 
 /* Fills the lists of `next` from the base, less what is doomed. In removal.c. */

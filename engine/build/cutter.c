@@ -47,7 +47,7 @@ int cutter_begin(struct cutter *cutter, uint64_t size_hint)
     /* Every seam costs every query two reads, so a segment may end early to avoid one. */
     bool fits_next = size_hint <= cutter->limit && length + 1 + size_hint > cutter->limit &&
                      length >= cutter->limit / 2;
-    if (pieces && (length + 1 >= cutter->limit || pieces == PART_MOST_PIECES || fits_next))
+    if (pieces && (length + 1 >= cutter->limit || pieces == VOLUME_MOST_PIECES || fits_next))
         TRY(seal(cutter, false));
     TRY(begin_piece(cutter));
     return report(cutter, DOCUMENT_WEIGHT);
@@ -121,7 +121,7 @@ static int split(struct cutter *cutter)
                  size_text(spool_length(spool), size), quire_last_error());
     struct cutter halves = {cutter->setup,
                             cutter->target,
-                            cutter->parts,
+                            cutter->volumes,
                             cutter->dictionary,
                             spool_length(spool) / 2 + 2,
                             .offset = spool->head_offset,
@@ -147,13 +147,13 @@ static int seal(struct cutter *cutter, bool last)
     struct setup *setup = cutter->setup;
     struct dictionary_share *share = cutter->dictionary;
     uint64_t length = spool_length(&cutter->spool);
-    struct part_entry entry;
-    int code = part_build(setup, cutter->target, &cutter->spool,
-                          dictionary_limit(cutter, length, last), &entry);
+    struct volume_entry entry;
+    int code = volume_build(setup, cutter->target, &cutter->spool,
+                            dictionary_limit(cutter, length, last), &entry);
     if (code == ERROR_BUDGET && length >= LEAST_TO_SPLIT) {
         code = split(cutter);
     } else if (!code) {
-        code = part_list_add(cutter->parts, &cutter->target->pool, &entry, 1);
+        code = volume_list_add(cutter->volumes, &cutter->target->pool, &entry, 1);
         share->left -= min_u64(share->left, entry.dictionary_bytes);
         if (share->text_left != QUIRE_AUTO)
             share->text_left -= min_u64(share->text_left, length - (entry.pieces - 1));

@@ -2,7 +2,7 @@
 #ifndef QUIRE_ENGINE_BUILD_CUTTER_H
 #define QUIRE_ENGINE_BUILD_CUTTER_H
 
-#include "engine/build/part_build.h"
+#include "engine/build/volume_build.h"
 
 /* R must fit a budget over the whole index, which is dealt out to the segments by their lengths. */
 struct dictionary_share {
@@ -14,7 +14,7 @@ struct dictionary_share {
 struct cutter {
     struct setup *setup;
     struct target *target;
-    struct part_list *parts; /* receives the segments; grows in the target's pool */
+    struct volume_list *volumes; /* receives the segments; grows in the target's pool */
     struct dictionary_share *dictionary;
     uint64_t limit; /* of a segment's length */
 

@@ -7,24 +7,24 @@
 #include "engine/build/builder.h"
 #include "engine/query/documents.h"
 
-static int adopt_parts(struct target *target, const quire_index *source,
-                       const struct part_list *list, struct part_list *into)
+static int adopt_volumes(struct target *target, const quire_index *source,
+                         const struct volume_list *list, struct volume_list *into)
 {
     for (size_t i = 0; i < list->count; i++) {
         char name[FOLDER_NAME_SIZE];
         TRY(folder_adopt(target->folder, source->folder,
                          segment_file_name(list->entries[i].address.id, name)));
     }
-    return part_list_add(into, &target->pool, list->entries, list->count);
+    return volume_list_add(into, &target->pool, list->entries, list->count);
 }
 
 /* Appends an index to `joined`, whose page size is 0 before the first. */
 static int append(struct target *target, const quire_index *source, struct manifest *joined)
 {
     const struct manifest *manifest = &source->manifest;
-    for (size_t i = 0; i < source->part_count; i++)
-        if (source->parts[i].failure)
-            return error_restore(source->parts[i].failure);
+    for (size_t i = 0; i < source->volume_count; i++)
+        if (source->volumes[i].failure)
+            return error_restore(source->volumes[i].failure);
     if (!joined->page_size) {
         joined->page_size = manifest->page_size;
         memcpy(joined->kind, manifest->kind, sizeof joined->kind);
@@ -40,15 +40,15 @@ static int append(struct target *target, const quire_index *source, struct manif
     joined->document_flags |= manifest->document_flags;
     joined->dictionary_budget = max_u64(joined->dictionary_budget, manifest->dictionary_budget);
     TRY(run_set_add_union(&joined->dead, &target->pool, &manifest->dead, &(struct run_set){0}, 0,
-                          UINT64_MAX, part_list_slots(&joined->parts)));
-    TRY(adopt_parts(target, source, &manifest->parts, &joined->parts));
-    return adopt_parts(target, source, &manifest->removed, &joined->removed);
+                          UINT64_MAX, volume_list_slots(&joined->volumes)));
+    TRY(adopt_volumes(target, source, &manifest->volumes, &joined->volumes));
+    return adopt_volumes(target, source, &manifest->removed, &joined->removed);
 }
 
-/* Where a source's parts and documents start in the joined index. */
+/* Where a source's volumes and documents start in the joined index. */
 struct source_start {
     quire_builder *builder;
-    size_t part;
+    size_t volume;
     uint64_t document;
 };
 
@@ -59,7 +59,7 @@ static int doom_namesakes(void *context, const quire_document *document)
     if (document->number % 1024 == 0)
         TRY(progress_report(setup_progress(&builder->setup), "comparing names", document->number,
                             builder->base->documents));
-    return builder_doom(builder, start->part, document->name, document->name_length, NULL);
+    return builder_doom(builder, start->volume, document->name, document->name_length, NULL);
 }
 
 static int join(quire_builder *builder, const char *path, const char *const *sources, size_t count)
@@ -73,7 +73,7 @@ static int join(quire_builder *builder, const char *path, const char *const *sou
         quire_index *source;
         TRY(quire_open(sources[i], NULL, &source));
         int code = append(target, source, &joined);
-        starts[i + 1] = (struct source_start){builder, joined.parts.count,
+        starts[i + 1] = (struct source_start){builder, joined.volumes.count,
                                               starts[i].document + source->documents};
         quire_close(source);
         TRY(code);

@@ -1,7 +1,7 @@
 /*
  * Removing documents. Segments never change, so a removed document stays where it is and its slot
  * is marked dead. Hits are sifted by those marks. Counts cannot be, so the removed text is indexed
- * again, in parts whose counts are subtracted. Only a chain of parts (one, or several joined by
+ * again, in volumes whose counts are subtracted. Only a chain of volumes (one, or several joined by
  * seams) that dies all at once is simply dropped.
  */
 #include "engine/build/builder.h"
@@ -31,22 +31,22 @@ static int keep_chains(struct removal *removal)
     struct manifest *next = &removal->builder->next;
     const struct run_set none = {0}, *doomed = &removal->doomed;
     uint64_t kept_slots = 0;
-    for (size_t first = 0, last = 0; first < base->live_parts; first = ++last) {
-        while (base->parts[last].continued)
+    for (size_t first = 0, last = 0; first < base->live_volumes; first = ++last) {
+        while (base->volumes[last].continued)
             last++;
-        uint64_t from = base->parts[first].first_slot,
-                 end = base->parts[last].first_slot + base->parts[last].entry.pieces;
+        uint64_t from = base->volumes[first].first_slot,
+                 end = base->volumes[last].first_slot + base->volumes[last].entry.pieces;
         if (run_set_rank(doomed, end) - run_set_rank(doomed, from) == end - from)
             continue;
-        TRY(part_list_add(&next->parts, removal->pool, base->manifest.parts.entries + first,
-                          last + 1 - first));
+        TRY(volume_list_add(&next->volumes, removal->pool, base->manifest.volumes.entries + first,
+                            last + 1 - first));
         TRY(run_set_add_union(&next->dead, removal->pool, &base->manifest.dead, doomed, from, end,
                               kept_slots));
         TRY(run_set_add_union(&removal->subtracted, removal->pool, &none, doomed, from, end, from));
         kept_slots += end - from;
     }
-    return part_list_add(&next->removed, removal->pool, base->manifest.removed.entries,
-                         base->manifest.removed.count);
+    return volume_list_add(&next->removed, removal->pool, base->manifest.removed.entries,
+                           base->manifest.removed.count);
 }
 
 /* The copies need no names, and empty documents need no copies. */
@@ -89,11 +89,11 @@ int builder_carry_over(quire_builder *builder)
         return 0;
     TRY(keep_chains(&removal));
 
-    /* These parts are only counted in, so R would save them no reads. */
+    /* These volumes are only counted in, so R would save them no reads. */
     struct dictionary_share no_dictionary = {0, QUIRE_AUTO};
     struct cutter cutter = {.setup = &builder->setup,
                             .target = &builder->target,
-                            .parts = &builder->next.removed,
+                            .volumes = &builder->next.removed,
                             .dictionary = &no_dictionary,
                             .limit = builder->cutter.limit};
     int code = index_removed_text(&removal, &cutter);

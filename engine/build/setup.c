@@ -101,7 +101,8 @@ static uint64_t segment_size_at(const struct setup *setup, uint64_t memory)
 {
     struct kind_means means = means_at(setup, memory);
     uint64_t size = setup->options.segment_size;
-    return min_u64(size == QUIRE_AUTO ? setup->kind->segment_size(&means) : size, PART_MOST_LENGTH);
+    return min_u64(size == QUIRE_AUTO ? setup->kind->segment_size(&means) : size,
+                   VOLUME_MOST_LENGTH);
 }
 
 static bool is_enough(const struct setup *setup, uint64_t memory)

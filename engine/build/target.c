@@ -100,9 +100,9 @@ static int by_value(const void *left, const void *right)
 static int sweep_init(struct sweep *sweep, struct target *target, const struct manifest *manifest)
 {
     *sweep = (struct sweep){.target = target};
-    POOL_NEW(&target->pool, sweep->listed, manifest->parts.count + manifest->removed.count);
-    for (size_t i = 0; i < manifest->parts.count; i++)
-        sweep->listed[sweep->count++] = manifest->parts.entries[i].address.id;
+    POOL_NEW(&target->pool, sweep->listed, manifest->volumes.count + manifest->removed.count);
+    for (size_t i = 0; i < manifest->volumes.count; i++)
+        sweep->listed[sweep->count++] = manifest->volumes.entries[i].address.id;
     for (size_t i = 0; i < manifest->removed.count; i++)
         sweep->listed[sweep->count++] = manifest->removed.entries[i].address.id;
     qsort(sweep->listed, sweep->count, sizeof *sweep->listed, by_value);
@@ -142,7 +142,7 @@ int target_find_leftovers(struct target *target, uint32_t page_size)
 
 struct inspection {
     struct segment_file file;
-    struct part_entry *entry;
+    struct volume_entry *entry;
 };
 
 static void reject(struct task *task, void *context, const struct page_finding *finding)
@@ -161,7 +161,7 @@ static void inspect(struct task *task, void *context)
             ->facts[FACT_DICTIONARY_BYTES];
 }
 
-static bool is_sound(struct target *target, uint32_t page_size, struct part_entry *entry)
+static bool is_sound(struct target *target, uint32_t page_size, struct volume_entry *entry)
 {
     struct pager *pager;
     if (pager_open(&(struct pager_config){.folder = target->folder,
@@ -178,7 +178,7 @@ static bool is_sound(struct target *target, uint32_t page_size, struct part_entr
 }
 
 bool target_resume(struct target *target, uint32_t page_size, uint64_t recipe,
-                   struct part_entry *entry)
+                   struct volume_entry *entry)
 {
     for (size_t i = 0; i < target->leftover_count; i++) {
         if (target->leftovers[i].recipe != recipe)

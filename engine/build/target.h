@@ -29,7 +29,7 @@ int target_find_leftovers(struct target *target, uint32_t page_size);
 
 /* Whether a sound leftover was built to this recipe. If so, fills its address and dictionary. */
 bool target_resume(struct target *target, uint32_t page_size, uint64_t recipe,
-                   struct part_entry *entry);
+                   struct volume_entry *entry);
 
 /* Gives the manifest the next generation, publishes it, and deletes what nobody needs any more. */
 int target_publish(struct target *target, struct manifest *manifest);

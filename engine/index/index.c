@@ -75,25 +75,25 @@ static int open_pager(quire_index *index, uint64_t available)
     return pager_open(&config, &index->pager);
 }
 
-static void lay_out_parts(quire_index *index, const struct part_list *list, uint64_t available)
+static void lay_out_volumes(quire_index *index, const struct volume_list *list, uint64_t available)
 {
     const struct run_set *dead = &index->manifest.dead;
     uint64_t base = 0, slots = 0;
     for (size_t i = 0; i < list->count; i++) {
-        const struct part_entry *entry = &list->entries[i];
-        struct part *part = &index->parts[index->part_count++];
-        *part = (struct part){.entry = *entry,
-                              .base = base,
-                              .first_slot = slots - (entry->head_offset != 0),
-                              .removed = list == &index->manifest.removed,
-                              .continued = i + 1 < list->count && entry[1].head_offset,
-                              .count_only = index->traits.count_only,
-                              .kind = index->kind};
+        const struct volume_entry *entry = &list->entries[i];
+        struct volume *volume = &index->volumes[index->volume_count++];
+        *volume = (struct volume){.entry = *entry,
+                                  .base = base,
+                                  .first_slot = slots - (entry->head_offset != 0),
+                                  .removed = list == &index->manifest.removed,
+                                  .continued = i + 1 < list->count && entry[1].head_offset,
+                                  .count_only = index->traits.count_only,
+                                  .kind = index->kind};
         base += entry->length + 1;
-        slots = part->first_slot + entry->pieces;
-        part->has_dead =
-            !part->removed && run_set_rank(dead, slots) > run_set_rank(dead, part->first_slot);
-        segment_init(&part->file, index->pager, index->manifest.page_size, available);
+        slots = volume->first_slot + entry->pieces;
+        volume->has_dead =
+            !volume->removed && run_set_rank(dead, slots) > run_set_rank(dead, volume->first_slot);
+        segment_init(&volume->file, index->pager, index->manifest.page_size, available);
     }
 }
 
@@ -102,30 +102,30 @@ struct opening {
     uint64_t number;
 };
 
-static void open_part(struct task *task, void *context)
+static void open_volume(struct task *task, void *context)
 {
     const struct opening *opening = context;
-    part_open(task, &opening->index->parts[opening->number], opening->number,
-              &opening->index->options);
+    volume_open(task, &opening->index->volumes[opening->number], opening->number,
+                &opening->index->options);
 }
 
-/* Damage stays with the part, so that the rest of the index can still be read. */
-static void try_part(struct task *task, void *context, uint64_t number)
+/* Damage stays with the volume, so that the rest of the index can still be read. */
+static void try_volume(struct task *task, void *context, uint64_t number)
 {
     quire_index *index = context;
-    int code = task_try(task, open_part, &(struct opening){index, number});
+    int code = task_try(task, open_volume, &(struct opening){index, number});
     if (code != ERROR_CORRUPT && code != ERROR_IO) {
         task_check(task, code);
         return;
     }
-    struct error failure = {0}, **kept = &index->parts[number].failure;
+    struct error failure = {0}, **kept = &index->volumes[number].failure;
     error_keep(&failure, code);
     if (!(*kept = pool_alloc(&index->pool, 1, sizeof failure)))
         task_raise(task, ERROR_MEMORY);
     **kept = failure;
 }
 
-static void open_parts(struct task *task, void *context)
+static void open_volumes(struct task *task, void *context)
 {
     quire_index *index = context;
     /* Loading keeps the device busy by itself, and needs the whole window. */
@@ -133,7 +133,7 @@ static void open_parts(struct task *task, void *context)
         index->options.device == QUIRE_DEVICE_MEMORY || (index->options.flags & QUIRE_OPEN_PRELOAD);
     task_purpose(task, PURPOSE_RESIDENT);
     task_use_cache(task, CACHE_SPARE);
-    task_each_within(task, index->part_count, loading ? 1 : OPENING_LANES, try_part, index);
+    task_each_within(task, index->volume_count, loading ? 1 : OPENING_LANES, try_volume, index);
 }
 
 static int open_manifest(quire_index *index, const quire_open_options *options)
@@ -148,13 +148,13 @@ static int open_manifest(quire_index *index, const quire_open_options *options)
                                                index->manifest_reads});
     TRY(open_pager(index, available));
 
-    POOL_NEW(&index->pool, index->parts, manifest->parts.count + manifest->removed.count);
-    lay_out_parts(index, &manifest->parts, available);
-    index->live_parts = index->part_count;
-    lay_out_parts(index, &manifest->removed, available);
-    index->documents = part_list_slots(&manifest->parts) - run_set_size(&manifest->dead);
+    POOL_NEW(&index->pool, index->volumes, manifest->volumes.count + manifest->removed.count);
+    lay_out_volumes(index, &manifest->volumes, available);
+    index->live_volumes = index->volume_count;
+    lay_out_volumes(index, &manifest->removed, available);
+    index->documents = volume_list_slots(&manifest->volumes) - run_set_size(&manifest->dead);
 
-    TRY(pager_run(index->pager, open_parts, index));
+    TRY(pager_run(index->pager, open_volumes, index));
     if (index->options.device == QUIRE_DEVICE_MEMORY)
         pager_set_loaded(index->pager);
     return index_describe(index);
@@ -224,8 +224,8 @@ void quire_close(quire_index *index)
 {
     if (!index)
         return;
-    for (size_t i = 0; i < index->part_count; i++)
-        segment_close(&index->parts[i].file);
+    for (size_t i = 0; i < index->volume_count; i++)
+        segment_close(&index->volumes[i].file);
     pager_close(index->pager);
     file_close(index->lease);
     if (index->owns_folder)
@@ -252,19 +252,19 @@ int index_require_documents(const quire_index *index, uint64_t first, uint64_t c
                      max_u64(first, index->documents), index->documents);
 }
 
-const struct part *index_part_at(const quire_index *index, uint64_t slot, uint64_t offset)
+const struct volume *index_volume_at(const quire_index *index, uint64_t slot, uint64_t offset)
 {
-    size_t low = 0, high = index->live_parts - 1;
+    size_t low = 0, high = index->live_volumes - 1;
     while (low < high) {
         size_t middle = high - (high - low) / 2;
-        const struct part *part = &index->parts[middle];
-        if (part->first_slot < slot ||
-            (part->first_slot == slot && part->entry.head_offset <= offset))
+        const struct volume *volume = &index->volumes[middle];
+        if (volume->first_slot < slot ||
+            (volume->first_slot == slot && volume->entry.head_offset <= offset))
             low = middle;
         else
             high = middle - 1;
     }
-    return &index->parts[low];
+    return &index->volumes[low];
 }
 
 unsigned index_threads(const quire_index *index, size_t items, size_t least)

@@ -1,9 +1,9 @@
 /*
- * An open index: one version of the manifest, and a part for each of its segments.
+ * An open index: one version of the manifest, and a volume for each of its segments.
  *
- * Three ways to name a place. A document's *slot* is its place among all documents that the parts
+ * Three ways to name a place. A document's *slot* is its place among all documents that the volumes
  * hold, removed ones too; its *number*, which callers see, skips those. A *position* is a place in
- * a part's joined text, and with the part's `base` added it is unique in the index and sorts as
+ * a volume's joined text, and with the volume's `base` added it is unique in the index and sorts as
  * hits must. Nothing here changes once the index is open, except the counters.
  */
 #ifndef QUIRE_ENGINE_INDEX_INDEX_H
@@ -16,16 +16,16 @@
 #include "layout/text/doc_table.h"
 #include "layout/text/line_table.h"
 
-struct part {
-    struct part_entry entry;
+struct volume {
+    struct volume_entry entry;
     uint64_t base;
     uint64_t first_slot;
     bool removed;   /* it is of the manifest's `removed` list, and has slots of that list */
-    bool continued; /* its last piece goes on in the next part */
+    bool continued; /* its last piece goes on in the next volume */
     bool has_dead;
     bool count_only;
 
-    /* The rest may be used only after part_require(). */
+    /* The rest may be used only after volume_require(). */
     struct error *failure; /* NULL if it opened */
     struct segment_file file;
     struct joining joining;
@@ -46,8 +46,8 @@ struct quire_index {
     struct kind_traits traits;
     quire_open_options options; /* with every automatic value settled */
 
-    struct part *parts; /* those of manifest.parts, then those of manifest.removed */
-    size_t part_count, live_parts;
+    struct volume *volumes; /* those of manifest.volumes, then those of manifest.removed */
+    size_t volume_count, live_volumes;
     uint64_t documents;
     quire_info info;
     uint64_t manifest_reads;
@@ -74,8 +74,8 @@ int index_require_locate(const quire_index *index, const char *what);
 /* ERROR_ARGUMENT unless documents [first, first + count) exist. */
 int index_require_documents(const quire_index *index, uint64_t first, uint64_t count);
 
-/* The part that holds a byte of a document, or its last part for an offset past its end. */
-const struct part *index_part_at(const quire_index *index, uint64_t slot, uint64_t offset);
+/* The volume that holds a byte of a document, or its last volume for an offset past its end. */
+const struct volume *index_volume_at(const quire_index *index, uint64_t slot, uint64_t offset);
 
 static inline uint64_t index_slot(const quire_index *index, uint64_t document)
 {
@@ -96,39 +96,39 @@ unsigned index_threads(const quire_index *index, size_t items, size_t least);
 
 int index_describe(quire_index *index);
 
-/* ---- part.c ---- */
+/* ---- volume.c ---- */
 
 /* Opens the segment and all that is in it, and loads what `options` say. */
-void part_open(struct task *task, struct part *part, uint64_t number,
-               const quire_open_options *options);
+void volume_open(struct task *task, struct volume *volume, uint64_t number,
+                 const quire_open_options *options);
 
-/* Fails the task with whatever kept the part from opening. */
-static inline void part_require(struct task *task, const struct part *part)
+/* Fails the task with whatever kept the volume from opening. */
+static inline void volume_require(struct task *task, const struct volume *volume)
 {
-    if (UNLIKELY(part->failure))
-        task_raise(task, error_restore(part->failure));
+    if (UNLIKELY(volume->failure))
+        task_raise(task, error_restore(volume->failure));
 }
 
-_Noreturn void part_corrupt(struct task *task, const struct part *part, const char *what);
+_Noreturn void volume_corrupt(struct task *task, const struct volume *volume, const char *what);
 
 /* The offset in its document at which a piece starts. */
-static inline uint64_t part_piece_offset(const struct part *part, uint64_t piece)
+static inline uint64_t volume_piece_offset(const struct volume *volume, uint64_t piece)
 {
-    return piece ? 0 : part->entry.head_offset;
+    return piece ? 0 : volume->entry.head_offset;
 }
 
 /* Whether a piece is the last of its document. */
-static inline bool part_piece_ends(const struct part *part, uint64_t piece)
+static inline bool volume_piece_ends(const struct volume *volume, uint64_t piece)
 {
-    return !part->continued || piece + 1 < part->entry.pieces;
+    return !volume->continued || piece + 1 < volume->entry.pieces;
 }
 
 /* Exactly the bytes [from, end) of the joined text, which may be none. */
-void part_decode(struct task *task, const struct part *part, uint64_t from, uint64_t end,
-                 struct text_sink *sink);
+void volume_decode(struct task *task, const struct volume *volume, uint64_t from, uint64_t end,
+                   struct text_sink *sink);
 
 /* None of the ranges is empty. */
-void part_extract(struct task *task, const struct part *part, const struct text_range *ranges,
-                  size_t count);
+void volume_extract(struct task *task, const struct volume *volume, const struct text_range *ranges,
+                    size_t count);
 
 #endif

@@ -26,14 +26,14 @@ static int enter(quire_index *index, struct ledger *ledger, const char *name, ui
     return 0;
 }
 
-static int enter_part(quire_index *index, struct ledger *ledger, const struct part *part)
+static int enter_volume(quire_index *index, struct ledger *ledger, const struct volume *volume)
 {
-    const struct segment *segment = &part->file.segment;
-    if (part->failure) {
+    const struct segment *segment = &volume->file.segment;
+    if (volume->failure) {
         index->info.damaged_segments++;
-        return enter(index, ledger, "damaged", part->entry.address.pages * segment->page_size, 0);
+        return enter(index, ledger, "damaged", volume->entry.address.pages * segment->page_size, 0);
     }
-    TRY(enter(index, ledger, "header", 2 * part->file.header_pages * segment->page_size, 0));
+    TRY(enter(index, ledger, "header", 2 * volume->file.header_pages * segment->page_size, 0));
     for (size_t i = 0; i < segment->section_count; i++) {
         const struct section *section = &segment->sections[i];
         uint64_t bytes = section_pages(section) * segment->page_size;
@@ -41,15 +41,15 @@ static int enter_part(quire_index *index, struct ledger *ledger, const struct pa
                   section->flags & SECTION_RESIDENT ? bytes : 0));
     }
     if (segment->in_memory || (index->options.flags & QUIRE_OPEN_PRELOAD))
-        index->info.loaded_bytes += part->file.pool.used;
+        index->info.loaded_bytes += volume->file.pool.used;
     return 0;
 }
 
 static double locate_ratio(const quire_index *index, const struct ledger *ledger)
 {
     uint64_t rows = 0;
-    for (size_t i = 0; i < index->part_count; i++)
-        rows += index->parts[i].failure ? 0 : index->parts[i].entry.length;
+    for (size_t i = 0; i < index->volume_count; i++)
+        rows += index->volumes[i].failure ? 0 : index->volumes[i].entry.length;
     for (size_t i = 0; rows && index->kind->locate_section && i < ledger->count; i++)
         if (!strcmp(ledger->rows[i].name, index->kind->locate_section))
             return (double)ledger->rows[i].bytes / (4.0 * (double)rows);
@@ -66,17 +66,17 @@ int index_describe(quire_index *index)
         .generation = manifest->generation,
         .documents = index->documents,
         .removed_documents = run_set_size(&manifest->dead),
-        .segments = index->part_count,
+        .segments = index->volume_count,
         .page_size = manifest->page_size,
         .text_bytes =
-            part_list_text_bytes(&manifest->parts) - part_list_text_bytes(&manifest->removed),
+            volume_list_text_bytes(&manifest->volumes) - volume_list_text_bytes(&manifest->removed),
         .document_flags = manifest->document_flags,
         .can_locate = !index->traits.count_only,
     };
     struct ledger ledger = {0};
     TRY(enter(index, &ledger, "manifest", 2 * manifest->bytes, 0));
-    for (size_t i = 0; i < index->part_count; i++)
-        TRY(enter_part(index, &ledger, &index->parts[i]));
+    for (size_t i = 0; i < index->volume_count; i++)
+        TRY(enter_volume(index, &ledger, &index->volumes[i]));
     index->info.sections = ledger.rows;
     index->info.section_count = ledger.count;
     index->info.c = locate_ratio(index, &ledger);

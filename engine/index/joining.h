@@ -1,7 +1,7 @@
 /*
- * How a part's documents become the one string that its kind indexes.
+ * How a volume's documents become the one string that its kind indexes.
  *
- * They are joined by the part's rarest byte, so only a pattern that holds it can match across two
+ * They are joined by the volume's rarest byte, so only a pattern that holds it can match across two
  * of them. If no document has that byte, such a pattern has no hits; otherwise its hits are
  * filtered by position. A kind that cannot locate gets an escaped text instead, in which the byte
  * stands only between documents:

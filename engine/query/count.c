@@ -1,4 +1,5 @@
-/* Counting: the sum over the parts and their seams, less the same sum over the removed parts. */
+/* Counting: the sum over the volumes and their seams, less the same sum over the removed volumes.
+ */
 #include "engine/query/search.h"
 #include "io/base/machine.h"
 
@@ -15,35 +16,36 @@ struct count {
     uint64_t added, removed;
 };
 
-static void add_share(struct count *count, const struct part *part, uint64_t share)
+static void add_share(struct count *count, const struct volume *volume, uint64_t share)
 {
-    *(part->removed ? &count->removed : &count->added) += share;
+    *(volume->removed ? &count->removed : &count->added) += share;
 }
 
-/* Even items are the insides of parts, and odd ones the seams after them. */
+/* Even items are the insides of volumes, and odd ones the seams after them. */
 static void count_item(struct task *task, void *context, uint64_t item)
 {
     struct count *count = context;
-    const struct part *part = &count->index->parts[item / 2];
+    const struct volume *volume = &count->index->volumes[item / 2];
     quire_pattern pattern = count->pattern;
     if (count->existence && count->added)
         return;
     if (item % 2)
-        add_share(count, part, search_count_seam(task, part, pattern));
-    else if (count->existence && part->kind->exists && search_is_plain(task, part, pattern))
-        add_share(count, part, part->kind->exists(task, part->self, pattern.bytes, pattern.length));
+        add_share(count, volume, search_count_seam(task, volume, pattern));
+    else if (count->existence && volume->kind->exists && search_is_plain(task, volume, pattern))
+        add_share(count, volume,
+                  volume->kind->exists(task, volume->self, pattern.bytes, pattern.length));
     else
-        add_share(count, part, search_count_inside(task, part, pattern));
+        add_share(count, volume, search_count_inside(task, volume, pattern));
 }
 
 static void count_all(struct task *task, void *context)
 {
     struct count *count = context;
-    size_t parts = count->index->part_count;
-    if (parts == 1)
+    size_t volumes = count->index->volume_count;
+    if (volumes == 1)
         count_item(task, count, 0);
-    else if (parts)
-        task_each_within(task, 2 * parts - 1, search_lanes(count->pattern), count_item, count);
+    else if (volumes)
+        task_each_within(task, 2 * volumes - 1, search_lanes(count->pattern), count_item, count);
 }
 
 static uint64_t total_of(struct task *task, const struct count *count)
@@ -75,27 +77,27 @@ static void count_pattern(struct task *task, void *context, uint64_t i)
     batch->counts[i] = total_of(task, &count);
 }
 
-static void interleave_part(struct task *task, const struct part *part, struct count *counts,
-                            size_t size)
+static void interleave_volume(struct task *task, const struct volume *volume, struct count *counts,
+                              size_t size)
 {
     quire_pattern patterns[INTERLEAVED];
     struct count *owners[INTERLEAVED];
     uint64_t shares[INTERLEAVED];
     size_t plain = 0;
     for (struct count *count = counts; count < counts + size; count++) {
-        if (part->continued)
-            add_share(count, part, search_count_seam(task, part, count->pattern));
-        if (search_is_plain(task, part, count->pattern)) {
+        if (volume->continued)
+            add_share(count, volume, search_count_seam(task, volume, count->pattern));
+        if (search_is_plain(task, volume, count->pattern)) {
             patterns[plain] = count->pattern;
             owners[plain++] = count;
         } else {
-            add_share(count, part, search_count_inside(task, part, count->pattern));
+            add_share(count, volume, search_count_inside(task, volume, count->pattern));
         }
     }
     if (plain)
-        part->kind->count_many(task, part->self, patterns, plain, shares);
+        volume->kind->count_many(task, volume->self, patterns, plain, shares);
     for (size_t i = 0; i < plain; i++)
-        add_share(owners[i], part, shares[i]);
+        add_share(owners[i], volume, shares[i]);
 }
 
 static void count_interleaved(struct task *task, void *context)
@@ -104,21 +106,21 @@ static void count_interleaved(struct task *task, void *context)
     struct count counts[INTERLEAVED];
     for (size_t i = 0; i < group->size; i++)
         counts[i] = (struct count){.pattern = group->patterns[i]};
-    for (size_t i = 0; i < group->index->part_count; i++)
-        interleave_part(task, &group->index->parts[i], counts, group->size);
+    for (size_t i = 0; i < group->index->volume_count; i++)
+        interleave_volume(task, &group->index->volumes[i], counts, group->size);
     for (size_t i = 0; i < group->size; i++)
         group->counts[i] = total_of(task, &counts[i]);
 }
 
 static struct batch slice(const struct batch *batch, size_t first, size_t end)
 {
-    struct batch part = *batch;
-    part.patterns += first;
-    part.counts += first;
-    part.costs = batch->costs ? batch->costs + first : NULL;
-    part.first_number += first;
-    part.size = end - first;
-    return part;
+    struct batch volume = *batch;
+    volume.patterns += first;
+    volume.counts += first;
+    volume.costs = batch->costs ? batch->costs + first : NULL;
+    volume.first_number += first;
+    volume.size = end - first;
+    return volume;
 }
 
 static void count_batch(struct task *task, void *context)
@@ -189,7 +191,7 @@ quire_status quire_exists(quire_index *index, const void *pattern, size_t length
                            .patterns = &(quire_pattern){pattern, length},
                            .size = 1,
                            .counts = found ? &count : NULL,
-                           .existence = index && index->part_count == index->live_parts}));
+                           .existence = index && index->volume_count == index->live_volumes}));
     if (found)
         *found = count != 0;
     return QUIRE_OK;

@@ -45,45 +45,45 @@ struct search {
 
 /* ---- From positions to the caller's buffer ---- */
 
-static const struct part *part_of(const quire_index *index, uint64_t position)
+static const struct volume *volume_of(const quire_index *index, uint64_t position)
 {
-    size_t low = 0, high = index->live_parts - 1;
+    size_t low = 0, high = index->live_volumes - 1;
     while (low < high) {
         size_t middle = high - (high - low) / 2;
-        if (index->parts[middle].base <= position)
+        if (index->volumes[middle].base <= position)
             low = middle;
         else
             high = middle - 1;
     }
-    return &index->parts[low];
+    return &index->volumes[low];
 }
 
-/* Resolves the leading positions that lie in one part, and returns how many that is. */
+/* Resolves the leading positions that lie in one volume, and returns how many that is. */
 static size_t resolve(struct task *task, const quire_index *index, const uint64_t *positions,
                       size_t most, quire_hit *out)
 {
-    const struct part *part = part_of(index, positions[0]);
-    uint64_t base = part->base;
-    size_t count = index->live_parts == 1 ? most : 1;
-    while (count < most && positions[count] - base < part->entry.length)
+    const struct volume *volume = volume_of(index, positions[0]);
+    uint64_t base = volume->base;
+    size_t count = index->live_volumes == 1 ? most : 1;
+    while (count < most && positions[count] - base < volume->entry.length)
         count++;
-    if (part->entry.pieces == 1) {
-        uint64_t document = index_document(index, part->first_slot),
-                 shift = part->entry.head_offset - base;
+    if (volume->entry.pieces == 1) {
+        uint64_t document = index_document(index, volume->first_slot),
+                 shift = volume->entry.head_offset - base;
         for (size_t i = 0; i < count; i++)
             out[i] = (quire_hit){document, positions[i] + shift};
         return count;
     }
 
-    doc_table_prepare(task, &part->docs, positions, count, base);
+    doc_table_prepare(task, &volume->docs, positions, count, base);
     struct piece piece = {0};
     quire_hit start = {0};
     for (size_t i = 0; i < count; i++) {
         uint64_t position = positions[i] - base;
         if (position - piece.start >= piece.end - piece.start) {
-            piece = doc_table_find(task, &part->docs, position);
-            start = (quire_hit){index_document(index, part->first_slot + piece.number),
-                                part_piece_offset(part, piece.number)};
+            piece = doc_table_find(task, &volume->docs, position);
+            start = (quire_hit){index_document(index, volume->first_slot + piece.number),
+                                volume_piece_offset(volume, piece.number)};
         }
         out[i] = (quire_hit){start.document, start.offset + position - piece.start};
     }
@@ -110,7 +110,7 @@ static void deliver(struct task *task, struct search *search, const uint64_t *po
     task_purpose(task, purpose);
 }
 
-/* ---- From the parts to positions ---- */
+/* ---- From the volumes to positions ---- */
 
 static bool is_ordered(const quire_cursor *cursor)
 {
@@ -159,22 +159,22 @@ static void put_hits(struct task *task, struct hits *hits, const uint64_t *posit
         task_fail(task, ENOUGH, "enough hits");
 }
 
-/* Even items are the insides of parts, and odd ones the seams after them. */
+/* Even items are the insides of volumes, and odd ones the seams after them. */
 static void locate_item(struct task *task, void *context, uint64_t item)
 {
     struct search *search = context;
     const quire_index *index = search->cursor->index;
     (item % 2 ? search_locate_seam
-              : search_locate_inside)(task, &index->parts[item / 2], &index->manifest.dead,
+              : search_locate_inside)(task, &index->volumes[item / 2], &index->manifest.dead,
                                       search->cursor->patterns[search->pattern], &search->hits);
 }
 
 static void locate_all(struct task *task, void *context)
 {
     struct search *search = context;
-    size_t parts = search->cursor->index->live_parts;
-    if (parts && search->left)
-        task_each_within(task, 2 * parts - 1,
+    size_t volumes = search->cursor->index->live_volumes;
+    if (volumes && search->left)
+        task_each_within(task, 2 * volumes - 1,
                          search_lanes(search->cursor->patterns[search->pattern]), locate_item,
                          search);
 }

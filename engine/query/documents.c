@@ -36,30 +36,30 @@ static const char *keep(struct task *task, quire_documents *set, const uint8_t *
     return copy;
 }
 
-/* The part with the document's last piece, whose record describes it. */
-static const struct part *home_of(struct task *task, const quire_index *index,
-                                  const quire_document *document, uint64_t *piece)
+/* The volume with the document's last piece, whose record describes it. */
+static const struct volume *home_of(struct task *task, const quire_index *index,
+                                    const quire_document *document, uint64_t *piece)
 {
     uint64_t slot = index_slot(index, document->number);
-    const struct part *part = index_part_at(index, slot, UINT64_MAX);
-    part_require(task, part);
-    *piece = slot - part->first_slot;
-    return part;
+    const struct volume *volume = index_volume_at(index, slot, UINT64_MAX);
+    volume_require(task, volume);
+    *piece = slot - volume->first_slot;
+    return volume;
 }
 
 static void describe(struct task *task, const struct describing *describing,
                      quire_document *document)
 {
     uint64_t number;
-    const struct part *part = home_of(task, describing->index, document, &number);
-    struct piece piece = doc_table_piece(task, &part->docs, number);
+    const struct volume *volume = home_of(task, describing->index, document, &number);
+    struct piece piece = doc_table_piece(task, &volume->docs, number);
     struct doc_record record;
-    void *memory = doc_table_record(task, &part->docs, number, &record);
+    void *memory = doc_table_record(task, &volume->docs, number, &record);
     *document = (quire_document){
         .number = document->number,
         .name = keep(task, describing->set, record.name, record.name_length),
         .name_length = record.name_length,
-        .size = part_piece_offset(part, number) + piece.end - piece.start,
+        .size = volume_piece_offset(volume, number) + piece.end - piece.start,
         .hash = record.hash,
         .first_nul = record.first_nul,
         .flags = record.flags,
@@ -96,8 +96,9 @@ static void describe_all(struct task *task, void *context)
         for (size_t step = 0; step < sizeof steps / sizeof *steps; step++) {
             for (size_t i = first; i < end; i++) {
                 uint64_t piece;
-                const struct part *part = home_of(task, describing->index, &set->items[i], &piece);
-                steps[step](task, &part->docs, piece);
+                const struct volume *volume =
+                    home_of(task, describing->index, &set->items[i], &piece);
+                steps[step](task, &volume->docs, piece);
             }
         }
         for (size_t i = first; i < end; i++)
@@ -182,43 +183,43 @@ int documents_each(quire_index *index, uint64_t first, uint64_t end,
 
 struct look_up {
     const quire_index *index;
-    size_t parts;
+    size_t volumes;
     const char *name;
     size_t length;
     int (*found)(void *context, uint64_t slot);
     void *context;
-    const struct part *part;
+    const struct volume *volume;
 };
 
 static void found_piece(struct task *task, void *context, uint64_t piece)
 {
     const struct look_up *look_up = context;
-    uint64_t slot = look_up->part->first_slot + piece;
+    uint64_t slot = look_up->volume->first_slot + piece;
     if (!run_set_has(&look_up->index->manifest.dead, slot))
         task_check(task, look_up->found(look_up->context, slot));
 }
 
-static void look_in_part(struct task *task, void *context, uint64_t number)
+static void look_in_volume(struct task *task, void *context, uint64_t number)
 {
     struct look_up look_up = *(const struct look_up *)context;
-    const struct part *part = look_up.part = &look_up.index->parts[number];
-    if (!part_piece_ends(part, 0))
+    const struct volume *volume = look_up.volume = &look_up.index->volumes[number];
+    if (!volume_piece_ends(volume, 0))
         return;
-    part_require(task, part);
-    doc_table_look_up(task, &part->docs, look_up.name, look_up.length, found_piece, &look_up);
+    volume_require(task, volume);
+    doc_table_look_up(task, &volume->docs, look_up.name, look_up.length, found_piece, &look_up);
 }
 
 static void look_in_all(struct task *task, void *context)
 {
     task_purpose(task, PURPOSE_TEXT);
-    task_each(task, ((const struct look_up *)context)->parts, look_in_part, context);
+    task_each(task, ((const struct look_up *)context)->volumes, look_in_volume, context);
 }
 
-int documents_named(const quire_index *index, size_t parts, const char *name, size_t length,
+int documents_named(const quire_index *index, size_t volumes, const char *name, size_t length,
                     int (*found)(void *context, uint64_t slot), void *context)
 {
     return pager_run(index->pager, look_in_all,
-                     &(struct look_up){index, parts, name, length, found, context, NULL});
+                     &(struct look_up){index, volumes, name, length, found, context, NULL});
 }
 
 int documents_not_found(const quire_index *index, const char *name, size_t length)
@@ -241,7 +242,7 @@ quire_status quire_find(quire_index *index, const char *name, size_t length, uin
         return error_set(QUIRE_E_ARGUMENT,
                          "quire_find needs an index, a name and a place for the result");
     uint64_t after = 0;
-    TRY(documents_named(index, index->live_parts, name, length, keep_last, &after));
+    TRY(documents_named(index, index->live_volumes, name, length, keep_last, &after));
     if (!after)
         return documents_not_found(index, name, length);
     *document = index_document(index, after - 1);

@@ -5,10 +5,10 @@
 #include "engine/index/index.h"
 
 /*
- * Calls `found` with the slot of each living document of this name in the first `parts` parts, in
- * any order. It may run on a fiber. A result other than 0 ends the search and is returned.
+ * Calls `found` with the slot of each living document of this name in the first `volumes` volumes,
+ * in any order. It may run on a fiber. A result other than 0 ends the search and is returned.
  */
-int documents_named(const quire_index *index, size_t parts, const char *name, size_t length,
+int documents_named(const quire_index *index, size_t volumes, const char *name, size_t length,
                     int (*found)(void *context, uint64_t slot), void *context);
 
 /* Calls `visit` for documents [first, end), until it returns other than 0. */

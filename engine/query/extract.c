@@ -1,6 +1,6 @@
 /*
  * Ranges of documents, and the lines that they start on. A group of ranges goes through three
- * steps, each of which overlaps its reads: finding the ranges in their parts, fetching the text,
+ * steps, each of which overlaps its reads: finding the ranges in their volumes, fetching the text,
  * and counting the newlines between each range and the nearest sample.
  */
 #include <stdlib.h>
@@ -15,7 +15,7 @@ enum {
 };
 
 struct fetch {
-    const struct part *part;
+    const struct volume *volume;
     struct text_range range;
 };
 
@@ -34,42 +34,42 @@ struct group {
     struct fetch *fetches;
     size_t fetch_count, fetch_capacity;
     struct text_range *sorted;
-    size_t *runs; /* where each part's fetches start */
+    size_t *runs; /* where each volume's fetches start */
 };
 
-static void add_fetch(struct task *task, struct group *group, const struct part *part,
+static void add_fetch(struct task *task, struct group *group, const struct volume *volume,
                       struct text_range range)
 {
     if (!range.length)
         return;
     TASK_RESERVE(task, group->fetches, group->fetch_capacity, group->fetch_count + 1);
-    group->fetches[group->fetch_count++] = (struct fetch){part, range};
+    group->fetches[group->fetch_count++] = (struct fetch){volume, range};
 }
 
 /* `span` is the part of range `i` that lies in `piece`. */
-static void plan_line(struct task *task, struct group *group, size_t i, const struct part *part,
+static void plan_line(struct task *task, struct group *group, size_t i, const struct volume *volume,
                       struct piece piece, struct text_range span)
 {
-    uint64_t *line = &group->ranges[i].line, step = part->lines.step;
-    *line = 1 + (piece.number ? 0 : part->entry.head_lines);
-    if (line_table_is_empty(&part->lines) || span.from == piece.start)
+    uint64_t *line = &group->ranges[i].line, step = volume->lines.step;
+    *line = 1 + (piece.number ? 0 : volume->entry.head_lines);
+    if (line_table_is_empty(&volume->lines) || span.from == piece.start)
         return;
 
     /* The start of the piece serves as a sample too. */
     uint64_t before = max_u64(span.from / step * step, piece.start), end = span.from + span.length;
-    uint64_t after = min_u64(divide_up(span.from, step) * step, part->entry.length),
+    uint64_t after = min_u64(divide_up(span.from, step) * step, volume->entry.length),
              beyond = after > end ? after - end : 0;
     struct line_sum sum = {.sample_follows = beyond < span.from - before};
     sum.inside = sum.sample_follows ? after - span.from - beyond : 0;
     sum.extra_length = sum.sample_follows ? beyond : span.from - before;
     sum.extra = task_alloc(task, sum.extra_length, 1);
     group->sums[i] = sum;
-    add_fetch(task, group, part,
+    add_fetch(task, group, volume,
               (struct text_range){sum.sample_follows ? end : before, sum.extra_length, sum.extra});
     if (sum.sample_follows || before > piece.start) {
-        doc_table_want_place(task, &part->docs, piece.number);
-        *line += line_table_before(task, &part->lines, sum.sample_follows ? after : before);
-        *line -= doc_table_lines_before(task, &part->docs, piece.number);
+        doc_table_want_place(task, &volume->docs, piece.number);
+        *line += line_table_before(task, &volume->lines, sum.sample_follows ? after : before);
+        *line -= doc_table_lines_before(task, &volume->docs, piece.number);
     }
 }
 
@@ -79,19 +79,21 @@ static void plan_range(struct task *task, void *context, uint64_t i)
     quire_range *range = &group->ranges[i];
     uint64_t slot = index_slot(group->index, range->document);
     range->copied = 0;
-    for (const struct part *part = index_part_at(group->index, slot, range->offset), *first = part;;
-         part++) {
-        part_require(task, part);
-        struct piece piece = doc_table_piece(task, &part->docs, slot - part->first_slot);
-        uint64_t skip = part == first ? range->offset - part_piece_offset(part, piece.number) : 0;
+    for (const struct volume *volume = index_volume_at(group->index, slot, range->offset),
+                             *first = volume;
+         ; volume++) {
+        volume_require(task, volume);
+        struct piece piece = doc_table_piece(task, &volume->docs, slot - volume->first_slot);
+        uint64_t skip =
+            volume == first ? range->offset - volume_piece_offset(volume, piece.number) : 0;
         struct text_range span = {.from = piece.start + min_u64(skip, piece.end - piece.start)};
         span.length = min_u64(range->length - range->copied, piece.end - span.from);
         span.out = span.length ? (uint8_t *)range->buffer + range->copied : NULL;
-        add_fetch(task, group, part, span);
-        if (group->sums && part == first)
-            plan_line(task, group, i, part, piece, span);
+        add_fetch(task, group, volume, span);
+        if (group->sums && volume == first)
+            plan_line(task, group, i, volume, piece, span);
         range->copied += span.length;
-        if (range->copied == range->length || part_piece_ends(part, piece.number))
+        if (range->copied == range->length || volume_piece_ends(volume, piece.number))
             return;
     }
 }
@@ -99,7 +101,7 @@ static void plan_range(struct task *task, void *context, uint64_t i)
 static int by_place(const void *left, const void *right)
 {
     const struct fetch *a = left, *b = right;
-    uint64_t x = a->part->base + a->range.from, y = b->part->base + b->range.from;
+    uint64_t x = a->volume->base + a->range.from, y = b->volume->base + b->range.from;
     return (x > y) - (x < y);
 }
 
@@ -107,15 +109,15 @@ static void fetch_run(struct task *task, void *context, uint64_t run)
 {
     const struct group *group = context;
     size_t first = group->runs[run];
-    part_extract(task, group->fetches[first].part, group->sorted + first,
-                 group->runs[run + 1] - first);
+    volume_extract(task, group->fetches[first].volume, group->sorted + first,
+                   group->runs[run + 1] - first);
 }
 
 static void fetch_all(struct task *task, struct group *group)
 {
     size_t count = group->fetch_count, runs = 0;
     if (count == 1)
-        part_extract(task, group->fetches[0].part, &group->fetches[0].range, 1);
+        volume_extract(task, group->fetches[0].volume, &group->fetches[0].range, 1);
     if (count <= 1)
         return;
     qsort(group->fetches, count, sizeof *group->fetches, by_place);
@@ -123,7 +125,7 @@ static void fetch_all(struct task *task, struct group *group)
     group->runs = task_alloc(task, count + 1, sizeof *group->runs);
     for (size_t i = 0; i < count; i++) {
         group->sorted[i] = group->fetches[i].range;
-        if (!i || group->fetches[i].part != group->fetches[i - 1].part)
+        if (!i || group->fetches[i].volume != group->fetches[i - 1].volume)
             group->runs[runs++] = i;
     }
     group->runs[runs] = count;

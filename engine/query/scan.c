@@ -1,4 +1,4 @@
-/* Scans: a coroutine that decodes the parts in order, and pauses at every chunk. */
+/* Scans: a coroutine that decodes the volumes in order, and pauses at every chunk. */
 #include <stdlib.h>
 
 #include "engine/query/walk.h"
@@ -15,43 +15,45 @@ static void take_chunk(struct task *task, struct piece_walk *walk, const uint8_t
                        size_t length)
 {
     quire_scan *scan = (quire_scan *)walk;
-    const struct part *part = walk->part;
-    uint64_t number = walk->piece.number, slot = part->first_slot + number;
-    if (part->has_dead && run_set_has(&scan->index->manifest.dead, slot))
+    const struct volume *volume = walk->volume;
+    uint64_t number = walk->piece.number, slot = volume->first_slot + number;
+    if (volume->has_dead && run_set_has(&scan->index->manifest.dead, slot))
         return;
     scan->chunk = (quire_chunk){
         .document = index_document(scan->index, slot),
-        .offset = part_piece_offset(part, number) + walk->position - walk->piece.start,
+        .offset = volume_piece_offset(volume, number) + walk->position - walk->piece.start,
         .bytes = bytes,
         .length = length,
-        .last = walk->position + length == walk->piece.end && part_piece_ends(part, number),
+        .last = walk->position + length == walk->piece.end && volume_piece_ends(volume, number),
     };
     task_pause(task);
 }
 
-/* Removed documents at either end of a part are not decoded. Those in between are, and dropped. */
-static void scan_part(struct task *task, quire_scan *scan, const struct part *part, uint64_t skip)
+/* Removed documents at either end of a volume are not decoded. Those in between are, and dropped.
+ */
+static void scan_volume(struct task *task, quire_scan *scan, const struct volume *volume,
+                        uint64_t skip)
 {
     const quire_index *index = scan->index;
-    uint64_t first = index_document(index, max_u64(scan->first_slot, part->first_slot));
-    uint64_t end =
-        index_document(index, min_u64(scan->last_slot + 1, part->first_slot + part->entry.pieces));
+    uint64_t first = index_document(index, max_u64(scan->first_slot, volume->first_slot));
+    uint64_t end = index_document(
+        index, min_u64(scan->last_slot + 1, volume->first_slot + volume->entry.pieces));
     if (first < end)
-        piece_walk_run(task, &scan->walk, part, index_slot(index, first) - part->first_slot, skip,
-                       index_slot(index, end - 1) - part->first_slot);
+        piece_walk_run(task, &scan->walk, volume, index_slot(index, first) - volume->first_slot,
+                       skip, index_slot(index, end - 1) - volume->first_slot);
 }
 
 static void scan_all(struct task *task, void *context)
 {
     quire_scan *scan = context;
-    const struct part *part = index_part_at(scan->index, scan->first_slot, scan->offset);
-    const struct part *last = index_part_at(scan->index, scan->last_slot, UINT64_MAX);
+    const struct volume *volume = index_volume_at(scan->index, scan->first_slot, scan->offset);
+    const struct volume *last = index_volume_at(scan->index, scan->last_slot, UINT64_MAX);
     task_purpose(task, PURPOSE_TEXT);
     task_use_cache(task, CACHE_SPARE);
-    scan_part(task, scan, part,
-              scan->offset - part_piece_offset(part, scan->first_slot - part->first_slot));
-    while (part < last)
-        scan_part(task, scan, ++part, 0);
+    scan_volume(task, scan, volume,
+                scan->offset - volume_piece_offset(volume, scan->first_slot - volume->first_slot));
+    while (volume < last)
+        scan_volume(task, scan, ++volume, 0);
 }
 
 quire_status quire_scan_open(quire_index *index, uint64_t first, uint64_t offset,

@@ -21,31 +21,32 @@ int search_check_patterns(const quire_pattern *patterns, size_t count)
     return 0;
 }
 
-static bool may_span(const struct part *part, quire_pattern pattern)
+static bool may_span(const struct volume *volume, quire_pattern pattern)
 {
-    return part->entry.pieces > 1 && memchr(pattern.bytes, part->joining.separator, pattern.length);
+    return volume->entry.pieces > 1 &&
+           memchr(pattern.bytes, volume->joining.separator, pattern.length);
 }
 
-static bool cannot_occur(const struct part *part, quire_pattern pattern)
+static bool cannot_occur(const struct volume *volume, quire_pattern pattern)
 {
-    return pattern.length > part->entry.length ||
-           (!part->joining.ambiguous && may_span(part, pattern));
+    return pattern.length > volume->entry.length ||
+           (!volume->joining.ambiguous && may_span(volume, pattern));
 }
 
-bool search_is_plain(struct task *task, const struct part *part, quire_pattern pattern)
+bool search_is_plain(struct task *task, const struct volume *volume, quire_pattern pattern)
 {
-    part_require(task, part);
-    return pattern.length <= part->entry.length && !part->joining.escaped &&
-           !may_span(part, pattern);
+    volume_require(task, volume);
+    return pattern.length <= volume->entry.length && !volume->joining.escaped &&
+           !may_span(volume, pattern);
 }
 
-/* ---- Inside a part ---- */
+/* ---- Inside a volume ---- */
 
 /* Stands between a kind and whoever wants its hits: checks them, sifts them and adds the base. */
 struct sieve {
     struct hits hits;
     struct hits *next;
-    const struct part *part;
+    const struct volume *volume;
     const struct run_set *dead; /* NULL to keep removed documents */
     uint64_t length;            /* of the pattern */
     uint64_t seen;
@@ -60,14 +61,14 @@ struct sieve_load {
 
 static size_t sift(struct task *task, const struct sieve *sieve, uint64_t *positions, size_t count)
 {
-    const struct part *part = sieve->part;
+    const struct volume *volume = sieve->volume;
     size_t kept = 0;
-    doc_table_prepare(task, &part->docs, positions, count, part->base);
+    doc_table_prepare(task, &volume->docs, positions, count, volume->base);
     for (size_t i = 0; i < count; i++) {
-        uint64_t position = positions[i] - part->base;
-        struct piece piece = doc_table_find(task, &part->docs, position);
+        uint64_t position = positions[i] - volume->base;
+        struct piece piece = doc_table_find(task, &volume->docs, position);
         if (position + sieve->length <= piece.end &&
-            !(sieve->dead && run_set_has(sieve->dead, part->first_slot + piece.number)))
+            !(sieve->dead && run_set_has(sieve->dead, volume->first_slot + piece.number)))
             positions[kept++] = positions[i];
     }
     return kept;
@@ -77,10 +78,10 @@ static void pass_through(struct task *task, void *context)
 {
     const struct sieve_load *load = context;
     struct sieve *sieve = load->sieve;
-    uint64_t positions[HITS_AT_ONCE], base = sieve->part->base,
-                                      last = sieve->part->entry.length - sieve->length;
+    uint64_t positions[HITS_AT_ONCE], base = sieve->volume->base,
+                                      last = sieve->volume->entry.length - sieve->length;
     if ((sieve->seen += load->count) > last + 1)
-        part_corrupt(task, sieve->part, "it gives more hits than it has places");
+        volume_corrupt(task, sieve->volume, "it gives more hits than it has places");
     for (size_t done = 0; done < load->count; done += HITS_AT_ONCE) {
         size_t count = min_u64(HITS_AT_ONCE, load->count - done);
         const uint64_t *given = load->positions + done;
@@ -90,7 +91,7 @@ static void pass_through(struct task *task, void *context)
             positions[i] = given[i] + base;
         }
         if (beyond >> 63)
-            part_corrupt(task, sieve->part, "it gives a hit outside its text");
+            volume_corrupt(task, sieve->volume, "it gives a hit outside its text");
         if (sieve->sifting)
             count = sift(task, sieve, positions, count);
         if (count)
@@ -106,22 +107,22 @@ static void put_in_sieve(struct task *task, struct hits *hits, const uint64_t *p
     task_aside(task, pass_through, &(struct sieve_load){(struct sieve *)hits, positions, count});
 }
 
-void search_locate_inside(struct task *task, const struct part *part, const struct run_set *dead,
-                          quire_pattern pattern, struct hits *hits)
+void search_locate_inside(struct task *task, const struct volume *volume,
+                          const struct run_set *dead, quire_pattern pattern, struct hits *hits)
 {
-    part_require(task, part);
-    if (cannot_occur(part, pattern))
+    volume_require(task, volume);
+    if (cannot_occur(volume, pattern))
         return;
-    bool sifting = may_span(part, pattern) || (dead && part->has_dead);
+    bool sifting = may_span(volume, pattern) || (dead && volume->has_dead);
     struct sieve sieve = {{sifting ? UINT64_MAX : hits->wanted, put_in_sieve},
                           hits,
-                          part,
+                          volume,
                           dead,
                           pattern.length,
                           0,
                           sifting};
     enum purpose purpose = task_purpose(task, PURPOSE_SEARCH);
-    part->kind->locate(task, part->self, pattern.bytes, pattern.length, &sieve.hits);
+    volume->kind->locate(task, volume->self, pattern.bytes, pattern.length, &sieve.hits);
     task_purpose(task, purpose);
 }
 
@@ -138,34 +139,34 @@ static void put_in_tally(struct task *task, struct hits *hits, const uint64_t *p
 }
 
 /* A pattern that starts with a code also matches the second half of an escape: take those off. */
-static uint64_t count_escaped(struct task *task, const struct part *part, quire_pattern pattern)
+static uint64_t count_escaped(struct task *task, const struct volume *volume, quire_pattern pattern)
 {
-    const struct joining *joining = &part->joining;
+    const struct joining *joining = &volume->joining;
     uint8_t *escaped = task_alloc(task, 2 * pattern.length + 1, 1);
     escaped[0] = joining->escape;
     size_t length = joining_escape(joining, pattern.bytes, pattern.length, escaped + 1);
     uint64_t count = length <= joining->indexed_length
-                         ? part->kind->count(task, part->self, escaped + 1, length)
+                         ? volume->kind->count(task, volume->self, escaped + 1, length)
                          : 0;
     if (count && length < joining->indexed_length &&
         memchr(joining->codes, escaped[1], sizeof joining->codes))
-        count -= part->kind->count(task, part->self, escaped, length + 1);
+        count -= volume->kind->count(task, volume->self, escaped, length + 1);
     task_free(task, escaped);
     return count;
 }
 
-uint64_t search_count_inside(struct task *task, const struct part *part, quire_pattern pattern)
+uint64_t search_count_inside(struct task *task, const struct volume *volume, quire_pattern pattern)
 {
-    if (search_is_plain(task, part, pattern))
-        return part->kind->count(task, part->self, pattern.bytes, pattern.length);
-    if (cannot_occur(part, pattern))
+    if (search_is_plain(task, volume, pattern))
+        return volume->kind->count(task, volume->self, pattern.bytes, pattern.length);
+    if (cannot_occur(volume, pattern))
         return 0;
-    if (part->joining.escaped)
-        return count_escaped(task, part, pattern);
-    if (part->count_only)
-        part_corrupt(task, part, "its separator is neither unique nor escaped");
+    if (volume->joining.escaped)
+        return count_escaped(task, volume, pattern);
+    if (volume->count_only)
+        volume_corrupt(task, volume, "its separator is neither unique nor escaped");
     struct tally tally = {{UINT64_MAX, put_in_tally}, 0};
-    search_locate_inside(task, part, NULL, pattern, &tally.hits);
+    search_locate_inside(task, volume, NULL, pattern, &tally.hits);
     return tally.count;
 }
 
@@ -173,7 +174,7 @@ uint64_t search_count_inside(struct task *task, const struct part *part, quire_p
 
 /* The m - 1 bytes on either side hold every match that crosses, and no other. */
 struct seam {
-    const struct part *part;
+    const struct volume *volume;
     uint8_t *text;
     size_t reach, before, after;
 };
@@ -181,42 +182,43 @@ struct seam {
 static void read_side(struct task *task, void *context, uint64_t side)
 {
     struct seam *seam = context;
-    const struct part *part = seam->part;
+    const struct volume *volume = seam->volume;
     if (side == 0) {
-        part_require(task, part);
-        part_extract(
-            task, part,
-            &(struct text_range){part->entry.length - seam->before, seam->before, seam->text}, 1);
+        volume_require(task, volume);
+        volume_extract(
+            task, volume,
+            &(struct text_range){volume->entry.length - seam->before, seam->before, seam->text}, 1);
         return;
     }
     do {
-        part_require(task, ++part);
+        volume_require(task, ++volume);
         size_t length =
-            min_u64(seam->reach - seam->after, doc_table_piece(task, &part->docs, 0).end);
+            min_u64(seam->reach - seam->after, doc_table_piece(task, &volume->docs, 0).end);
         if (length)
-            part_extract(task, part,
-                         &(struct text_range){0, length, seam->text + seam->before + seam->after},
-                         1);
+            volume_extract(task, volume,
+                           &(struct text_range){0, length, seam->text + seam->before + seam->after},
+                           1);
         seam->after += length;
-    } while (seam->after < seam->reach && !part_piece_ends(part, 0));
+    } while (seam->after < seam->reach && !volume_piece_ends(volume, 0));
 }
 
-void search_locate_seam(struct task *task, const struct part *part, const struct run_set *dead,
+void search_locate_seam(struct task *task, const struct volume *volume, const struct run_set *dead,
                         quire_pattern pattern, struct hits *hits)
 {
-    uint64_t last = part->entry.pieces - 1;
-    if (!part->continued || pattern.length < 2 ||
-        (dead && run_set_has(dead, part->first_slot + last)))
+    uint64_t last = volume->entry.pieces - 1;
+    if (!volume->continued || pattern.length < 2 ||
+        (dead && run_set_has(dead, volume->first_slot + last)))
         return;
-    struct seam seam = {.part = part, .reach = pattern.length - 1};
-    seam.before = min_u64(seam.reach, part[1].entry.head_offset - part_piece_offset(part, last));
+    struct seam seam = {.volume = volume, .reach = pattern.length - 1};
+    seam.before =
+        min_u64(seam.reach, volume[1].entry.head_offset - volume_piece_offset(volume, last));
     seam.text = task_alloc(task, seam.before + seam.reach, 1);
     task_each(task, 2, read_side, &seam);
 
     struct matcher matcher;
     uint32_t *borders = task_alloc(task, pattern.length, sizeof *borders);
     matcher_init(&matcher, pattern.bytes, pattern.length, borders);
-    uint64_t origin = part->base + part->entry.length - seam.before;
+    uint64_t origin = volume->base + volume->entry.length - seam.before;
     for (const uint8_t *at = seam.text;
          matcher_next(&matcher, &at, seam.text + seam.before + seam.after);)
         hits->put(task, hits, &(uint64_t){origin + (size_t)(at - seam.text) - pattern.length}, 1);
@@ -224,10 +226,10 @@ void search_locate_seam(struct task *task, const struct part *part, const struct
     task_free(task, seam.text);
 }
 
-uint64_t search_count_seam(struct task *task, const struct part *part, quire_pattern pattern)
+uint64_t search_count_seam(struct task *task, const struct volume *volume, quire_pattern pattern)
 {
     struct tally tally = {{UINT64_MAX, put_in_tally}, 0};
-    search_locate_seam(task, part, NULL, pattern, &tally.hits);
+    search_locate_seam(task, volume, NULL, pattern, &tally.hits);
     return tally.count;
 }
 

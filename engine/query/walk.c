@@ -13,7 +13,7 @@ static void put_text(struct task *task, struct text_sink *sink, const uint8_t *b
         }
         if (walk->separator)
             walk->separator(task, walk, bytes);
-        walk->piece = doc_table_piece(task, &walk->part->docs, walk->piece.number + 1);
+        walk->piece = doc_table_piece(task, &walk->volume->docs, walk->piece.number + 1);
         walk->position = walk->piece.start;
         bytes++;
         if (walk->position == walk->piece.end)
@@ -21,18 +21,18 @@ static void put_text(struct task *task, struct text_sink *sink, const uint8_t *b
     }
 }
 
-void piece_walk_run(struct task *task, struct piece_walk *walk, const struct part *part,
+void piece_walk_run(struct task *task, struct piece_walk *walk, const struct volume *volume,
                     uint64_t first, uint64_t skip, uint64_t last)
 {
-    part_require(task, part);
-    uint64_t end = doc_table_piece(task, &part->docs, last).end;
+    volume_require(task, volume);
+    uint64_t end = doc_table_piece(task, &volume->docs, last).end;
     walk->sink.put = put_text;
-    walk->part = part;
-    walk->piece = doc_table_piece(task, &part->docs, first);
+    walk->volume = volume;
+    walk->piece = doc_table_piece(task, &volume->docs, first);
     walk->position = walk->piece.start + min_u64(skip, walk->piece.end - walk->piece.start);
     if (walk->position == walk->piece.end)
         walk->take(task, walk, (const uint8_t *)"", 0);
-    part_decode(task, part, walk->position, end, &walk->sink);
+    volume_decode(task, volume, walk->position, end, &walk->sink);
     if (walk->piece.number != last || walk->position != end)
-        part_corrupt(task, part, "its documents are out of order");
+        volume_corrupt(task, volume, "its documents are out of order");
 }

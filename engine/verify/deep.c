@@ -26,36 +26,37 @@ struct probe {
 struct deep {
     struct piece_walk walk;
     struct verification *verification;
-    const struct part *part;
+    const struct volume *volume;
 
-    /* The document being read, which may have begun in an earlier part. */
+    /* The document being read, which may have begun in an earlier volume. */
     XXH3_state_t *hash;
     bool whole; /* every byte of it so far was seen */
     uint64_t first_nul, lines_in_document;
 
-    uint64_t lines, lines_at_piece; /* in the part */
+    uint64_t lines, lines_at_piece; /* in the volume */
     uint64_t dead_hashes;           /* their sum, less that of their copies */
     uint64_t living_bytes;
     struct probe probes[PROBES];
     size_t probe_count;
 };
 
-/* ---- The text of a part ---- */
+/* ---- The text of a volume ---- */
 
 static void count_lines(struct task *task, struct deep *deep, const uint8_t *bytes, size_t length)
 {
-    const struct part *part = deep->part;
+    const struct volume *volume = deep->volume;
     for (uint64_t position = deep->walk.position, end = position + length; position < end;) {
-        size_t step = part->count_only
-                          ? length
-                          : min_u64(end - position, part->lines.step - position % part->lines.step);
+        size_t step =
+            volume->count_only
+                ? length
+                : min_u64(end - position, volume->lines.step - position % volume->lines.step);
         deep->lines += count_newlines(bytes, step);
         bytes += step;
         position += step;
-        if (!part->count_only &&
-            (position % part->lines.step == 0 || position == part->entry.length))
-            section_require(task, part->lines.section,
-                            line_table_before(task, &part->lines, position) == deep->lines,
+        if (!volume->count_only &&
+            (position % volume->lines.step == 0 || position == volume->entry.length))
+            section_require(task, volume->lines.section,
+                            line_table_before(task, &volume->lines, position) == deep->lines,
                             "it does not match the text");
     }
 }
@@ -63,46 +64,46 @@ static void count_lines(struct task *task, struct deep *deep, const uint8_t *byt
 static void take_separator(struct task *task, struct piece_walk *walk, const uint8_t *byte)
 {
     struct deep *deep = (struct deep *)walk;
-    if (*byte != deep->part->joining.separator || *byte == '\n')
-        part_corrupt(task, deep->part, "two documents have no separator between them");
+    if (*byte != deep->volume->joining.separator || *byte == '\n')
+        volume_corrupt(task, deep->volume, "two documents have no separator between them");
     count_lines(task, deep, byte, 1);
 }
 
 static void begin_piece(struct task *task, struct deep *deep)
 {
-    const struct part *part = deep->part;
+    const struct volume *volume = deep->volume;
     uint64_t number = deep->walk.piece.number;
-    if (!part_piece_offset(part, number)) {
+    if (!volume_piece_offset(volume, number)) {
         XXH3_64bits_reset(deep->hash);
         deep->whole = true;
         deep->first_nul = UINT64_MAX;
         deep->lines_in_document = 0;
     }
     deep->lines_at_piece = deep->lines;
-    if (doc_table_lines_before(task, &part->docs, number) != deep->lines ||
-        (!number && deep->whole && deep->lines_in_document != part->entry.head_lines))
-        part_corrupt(task, part, "a document's first line is miscounted");
+    if (doc_table_lines_before(task, &volume->docs, number) != deep->lines ||
+        (!number && deep->whole && deep->lines_in_document != volume->entry.head_lines))
+        volume_corrupt(task, volume, "a document's first line is miscounted");
 }
 
 static void end_piece(struct task *task, struct deep *deep, bool dead)
 {
-    const struct part *part = deep->part;
+    const struct volume *volume = deep->volume;
     struct piece piece = deep->walk.piece;
     deep->lines_in_document += deep->lines - deep->lines_at_piece;
-    if (!part_piece_ends(part, piece.number) || !deep->whole)
+    if (!volume_piece_ends(volume, piece.number) || !deep->whole)
         return;
     uint64_t hash = XXH3_64bits_digest(deep->hash);
-    bool empty = piece.start == piece.end && !part_piece_offset(part, piece.number);
-    if (!empty && (dead || part->removed))
-        deep->dead_hashes += part->removed ? -hash : hash;
-    if (part->removed)
+    bool empty = piece.start == piece.end && !volume_piece_offset(volume, piece.number);
+    if (!empty && (dead || volume->removed))
+        deep->dead_hashes += volume->removed ? -hash : hash;
+    if (volume->removed)
         return;
     struct doc_record record;
-    task_free(task, doc_table_record(task, &part->docs, piece.number, &record));
+    task_free(task, doc_table_record(task, &volume->docs, piece.number, &record));
     if (record.hash != hash || record.first_nul != deep->first_nul) {
         error_format("%s is damaged: a document does not match its hash",
-                     page_file_path(part->file.segment.file));
-        verify_report(deep->verification, part, piece.number, piece.number + 1);
+                     page_file_path(volume->file.segment.file));
+        verify_report(deep->verification, volume, piece.number, piece.number + 1);
     }
 }
 
@@ -125,21 +126,21 @@ static void take_text(struct task *task, struct piece_walk *walk, const uint8_t 
                       size_t length)
 {
     struct deep *deep = (struct deep *)walk;
-    const struct part *part = deep->part;
+    const struct volume *volume = deep->volume;
     if (walk->position == walk->piece.start)
         begin_piece(task, deep);
-    if (!part->joining.ambiguous && memchr(bytes, part->joining.separator, length))
-        part_corrupt(task, part, "its separator is in a document");
+    if (!volume->joining.ambiguous && memchr(bytes, volume->joining.separator, length))
+        volume_corrupt(task, volume, "its separator is in a document");
     const uint8_t *nul = deep->first_nul == UINT64_MAX ? memchr(bytes, 0, length) : NULL;
     if (nul)
-        deep->first_nul = part_piece_offset(part, walk->piece.number) + walk->position -
+        deep->first_nul = volume_piece_offset(volume, walk->piece.number) + walk->position -
                           walk->piece.start + (size_t)(nul - bytes);
     XXH3_64bits_update(deep->hash, bytes, length);
     count_lines(task, deep, bytes, length);
 
-    bool dead = part->has_dead && run_set_has(&deep->verification->index->manifest.dead,
-                                              part->first_slot + walk->piece.number);
-    if (!dead && !part->removed)
+    bool dead = volume->has_dead && run_set_has(&deep->verification->index->manifest.dead,
+                                                volume->first_slot + walk->piece.number);
+    if (!dead && !volume->removed)
         draw_probes(deep, bytes, length);
     if (walk->position + length == walk->piece.end)
         end_piece(task, deep, dead);
@@ -150,14 +151,14 @@ static void check_text(struct task *task, void *context)
     struct deep *deep = context;
     deep->lines = 0;
     task_use_cache(task, CACHE_SPARE);
-    piece_walk_run(task, &deep->walk, deep->part, 0, 0, deep->part->entry.pieces - 1);
+    piece_walk_run(task, &deep->walk, deep->volume, 0, 0, deep->volume->entry.pieces - 1);
 }
 
 static void check_kind(struct task *task, void *context)
 {
-    const struct part *part = ((const struct deep *)context)->part;
-    if (part->self && part->kind->verify_deep)
-        part->kind->verify_deep(task, part->self);
+    const struct volume *volume = ((const struct deep *)context)->volume;
+    if (volume->self && volume->kind->verify_deep)
+        volume->kind->verify_deep(task, volume->self);
 }
 
 /* ---- Queries against a scan ---- */
@@ -231,13 +232,13 @@ static int check_all(struct deep *deep)
 {
     struct verification *verification = deep->verification;
     bool sound = true;
-    for (size_t i = 0; i < verification->index->part_count; i++) {
-        deep->part = &verification->index->parts[i];
+    for (size_t i = 0; i < verification->index->volume_count; i++) {
+        deep->volume = &verification->index->volumes[i];
         if (!verification->unsound[i])
-            TRY(verify_step(verification, deep->part, true, check_text, deep));
+            TRY(verify_step(verification, deep->volume, true, check_text, deep));
         deep->whole &= !verification->unsound[i];
         if (!verification->unsound[i])
-            TRY(verify_step(verification, deep->part, false, check_kind, deep));
+            TRY(verify_step(verification, deep->volume, false, check_kind, deep));
         sound &= !verification->unsound[i];
     }
     int code = sound ? check_whole(deep) : 0;

@@ -1,10 +1,11 @@
-/* Checks both manifests, every page, and the structures of every part whose pages are all there. */
+/* Checks both manifests, every page, and the structures of every volume whose pages are all there.
+ */
 #include "engine/verify/verify.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-void verify_report(struct verification *verification, const struct part *part, uint64_t first,
+void verify_report(struct verification *verification, const struct volume *volume, uint64_t first,
                    uint64_t end)
 {
     struct error finding = {0};
@@ -12,23 +13,23 @@ void verify_report(struct verification *verification, const struct part *part, u
     error_keep(&verification->first, ERROR_CORRUPT);
     verification->findings++;
     quire_damage damage = {finding.message, 0, 0};
-    if (part && !part->removed && first < end) {
-        damage.first_document = index_document(verification->index, part->first_slot + first);
+    if (volume && !volume->removed && first < end) {
+        damage.first_document = index_document(verification->index, volume->first_slot + first);
         damage.documents =
-            index_document(verification->index, part->first_slot + end) - damage.first_document;
+            index_document(verification->index, volume->first_slot + end) - damage.first_document;
     }
     if (verification->report)
         verification->report(verification->context, &damage);
 }
 
-int verify_step(struct verification *verification, const struct part *part, bool text,
+int verify_step(struct verification *verification, const struct volume *volume, bool text,
                 task_main *check, void *context)
 {
     int code = pager_run(verification->index->pager, check, context);
     if (code != ERROR_CORRUPT && code != ERROR_IO)
         return code;
-    verification->unsound[part - verification->index->parts] = true;
-    verify_report(verification, part, 0, text ? part->entry.pieces : 0);
+    verification->unsound[volume - verification->index->volumes] = true;
+    verify_report(verification, volume, 0, text ? volume->entry.pieces : 0);
     return 0;
 }
 
@@ -47,26 +48,26 @@ static int check_manifest(struct verification *verification, const char *name)
     return 0;
 }
 
-struct part_check {
+struct volume_check {
     struct verification *verification;
-    const struct part *part;
+    const struct volume *volume;
     const struct page_finding *finding;
     uint64_t first, end; /* the pieces that it costs */
 };
 
 static void find_victims(struct task *task, void *context)
 {
-    struct part_check *check = context;
-    const struct part *part = check->part;
+    struct volume_check *check = context;
+    const struct volume *volume = check->volume;
     const struct page_finding *finding = check->finding;
     uint64_t from, end, last_from;
-    part->kind->text_on_page(task, part->self, finding->section, finding->page, &from, &end);
+    volume->kind->text_on_page(task, volume->self, finding->section, finding->page, &from, &end);
     if (finding->pages > 1)
-        part->kind->text_on_page(task, part->self, finding->section,
-                                 finding->page + finding->pages - 1, &last_from, &end);
-    end = min_u64(end, part->entry.length);
-    uint64_t first = from < end ? doc_table_find(task, &part->docs, from).number : 0;
-    check->end = from < end ? doc_table_find(task, &part->docs, end - 1).number + 1 : 0;
+        volume->kind->text_on_page(task, volume->self, finding->section,
+                                   finding->page + finding->pages - 1, &last_from, &end);
+    end = min_u64(end, volume->entry.length);
+    uint64_t first = from < end ? doc_table_find(task, &volume->docs, from).number : 0;
+    check->end = from < end ? doc_table_find(task, &volume->docs, end - 1).number + 1 : 0;
     check->first = first;
 }
 
@@ -77,47 +78,47 @@ static bool is_kinds(const struct section *section)
 
 static void report_page(struct task *task, void *context, const struct page_finding *finding)
 {
-    struct part_check *check = context;
-    const struct part *part = check->part;
+    struct volume_check *check = context;
+    const struct volume *volume = check->volume;
     const struct section *section = finding->section;
     struct error damage = {0};
     error_keep(&damage, ERROR_CORRUPT);
     check->finding = finding;
     check->first = check->end = 0;
     if (finding->lost && (!section || (section->flags & SECTION_TEXT))) {
-        check->end = part->entry.pieces; /* unless the kind can narrow it down */
-        if (section && is_kinds(section) && part->self && part->kind->text_on_page &&
-            !part->joining.escaped)
+        check->end = volume->entry.pieces; /* unless the kind can narrow it down */
+        if (section && is_kinds(section) && volume->self && volume->kind->text_on_page &&
+            !volume->joining.escaped)
             task_try(task, find_victims, check);
     }
-    check->verification->unsound[part - check->verification->index->parts] |= finding->lost;
+    check->verification->unsound[volume - check->verification->index->volumes] |= finding->lost;
     if (finding->pages > 1)
         error_format("%s, as do the next %" PRIu64, damage.message, finding->pages - 1);
     else
         error_format("%s%s", damage.message,
                      finding->pages && !finding->lost ? "; the other copy is sound" : "");
-    verify_report(check->verification, part, check->first, check->end);
+    verify_report(check->verification, volume, check->first, check->end);
 }
 
 static void check_pages(struct task *task, void *context)
 {
-    const struct part_check *check = context;
-    part_require(task, check->part);
-    segment_audit(task, &check->part->file, report_page, context);
+    const struct volume_check *check = context;
+    volume_require(task, check->volume);
+    segment_audit(task, &check->volume->file, report_page, context);
 }
 
 static void check_structures(struct task *task, void *context)
 {
-    const struct part *part = ((const struct part_check *)context)->part;
-    doc_table_verify(task, &part->docs, part->entry.pieces - part->continued);
-    if (part->continued) {
-        struct piece last = doc_table_piece(task, &part->docs, part->entry.pieces - 1);
-        if (part_piece_offset(part, last.number) + last.end - last.start !=
-            part[1].entry.head_offset)
-            part_corrupt(task, part, "its last document does not meet the next segment");
+    const struct volume *volume = ((const struct volume_check *)context)->volume;
+    doc_table_verify(task, &volume->docs, volume->entry.pieces - volume->continued);
+    if (volume->continued) {
+        struct piece last = doc_table_piece(task, &volume->docs, volume->entry.pieces - 1);
+        if (volume_piece_offset(volume, last.number) + last.end - last.start !=
+            volume[1].entry.head_offset)
+            volume_corrupt(task, volume, "its last document does not meet the next segment");
     }
-    if (part->self && part->kind->verify)
-        part->kind->verify(task, part->self);
+    if (volume->self && volume->kind->verify)
+        volume->kind->verify(task, volume->self);
 }
 
 static int verify(struct verification *verification, uint32_t flags)
@@ -125,11 +126,11 @@ static int verify(struct verification *verification, uint32_t flags)
     const quire_index *index = verification->index;
     TRY(check_manifest(verification, MANIFEST_FILE));
     TRY(check_manifest(verification, MANIFEST_SPARE_FILE));
-    for (size_t i = 0; i < index->part_count; i++) {
-        struct part_check check = {.verification = verification, .part = &index->parts[i]};
-        TRY(verify_step(verification, check.part, true, check_pages, &check));
+    for (size_t i = 0; i < index->volume_count; i++) {
+        struct volume_check check = {.verification = verification, .volume = &index->volumes[i]};
+        TRY(verify_step(verification, check.volume, true, check_pages, &check));
         if (!verification->unsound[i])
-            TRY(verify_step(verification, check.part, true, check_structures, &check));
+            TRY(verify_step(verification, check.volume, true, check_structures, &check));
     }
     return flags & QUIRE_VERIFY_DEEP ? verify_deep(verification) : 0;
 }
@@ -142,7 +143,7 @@ quire_status quire_verify(quire_index *index, uint32_t flags,
     struct verification verification = {.index = index,
                                         .report = report,
                                         .context = context,
-                                        .unsound = calloc(index->part_count + 1, sizeof(bool))};
+                                        .unsound = calloc(index->volume_count + 1, sizeof(bool))};
     if (!verification.unsound)
         return error_set(QUIRE_E_MEMORY, "out of memory");
     int code = verify(&verification, flags);

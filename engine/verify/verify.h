@@ -9,22 +9,22 @@ struct verification {
     void (*report)(void *context, const quire_damage *damage);
     void *context;
     uint64_t findings;
-    bool *unsound; /* for each part: something of it is lost or wrong */
+    bool *unsound; /* for each volume: something of it is lost or wrong */
     struct error first;
 };
 
-/* Reports error_message(), with the living documents among slots [first, end) of a part. */
-void verify_report(struct verification *verification, const struct part *part, uint64_t first,
+/* Reports error_message(), with the living documents among slots [first, end) of a volume. */
+void verify_report(struct verification *verification, const struct volume *volume, uint64_t first,
                    uint64_t end);
 
 /*
- * Runs a check of a part as a query. Damage is reported, against all its documents if `text` is
- * set, and makes the part unsound; any other failure is returned.
+ * Runs a check of a volume as a query. Damage is reported, against all its documents if `text` is
+ * set, and makes the volume unsound; any other failure is returned.
  */
-int verify_step(struct verification *verification, const struct part *part, bool text,
+int verify_step(struct verification *verification, const struct volume *volume, bool text,
                 task_main *check, void *context);
 
-/* In deep.c. Passes over the parts that are unsound. */
+/* In deep.c. Passes over the volumes that are unsound. */
 int verify_deep(struct verification *verification);
 
 #endif

@@ -20,21 +20,21 @@ enum {
     ENTRY_FIELDS = 6
 };
 
-int part_list_add(struct part_list *list, struct pool *pool, const struct part_entry *entries,
-                  size_t count)
+int volume_list_add(struct volume_list *list, struct pool *pool, const struct volume_entry *entries,
+                    size_t count)
 {
     if (!count)
         return 0;
-    if (count > MANIFEST_MOST_PARTS - list->count)
+    if (count > MANIFEST_MOST_VOLUMES - list->count)
         return error_set(ERROR_ARGUMENT, "an index can have at most %d segments",
-                         MANIFEST_MOST_PARTS);
+                         MANIFEST_MOST_VOLUMES);
     POOL_RESERVE(pool, list->entries, list->capacity, list->count + count);
     memcpy(list->entries + list->count, entries, count * sizeof *entries);
     list->count += count;
     return 0;
 }
 
-uint64_t part_list_slots(const struct part_list *list)
+uint64_t volume_list_slots(const struct volume_list *list)
 {
     uint64_t slots = 0;
     for (size_t i = 0; i < list->count; i++)
@@ -42,7 +42,7 @@ uint64_t part_list_slots(const struct part_list *list)
     return slots;
 }
 
-uint64_t part_list_text_bytes(const struct part_list *list)
+uint64_t volume_list_text_bytes(const struct volume_list *list)
 {
     uint64_t bytes = 0;
     for (size_t i = 0; i < list->count; i++)
@@ -59,11 +59,11 @@ static uint8_t *put_string(uint8_t *out, const char *string)
     return mempcpy(out, string, length);
 }
 
-static uint8_t *put_parts(uint8_t *out, const struct part_list *list)
+static uint8_t *put_volumes(uint8_t *out, const struct volume_list *list)
 {
     out += store_varint(out, list->count);
     for (size_t number = 0; number < list->count; number++) {
-        const struct part_entry *entry = &list->entries[number];
+        const struct volume_entry *entry = &list->entries[number];
         const uint64_t fields[ENTRY_FIELDS] = {entry->address.pages, entry->length,
                                                entry->pieces,        entry->head_offset,
                                                entry->head_lines,    entry->dictionary_bytes};
@@ -86,7 +86,7 @@ static size_t encode(const struct manifest *manifest, uint8_t *bytes)
     out += store_varint(out, manifest->document_flags);
     out += store_varint(out, manifest->dictionary_budget);
     out = put_string(put_string(out, manifest->kind), manifest->options);
-    out = put_parts(put_parts(out, &manifest->parts), &manifest->removed);
+    out = put_volumes(put_volumes(out, &manifest->volumes), &manifest->removed);
     out += store_varint(out, manifest->dead.count);
     for (size_t i = 0; i < manifest->dead.count; i++) {
         const struct run_of_set *run = &manifest->dead.runs[i];
@@ -112,7 +112,7 @@ static int put_in_place(struct folder *folder, const uint8_t *bytes, size_t size
 
 int manifest_publish(struct folder *folder, const struct manifest *manifest)
 {
-    size_t numbers = (ENTRY_FIELDS + 1) * (manifest->parts.count + manifest->removed.count) +
+    size_t numbers = (ENTRY_FIELDS + 1) * (manifest->volumes.count + manifest->removed.count) +
                      2 * manifest->dead.count;
     uint8_t *bytes = calloc(1, 2 * BLOCK + numbers * VARINT_MAX);
     if (!bytes)
@@ -159,28 +159,28 @@ static void take_string(struct byte_reader *in, char *string, size_t size)
 }
 
 /* Whether the piece that `entry` says it continues can be the last one of `previous`. */
-static bool can_continue(const struct part_entry *previous, const struct part_entry *entry)
+static bool can_continue(const struct volume_entry *previous, const struct volume_entry *entry)
 {
     if (previous->pieces == 1)
         return previous->length && entry->head_offset == previous->head_offset + previous->length;
     return entry->head_offset <= previous->length - (previous->pieces - 1);
 }
 
-static int take_parts(struct byte_reader *in, struct pool *pool, struct part_list *list)
+static int take_volumes(struct byte_reader *in, struct pool *pool, struct volume_list *list)
 {
-    for (uint64_t left = take_at_most(in, MANIFEST_MOST_PARTS); left && !in->overrun; left--) {
-        struct part_entry entry;
+    for (uint64_t left = take_at_most(in, MANIFEST_MOST_VOLUMES); left && !in->overrun; left--) {
+        struct volume_entry entry;
         entry.address.id = take_u64(in);
         entry.address.pages = take_at_most(in, (uint64_t)1 << 40);
-        entry.length = take_at_most(in, PART_MOST_LENGTH);
-        entry.pieces = take_at_most(in, min_u64(PART_MOST_PIECES, entry.length + 1));
+        entry.length = take_at_most(in, VOLUME_MOST_LENGTH);
+        entry.pieces = take_at_most(in, min_u64(VOLUME_MOST_PIECES, entry.length + 1));
         entry.head_offset = take_at_most(in, INT64_MAX);
         entry.head_lines = take_at_most(in, entry.head_offset);
-        entry.dictionary_bytes = take_at_most(in, PART_MOST_LENGTH);
+        entry.dictionary_bytes = take_at_most(in, VOLUME_MOST_LENGTH);
         in->overrun |= !entry.pieces || entry.address.pages < 2;
         if (entry.head_offset)
             in->overrun |= !list->count || !can_continue(&list->entries[list->count - 1], &entry);
-        TRY(part_list_add(list, pool, &entry, 1));
+        TRY(volume_list_add(list, pool, &entry, 1));
     }
     return 0;
 }
@@ -193,10 +193,10 @@ static int take_body(struct byte_reader *in, struct pool *pool, struct manifest 
     manifest->dictionary_budget = take_varint(in);
     take_string(in, manifest->kind, sizeof manifest->kind);
     take_string(in, manifest->options, sizeof manifest->options);
-    TRY(take_parts(in, pool, &manifest->parts));
-    TRY(take_parts(in, pool, &manifest->removed));
+    TRY(take_volumes(in, pool, &manifest->volumes));
+    TRY(take_volumes(in, pool, &manifest->removed));
 
-    uint64_t slots = part_list_slots(&manifest->parts), end = 0;
+    uint64_t slots = volume_list_slots(&manifest->volumes), end = 0;
     for (uint64_t left = take_varint(in); left && !in->overrun; left--) {
         uint64_t first = end + take_at_most(in, slots - end);
         end = first + take_at_most(in, slots - first);
@@ -204,7 +204,7 @@ static int take_body(struct byte_reader *in, struct pool *pool, struct manifest 
     }
     in->overrun |=
         !manifest->generation || !is_page_size(manifest->page_size) ||
-        part_list_text_bytes(&manifest->removed) > part_list_text_bytes(&manifest->parts);
+        volume_list_text_bytes(&manifest->removed) > volume_list_text_bytes(&manifest->volumes);
     return 0;
 }
 

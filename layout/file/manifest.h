@@ -14,17 +14,18 @@
 enum {
     MANIFEST_KIND_SIZE = 16,
     MANIFEST_OPTIONS_SIZE = 1024,
-    MANIFEST_MOST_PARTS = 1 << 20
+    MANIFEST_MOST_VOLUMES = 1 << 20
 };
 
-#define PART_MOST_LENGTH ((uint64_t)1 << 42)
-#define PART_MOST_PIECES ((uint64_t)UINT32_MAX)
+#define VOLUME_MOST_LENGTH ((uint64_t)1 << 42)
+#define VOLUME_MOST_PIECES ((uint64_t)UINT32_MAX)
 
 /*
- * A part is a segment seen from above: pieces of documents, joined by one separator byte each. All
- * its pieces are whole documents, except that the first and the last may go on in its neighbours.
+ * A volume is a segment seen from above: pieces of documents, joined by one separator byte each.
+ * All its pieces are whole documents, except that the first and the last may go on in its
+ * neighbours.
  */
-struct part_entry {
+struct volume_entry {
     struct segment_address address;
     uint64_t length;      /* of its text, separators included */
     uint64_t pieces;      /* at least 1 */
@@ -33,8 +34,8 @@ struct part_entry {
     uint64_t dictionary_bytes;
 };
 
-struct part_list {
-    struct part_entry *entries;
+struct volume_list {
+    struct volume_entry *entries;
     size_t count, capacity;
 };
 
@@ -45,18 +46,19 @@ struct manifest {
     uint64_t dictionary_budget;
     char kind[MANIFEST_KIND_SIZE];
     char options[MANIFEST_OPTIONS_SIZE];
-    struct part_list parts;
-    struct part_list removed; /* the text of the removed documents again, to subtract from counts */
-    struct run_set dead;      /* their slots: places among all documents of `parts` */
-    uint64_t bytes;           /* of one copy on disk */
+    struct volume_list volumes;
+    struct volume_list
+        removed;         /* the text of the removed documents again, to subtract from counts */
+    struct run_set dead; /* their slots: places among all documents of `volumes` */
+    uint64_t bytes;      /* of one copy on disk */
 };
 
-int part_list_add(struct part_list *list, struct pool *pool, const struct part_entry *entries,
-                  size_t count);
+int volume_list_add(struct volume_list *list, struct pool *pool, const struct volume_entry *entries,
+                    size_t count);
 
 /* Documents in the list, and their bytes. */
-uint64_t part_list_slots(const struct part_list *list);
-uint64_t part_list_text_bytes(const struct part_list *list);
+uint64_t volume_list_slots(const struct volume_list *list);
+uint64_t volume_list_text_bytes(const struct volume_list *list);
 
 /* One copy. ERROR_NOT_FOUND if it is not there, and ERROR_NOT_INDEX if it is none of ours. */
 int manifest_read(struct folder *folder, const char *name, struct pool *pool,

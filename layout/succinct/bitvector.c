@@ -1,7 +1,7 @@
 /* Select, checking and writing for bit vectors. The format is in bitvector.h. */
 #include "layout/succinct/bitvector.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     VERSION = 1,
@@ -72,7 +72,7 @@ void bitvector_open(struct task *task, struct segment *segment, const char *name
     const struct section *section = segment_section(task, segment, name, VERSION, BITVECTOR_LINE);
     *bits = (struct bitvector){
         .section = section,
-        .directory = segment_section(task, segment, part_name(name, "dir").text, VERSION, 8),
+        .directory = segment_section(task, segment, section_name(name, "dir").text, VERSION, 8),
         .count = section->facts[FACT_COUNT],
         .ones = section->facts[FACT_ONES],
     };
@@ -220,8 +220,8 @@ int bitvector_begin(struct bitvector_writer *writer, struct segment_writer *segm
 {
     *writer = (struct bitvector_writer){0};
     TRY(section_begin(segment, name, VERSION, BITVECTOR_LINE, flags, &writer->section));
-    return section_begin(segment, part_name(name, "dir").text, VERSION, 8, flags | SECTION_RESIDENT,
-                         &writer->directory);
+    return section_begin(segment, section_name(name, "dir").text, VERSION, 8,
+                         flags | SECTION_RESIDENT, &writer->directory);
 }
 
 void bitvector_flush_line(struct bitvector_writer *writer)

@@ -1,7 +1,7 @@
 /* Searches by excess. The format is in parentheses.h. */
 #include "layout/succinct/parentheses.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     VERSION = 1,
@@ -26,7 +26,7 @@ void parentheses_open(struct task *task, struct segment *segment, const char *na
                       struct parentheses *sequence)
 {
     bitvector_open(task, segment, name, &sequence->bits);
-    sequence->minima = segment_section(task, segment, part_name(name, "min").text, VERSION, 4);
+    sequence->minima = segment_section(task, segment, section_name(name, "min").text, VERSION, 4);
     sequence->levels = plan_levels(sequence->bits.count, sequence->level_start);
     section_require(task, sequence->minima,
                     sequence->minima->size == 4 * sequence->level_start[sequence->levels],
@@ -213,7 +213,7 @@ int parentheses_write(struct segment_writer *segment, struct pool *pool, const c
     }
 
     struct section_writer *section;
-    TRY(section_begin(segment, part_name(name, "min").text, VERSION, 4, flags | SECTION_RESIDENT,
+    TRY(section_begin(segment, section_name(name, "min").text, VERSION, 4, flags | SECTION_RESIDENT,
                       &section));
     for (uint64_t i = 0; i < start[levels]; i++)
         section_put_u32(section, minima[i]);

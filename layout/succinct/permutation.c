@@ -1,7 +1,7 @@
 /* Permutations with sampled inverses. The format is in permutation.h. */
 #include "layout/succinct/permutation.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 #include "layout/succinct/key_sort.h"
 #include "layout/succinct/probe.h"
 
@@ -14,8 +14,8 @@ void permutation_open(struct task *task, struct segment *segment, const char *na
 {
     const struct bitvector *marks = &permutation->marks;
     packed_open(task, segment, name, &permutation->forward);
-    packed_open(task, segment, part_name(name, "back").text, &permutation->back);
-    bitvector_open(task, segment, part_name(name, "marks").text, &permutation->marks);
+    packed_open(task, segment, section_name(name, "back").text, &permutation->back);
+    bitvector_open(task, segment, section_name(name, "marks").text, &permutation->marks);
     permutation->step = marks->section->facts[FACT_STEP];
     section_require(task, marks->section,
                     marks->count == permutation->forward.count && marks->count <= UINT32_MAX &&
@@ -139,13 +139,14 @@ static int write_shortcuts(struct segment_writer *segment, const char *name, uin
                            const struct shortcuts *shortcuts, uint32_t count, uint32_t step)
 {
     struct packed_writer back;
-    TRY(packed_begin(&back, segment, part_name(name, "back").text, bit_length(count - 1), flags));
+    TRY(packed_begin(&back, segment, section_name(name, "back").text, bit_length(count - 1),
+                     flags));
     for (uint64_t k = 0; k < shortcuts->count; k++)
         packed_put(&back, (uint32_t)shortcuts->pairs[k]);
     TRY(packed_end(&back));
 
     struct bitvector_writer marks;
-    TRY(bitvector_begin(&marks, segment, part_name(name, "marks").text, flags));
+    TRY(bitvector_begin(&marks, segment, section_name(name, "marks").text, flags));
     section_set_fact(marks.section, FACT_STEP, step);
     for (uint64_t k = 0; k < shortcuts->count; k++) {
         bitvector_put_run(&marks, false, (shortcuts->pairs[k] >> 32) - marks.count);

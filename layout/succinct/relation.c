@@ -1,7 +1,7 @@
 /* A pair's position is its place in the list by row and column, which is what the matrix holds. */
 #include "layout/succinct/relation.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     FACT_COLUMNS = 2 /* of NAME.rows */
@@ -45,11 +45,11 @@ void relation_open(struct task *task, struct segment *segment, const char *name,
 {
     *relation = (struct relation){0};
     wavelet_open(task, segment, name, &relation->matrix);
-    bitvector_open(task, segment, part_name(name, "rows").text, &relation->row_sizes);
-    packed_open(task, segment, part_name(name, "labels").text, &relation->labels);
-    if (segment_has(segment, part_name(name, "by").text)) {
-        packed_open(task, segment, part_name(name, "by").text, &relation->by_label);
-        bitvector_open(task, segment, part_name(name, "runs").text, &relation->label_sizes);
+    bitvector_open(task, segment, section_name(name, "rows").text, &relation->row_sizes);
+    packed_open(task, segment, section_name(name, "labels").text, &relation->labels);
+    if (segment_has(segment, section_name(name, "by").text)) {
+        packed_open(task, segment, section_name(name, "by").text, &relation->by_label);
+        bitvector_open(task, segment, section_name(name, "runs").text, &relation->label_sizes);
     }
     const struct bitvector *rows = &relation->row_sizes;
     relation->rows = rows->ones;
@@ -262,7 +262,7 @@ static int write_matrix(struct segment_writer *segment, struct pool *pool, const
         labels[i] = pairs[i].label;
     }
     TRY(wavelet_write(segment, pool, name, SECTION_PAGED, columns, labels, count));
-    TRY(packed_write(segment, part_name(name, "labels").text, SECTION_PAGED, labels, count,
+    TRY(packed_write(segment, section_name(name, "labels").text, SECTION_PAGED, labels, count,
                      sizeof *labels));
     pool_free(pool, columns);
     pool_free(pool, labels);
@@ -280,11 +280,11 @@ static int write_by_label(struct segment_writer *segment, struct pool *pool, con
     }
     uint32_t *ends;
     TRY(sort_pairs(pool, pairs, count, offsetof(struct relation_pair, label), labels, &ends));
-    TRY(write_sizes(segment, part_name(name, "runs").text, ends, labels, 0));
+    TRY(write_sizes(segment, section_name(name, "runs").text, ends, labels, 0));
     pool_free(pool, ends);
 
     struct packed_writer writer;
-    TRY(packed_begin(&writer, segment, part_name(name, "by").text, bit_length(count),
+    TRY(packed_begin(&writer, segment, section_name(name, "by").text, bit_length(count),
                      SECTION_PAGED));
     for (uint32_t i = 0; i < count; i++)
         packed_put(&writer, (*pairs)[i].row);
@@ -300,7 +300,8 @@ int relation_write(struct segment_writer *segment, struct pool *pool, const char
                    &ends));
     pool_free(pool, ends);
     TRY(sort_pairs(pool, &pairs, count, offsetof(struct relation_pair, row), request->rows, &ends));
-    TRY(write_sizes(segment, part_name(name, "rows").text, ends, request->rows, request->columns));
+    TRY(write_sizes(segment, section_name(name, "rows").text, ends, request->rows,
+                    request->columns));
     pool_free(pool, ends);
 
     TRY(write_matrix(segment, pool, name, pairs, count));

@@ -1,7 +1,7 @@
 /* Elias-Fano sequences. The format is in sparse.h. */
 #include "layout/succinct/sparse.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     FACT_UNIVERSE = 2,
@@ -18,7 +18,7 @@ void sparse_open(struct task *task, struct segment *segment, const char *name,
 {
     const struct bitvector *high = &sequence->high;
     bitvector_open(task, segment, name, &sequence->high);
-    packed_open(task, segment, part_name(name, "low").text, &sequence->low);
+    packed_open(task, segment, section_name(name, "low").text, &sequence->low);
     sequence->count = high->ones;
     sequence->universe = high->section->facts[FACT_UNIVERSE];
     section_require(task, high->section,
@@ -152,19 +152,19 @@ void sparse_verify(struct task *task, const struct sparse *sequence)
 int sparse_begin(struct sparse_writer *writer, struct segment_writer *segment, const char *name,
                  uint64_t count, uint64_t universe, uint32_t flags)
 {
-    return sparse_begin_parts(writer, segment, name, count, universe, flags, flags);
+    return sparse_begin_with_flags(writer, segment, name, count, universe, flags, flags);
 }
 
-int sparse_begin_parts(struct sparse_writer *writer, struct segment_writer *segment,
-                       const char *name, uint64_t count, uint64_t universe, uint32_t high_flags,
-                       uint32_t low_flags)
+int sparse_begin_with_flags(struct sparse_writer *writer, struct segment_writer *segment,
+                            const char *name, uint64_t count, uint64_t universe,
+                            uint32_t high_flags, uint32_t low_flags)
 {
     unsigned width = bit_length(universe / max_u64(count, 1) / 2);
     writer->bucket = 0;
     writer->buckets = bucket_count(universe, width);
     TRY(bitvector_begin(&writer->high, segment, name, high_flags));
     section_set_fact(writer->high.section, FACT_UNIVERSE, universe);
-    return packed_begin(&writer->low, segment, part_name(name, "low").text, width, low_flags);
+    return packed_begin(&writer->low, segment, section_name(name, "low").text, width, low_flags);
 }
 
 int sparse_end(struct sparse_writer *writer)

@@ -96,9 +96,9 @@ int sparse_begin(struct sparse_writer *writer, struct segment_writer *segment, c
                  uint64_t count, uint64_t universe, uint32_t flags);
 
 /* The same with flags for each part. With the high bits resident, a rank is one round. */
-int sparse_begin_parts(struct sparse_writer *writer, struct segment_writer *segment,
-                       const char *name, uint64_t count, uint64_t universe, uint32_t high_flags,
-                       uint32_t low_flags);
+int sparse_begin_with_flags(struct sparse_writer *writer, struct segment_writer *segment,
+                            const char *name, uint64_t count, uint64_t universe,
+                            uint32_t high_flags, uint32_t low_flags);
 
 /* `value` must be below the universe, and no less than the one before. */
 static inline void sparse_put(struct sparse_writer *writer, uint64_t value)

@@ -1,7 +1,7 @@
 /* Navigating and writing succinct trees. The two forms are described in tree.h. */
 #include "layout/succinct/tree.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 #include "layout/succinct/probe.h"
 
 enum {
@@ -15,7 +15,7 @@ void tree_open(struct task *task, struct segment *segment, const char *name, enu
 {
     const struct bitvector *bits = &tree->shape.bits;
     parentheses_open(task, segment, name, &tree->shape);
-    packed_open(task, segment, part_name(name, "labels").text, &tree->labels);
+    packed_open(task, segment, section_name(name, "labels").text, &tree->labels);
     tree->count = bits->ones;
     tree->form = form;
     section_require(task, bits->section,
@@ -275,7 +275,7 @@ int tree_write(struct segment_writer *segment, struct pool *pool, const char *na
         lay_out_dfuds(plain, words, reordered);
     }
     TRY(parentheses_write(segment, pool, name, flags, words, 2 * (uint64_t)plain->count));
-    TRY(packed_write(segment, part_name(name, "labels").text, flags,
+    TRY(packed_write(segment, section_name(name, "labels").text, flags,
                      reordered ? reordered : plain->labels, plain->count, sizeof *plain->labels));
     pool_free(pool, reordered);
     pool_free(pool, words);

@@ -5,7 +5,7 @@
  */
 #include "layout/succinct/wavelet.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     VERSION = 1,
@@ -30,7 +30,7 @@ void wavelet_open(struct task *task, struct segment *segment, const char *name,
                   struct wavelet *matrix)
 {
     bitvector_open(task, segment, name, &matrix->bits);
-    matrix->ones = segment_section(task, segment, part_name(name, "ones").text, VERSION, 8);
+    matrix->ones = segment_section(task, segment, section_name(name, "ones").text, VERSION, 8);
     const struct section *section = matrix->bits.section;
     uint64_t count = section->facts[FACT_COUNT], width = section->facts[FACT_WIDTH];
     section_require(task, section,
@@ -276,8 +276,8 @@ int wavelet_write(struct segment_writer *segment, struct pool *pool, const char 
     struct section_writer *totals;
     POOL_NEW(pool, spare, count + 1);
     TRY(bitvector_begin(&bits, segment, name, flags));
-    TRY(section_begin(segment, part_name(name, "ones").text, VERSION, 8, flags | SECTION_RESIDENT,
-                      &totals));
+    TRY(section_begin(segment, section_name(name, "ones").text, VERSION, 8,
+                      flags | SECTION_RESIDENT, &totals));
     section_set_fact(bits.section, FACT_COUNT, count);
     section_set_fact(bits.section, FACT_WIDTH, bit_length(all));
 

@@ -80,11 +80,11 @@ static bool find_segment(const char *index, size_t number, char name[FOLDER_NAME
     pool_init(&pool, UINT64_MAX);
     assert_ok(folder_open(index, &folder));
     assert_ok(manifest_load(folder, &pool, &manifest));
-    assert_ok(
-        part_list_add(&manifest.parts, &pool, manifest.removed.entries, manifest.removed.count));
-    bool found = number < manifest.parts.count;
+    assert_ok(volume_list_add(&manifest.volumes, &pool, manifest.removed.entries,
+                              manifest.removed.count));
+    bool found = number < manifest.volumes.count;
     if (found)
-        segment_file_name(manifest.parts.entries[number].address.id, name);
+        segment_file_name(manifest.volumes.entries[number].address.id, name);
     folder_close(folder);
     pool_clear(&pool);
     return found;

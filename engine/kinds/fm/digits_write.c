@@ -258,14 +258,14 @@ static int sort_and_write(struct digits_writer *writer)
 {
     struct job coded = *writer->job;
     TRY(write_code(writer));
-    TRY(code_text(writer, progress_part(coded.progress, 0, 0.05)));
+    TRY(code_text(writer, progress_span(coded.progress, 0, 0.05)));
     coded.text = writer->text;
     coded.length = writer->rows;
     coded.histogram = writer->histogram;
     struct suffix_request request = digit_request;
-    request.progress = progress_part(coded.progress, 0.05, 0.85);
+    request.progress = progress_span(coded.progress, 0.05, 0.85);
     TRY(suffix_order_build(&coded, &request, &writer->order));
-    return write_transform(writer, progress_part(coded.progress, 0.85, 0.99));
+    return write_transform(writer, progress_span(coded.progress, 0.85, 0.99));
 }
 
 int digits_write(const struct job *job, struct coding coding, struct samples_writer *samples)

@@ -124,11 +124,11 @@ static struct kind_estimate fm_estimate(const struct kind_means *means, uint64_t
 static int build_blocks(const struct job *job, struct samples_writer *samples)
 {
     struct suffix_request request = block_request(job->length, samples->step);
-    request.progress = progress_part(job->progress, 0, 0.8);
+    request.progress = progress_span(job->progress, 0, 0.8);
     struct suffix_order *order;
     TRY(suffix_order_build(job, &request, &order));
     uint64_t primary;
-    int code = blocks_write(job, order, samples, progress_part(job->progress, 0.8, 0.99), &primary);
+    int code = blocks_write(job, order, samples, progress_span(job->progress, 0.8, 0.99), &primary);
     suffix_order_close(order);
     return code ? code : samples_end(samples, job->length, primary);
 }

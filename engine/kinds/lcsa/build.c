@@ -161,23 +161,23 @@ static int write_sections(struct builder *builder, struct scratch *starts, struc
 {
     struct job *job = builder->source.job;
     if (!builder->has_text) {
-        builder->text_progress = progress_part(progress, 0, 0.08);
+        builder->text_progress = progress_span(progress, 0, 0.08);
         builder->text_phase = "compressing the text";
         builder->text_threads = text_threads(job->threads, pool_room(job->pool));
         TRY(write_text(builder));
-        progress = progress_part(progress, 0.08, 1);
+        progress = progress_span(progress, 0.08, 1);
     }
     if (job->options[LCSA_SEARCH] == SEARCH_FM) {
-        TRY(backward_write(job, builder->source.order, progress_part(progress, 0, 0.3)));
-        progress = progress_part(progress, 0.3, 1);
+        TRY(backward_write(job, builder->source.order, progress_span(progress, 0, 0.3)));
+        progress = progress_span(progress, 0.3, 1);
     }
-    TRY(make_dictionary(builder, progress_part(progress, 0, 0.45)));
+    TRY(make_dictionary(builder, progress_span(progress, 0, 0.45)));
     uint64_t pages;
-    TRY(pages_write(&builder->coder, starts, &pages, progress_part(progress, 0.45, 0.97)));
+    TRY(pages_write(&builder->coder, starts, &pages, progress_span(progress, 0.45, 0.97)));
     dictionary_free(job->pool, &builder->coder.dictionary);
     suffix_order_close(builder->source.order);
     builder->source.order = NULL;
-    return directory_write(job, starts, pages, progress_part(progress, 0.97, 1));
+    return directory_write(job, starts, pages, progress_span(progress, 0.97, 1));
 }
 
 int lcsa_build(struct job *job)
@@ -187,10 +187,10 @@ int lcsa_build(struct job *job)
     struct kind_means means = {job->options, pool_room(job->pool), job->threads,
                                segment_writer_payload(job->out)};
     struct suffix_request request = order_request(&means, job->length);
-    request.progress = progress_part(job->progress, 0, 0.6);
+    request.progress = progress_span(job->progress, 0, 0.6);
     struct builder builder = {.source = {.job = job},
                               .coder = {.source = &builder.source},
-                              .text_progress = progress_part(job->progress, 0, 0),
+                              .text_progress = progress_span(job->progress, 0, 0),
                               .text_phase = "sorting",
                               .text_threads = text_threads(job->threads - 1, request.spare)};
     request.meanwhile = write_text;
@@ -200,7 +200,7 @@ int lcsa_build(struct job *job)
     struct scratch *starts = NULL;
     int code = scratch_open(job->length > LEAST_SAMPLE ? job->scratch : NULL, &starts);
     if (!code)
-        code = write_sections(&builder, starts, progress_part(job->progress, 0.6, 1));
+        code = write_sections(&builder, starts, progress_span(job->progress, 0.6, 1));
     scratch_close(starts);
     suffix_order_close(builder.source.order);
     return code;

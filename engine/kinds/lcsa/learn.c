@@ -128,7 +128,7 @@ static int learn_round(const struct source *source, const struct learning *learn
     uint64_t held = rules->grammar.count * (sizeof *rules->grammar.rules + sizeof *rules->uses);
     round.learning.memory -= min_u64(learning->memory, held);
     round.learning.most_rules -= rules->grammar.count;
-    round.learning.progress = progress_part(learning->progress, 0, 0.3);
+    round.learning.progress = progress_span(learning->progress, 0, 0.3);
     struct sample sample;
     TRY(sample_take(source, &round.learning, &rules->grammar, *windows, &sample));
     TRY(number_sample(&round, &sample));
@@ -140,7 +140,7 @@ static int learn_round(const struct source *source, const struct learning *learn
                                      .least_frequency = 2,
                                      .longest_expansion =
                                          (uint32_t)source->job->options[LCSA_MAX_RULE],
-                                     .progress = progress_part(learning->progress, 0.3, 1)};
+                                     .progress = progress_span(learning->progress, 0.3, 1)};
     struct repair_grammar learnt;
     TRY(repair_learn(round.pool, &request, round.sequence, &round.length, &learnt));
     TRY(add_rules(&round, &learnt, rules));
@@ -162,8 +162,8 @@ int learn_by_frequency(const struct source *source, const struct learning *learn
     struct learning round = *learning;
     uint32_t enough = learning->most_rules - learning->most_rules / 8;
     for (uint64_t windows = 0; rounds-- && was_cut_short && rules->grammar.count < enough;) {
-        round.progress = progress_part(rest, 0, share);
-        rest = progress_part(rest, share, 1);
+        round.progress = progress_span(rest, 0, share);
+        rest = progress_span(rest, share, 1);
         TRY(learn_round(source, &round, &windows, &was_cut_short, rules));
     }
     return 0;

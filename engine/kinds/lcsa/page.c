@@ -36,13 +36,14 @@ struct page page_open(struct task *task, const struct lcsa *lcsa, uint64_t numbe
     return page;
 }
 
-CPU_DISPATCH struct block page_find_block(struct task *task, const struct page *page, uint64_t row)
+CPU_DISPATCH struct suffix_block page_find_block(struct task *task, const struct page *page,
+                                                 uint64_t row)
 {
     section_require(task, page->lcsa->pages, page->first <= row && row < page->end,
                     "a row is not on its page");
-    struct block block = {.end = page->first,
-                          .symbols = {.bytes = page->symbols.bytes, .end = page->symbols.at},
-                          .next_entry = page->table.at};
+    struct suffix_block block = {.end = page->first,
+                                 .symbols = {.bytes = page->symbols.bytes, .end = page->symbols.at},
+                                 .next_entry = page->table.at};
     do
         page_next_block(task, page, &block);
     while (block.end <= row);
@@ -53,7 +54,7 @@ CPU_DISPATCH struct block page_find_block(struct task *task, const struct page *
  * Appends a block's sample and enough of its symbols for `rows` rows. A rule stands for two rows or
  * more, so the rest are left alone, and with them the pages of R that they would need.
  */
-static ALWAYS_INLINE void take_symbols(const struct lcsa *lcsa, const struct block *block,
+static ALWAYS_INLINE void take_symbols(const struct lcsa *lcsa, const struct suffix_block *block,
                                        uint64_t rows, struct expansion *expansion)
 {
     uint64_t *cells = expansion->cells, n = lcsa->n;
@@ -78,8 +79,9 @@ static ALWAYS_INLINE void take_symbols(const struct lcsa *lcsa, const struct blo
     expansion->pending_count = rules;
 }
 
-CPU_DISPATCH uint64_t page_decode(struct task *task, const struct page *page, struct block *block,
-                                  uint64_t end, struct expansion *expansion)
+CPU_DISPATCH uint64_t page_decode(struct task *task, const struct page *page,
+                                  struct suffix_block *block, uint64_t end,
+                                  struct expansion *expansion)
 {
     const struct lcsa *lcsa = page->lcsa;
     uint64_t first = block->first, limit = first + expansion->capacity;
@@ -87,7 +89,7 @@ CPU_DISPATCH uint64_t page_decode(struct task *task, const struct page *page, st
     for (uint64_t at = block->symbols.at; at < block->symbols.end; at += 8 * CACHE_LINE)
         __builtin_prefetch(block->symbols.bytes + at / 8);
     expansion->cell_count = expansion->pending_count = 0;
-    for (struct block next = *block; next.end <= limit; page_next_block(task, page, &next)) {
+    for (struct suffix_block next = *block; next.end <= limit; page_next_block(task, page, &next)) {
         *block = next;
         take_symbols(lcsa, block, min_u64(block->end, end) - block->first, expansion);
         if (block->end >= end)

@@ -33,7 +33,7 @@ struct page {
 /* At most one read. */
 struct page page_open(struct task *task, const struct lcsa *lcsa, uint64_t number);
 
-struct block {
+struct suffix_block {
     uint64_t first, end; /* its rows, which lie within the page's */
     uint64_t sample;     /* the position of the first */
     struct bit_reader symbols;
@@ -41,7 +41,8 @@ struct block {
 };
 
 /* Steps to the block that follows, which the caller knows to exist: block->end < page->end. */
-static inline void page_next_block(struct task *task, const struct page *page, struct block *block)
+static inline void page_next_block(struct task *task, const struct page *page,
+                                   struct suffix_block *block)
 {
     struct block_format format = page->lcsa->format;
     struct bit_reader table = {page->table.bytes, block->next_entry, page->table.end};
@@ -58,15 +59,15 @@ static inline void page_next_block(struct task *task, const struct page *page, s
 }
 
 /* The block that holds a row, which is checked to be on the page. */
-struct block page_find_block(struct task *task, const struct page *page, uint64_t row);
+struct suffix_block page_find_block(struct task *task, const struct page *page, uint64_t row);
 
 /*
  * Decodes the rows from the start of `block` up to `end`, or as many whole blocks as the expansion
  * has room for, which must be one or more. Returns the row that it stopped before; `block` becomes
  * the last one decoded.
  */
-uint64_t page_decode(struct task *task, const struct page *page, struct block *block, uint64_t end,
-                     struct expansion *expansion);
+uint64_t page_decode(struct task *task, const struct page *page, struct suffix_block *block,
+                     uint64_t end, struct expansion *expansion);
 
 /*
  * Calls visit(lane, context, page) for pages [first, last] on up to `lanes` lanes, starting them in

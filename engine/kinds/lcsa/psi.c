@@ -194,8 +194,8 @@ int learn_along_psi(const struct source *source, const struct learning *learning
     struct walker walker = {.pool = job->pool, .longest = job->options[LCSA_MAX_RULE]};
     TRY(read_rows(&walker, source));
     struct progress rest = learning->progress;
-    for (uint64_t replaced = 1; replaced; rest = progress_part(rest, 0.3, 1))
-        TRY(make_pass(&walker, progress_part(rest, 0, 0.3), &replaced));
+    for (uint64_t replaced = 1; replaced; rest = progress_span(rest, 0.3, 1))
+        TRY(make_pass(&walker, progress_span(rest, 0, 0.3), &replaced));
     pool_free(job->pool, walker.cells);
     pool_free(job->pool, walker.known.buckets);
     TRY(hand_over(&walker, learning->most_rules, rules));

@@ -23,7 +23,7 @@ static void report_page(struct task *lane, void *context, uint64_t number)
     uint64_t end = min_u64(report->rows.end, page.end);
     if (row >= end)
         return;
-    struct block block = page_find_block(lane, &page, row);
+    struct suffix_block block = page_find_block(lane, &page, row);
     struct expansion expansion;
     expansion_init(lane, &expansion, min_u64(page.end - block.first, LARGEST_BLOCK));
     for (;;) {

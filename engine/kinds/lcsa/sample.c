@@ -94,7 +94,7 @@ static int read_batch(struct sampler *sampler, uint64_t batch, struct reader *re
 
 static int report(const struct sampler *sampler, uint64_t batch, double share_done)
 {
-    return progress_report(progress_part(sampler->learning->progress, share_done, share_done + 0.5),
+    return progress_report(progress_span(sampler->learning->progress, share_done, share_done + 0.5),
                            "sampling", batch_end(sampler, batch), sampler->windows);
 }
 

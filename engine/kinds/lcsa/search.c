@@ -30,11 +30,11 @@ static struct probe probe_pages(const struct search *search, struct rows rows)
     struct page page = page_open(search->task, search->lcsa, number);
     section_require(search->task, search->lcsa->pages,
                     rows.first <= page.first && page.first < rows.end, "pages are out of order");
-    struct block block = page_find_block(search->task, &page, page.first);
+    struct suffix_block block = page_find_block(search->task, &page, page.first);
     return (struct probe){page.first, number, block.sample, true};
 }
 
-static void decode_block(struct search *search, const struct page *page, struct block block,
+static void decode_block(struct search *search, const struct page *page, struct suffix_block block,
                          uint64_t end)
 {
     if (search->expansion.capacity < block.end - block.first) {
@@ -57,7 +57,7 @@ static struct probe probe_rows(struct search *search, struct rows rows, bool any
     uint64_t middle = any ? rows.first : rows.first + (rows.end - rows.first) / 2;
     if (rows.first < search->decoded_first || rows.end > search->decoded_end) {
         struct page page = page_open(search->task, search->lcsa, rows.first_page);
-        struct block block = page_find_block(search->task, &page, middle);
+        struct suffix_block block = page_find_block(search->task, &page, middle);
         if (block.first <= rows.first && block.end < min_u64(rows.end, page.end))
             page_next_block(search->task, &page, &block);
         if (block.first > rows.first)

@@ -128,7 +128,7 @@ static void check_page(struct task *task, void *context, uint64_t number)
     audit->task = task;
     struct page page = page_open(task, audit->lcsa, number);
     require(audit, page.first == audit->row, "a page does not follow on from the one before");
-    struct block block = page_find_block(task, &page, page.first);
+    struct suffix_block block = page_find_block(task, &page, page.first);
     check_entry(audit, number, block.sample);
     audit->keys = page.keys;
     for (;; page_next_block(task, &page, &block)) {

@@ -1,6 +1,6 @@
 #include "engine/kinds/lz77/block_table.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     VERSION = 1,
@@ -23,7 +23,7 @@ void block_table_open(struct task *task, struct segment *segment, const char *na
                                   .count = section->facts[0],
                                   .held = section->base,
                                   .held_groups = section->loaded / size};
-    packed_open(task, segment, part_name(name, "dir").text, &table->directory);
+    packed_open(task, segment, section_name(name, "dir").text, &table->directory);
     section_require(task, section,
                     table->count <= n &&
                         section->size == divide_up(table->count, TABLE_GROUP) * size &&
@@ -102,8 +102,8 @@ int block_table_begin(struct block_table_writer *writer, struct segment_writer *
     section_set_fact(writer->section, 0, count);
     /* All the text hangs on the directory of a table that holds it. */
     uint32_t twice = flags & SECTION_TEXT ? SECTION_TWICE : 0;
-    return packed_begin(&writer->directory, segment, part_name(name, "dir").text, bit_length(count),
-                        flags | twice | SECTION_RESIDENT);
+    return packed_begin(&writer->directory, segment, section_name(name, "dir").text,
+                        bit_length(count), flags | twice | SECTION_RESIDENT);
 }
 
 static void put_field(uint8_t *group, unsigned bit, uint32_t value, unsigned width)

@@ -91,7 +91,7 @@ static int write_parse(struct builder *builder)
 {
     const struct job *job = builder->job;
     uint32_t *suffixes;
-    TRY(lz77_parse(job, builder->text, progress_part(job->progress, 0, 0.75), &builder->parse,
+    TRY(lz77_parse(job, builder->text, progress_span(job->progress, 0, 0.75), &builder->parse,
                    &suffixes));
     uint64_t least_block = divide_up((uint64_t)BLOCK_PHRASES * builder->n, builder->parse.count);
     builder->shift = (unsigned)min_u64(bit_length(least_block - 1), TABLE_MOST_SHIFT);
@@ -107,7 +107,7 @@ static int write_parse(struct builder *builder)
     if (with_sources)
         return 0;
     return signed_grammar_write(job, builder->text, &builder->parse,
-                                progress_part(job->progress, 0.75, 0.85));
+                                progress_span(job->progress, 0.75, 0.85));
 }
 
 static int write_trie(struct builder *builder, enum lz77_side side, const struct substrings *sorted)
@@ -151,7 +151,7 @@ static int write_rows(struct builder *builder)
         string->length = cut - string->start;
     }
     pool_free(job->pool, builder->parse.phrases);
-    TRY(substrings_sort(job->pool, &strings, progress_part(job->progress, 0.88, 0.95)));
+    TRY(substrings_sort(job->pool, &strings, progress_span(job->progress, 0.88, 0.95)));
     TRY(write_trie(builder, LZ77_LEFT, &strings));
     TRY(long_heads_write(job, &strings, builder->fingerprint_mask, &builder->resident_room));
 

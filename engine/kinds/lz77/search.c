@@ -22,7 +22,7 @@ struct search {
     struct known_text leftmost; /* of the occurrences confirmed: others are often copies of it */
 };
 
-static struct row_query part(const struct search *search, enum lz77_side side, size_t head)
+static struct row_query half(const struct search *search, enum lz77_side side, size_t head)
 {
     struct row_query whole = search->whole[side];
     size_t skipped = side == LZ77_LEFT ? search->m - head : head;
@@ -103,7 +103,7 @@ static void search_split(struct task *task, void *context, uint64_t split)
     struct search *search = context;
     const struct lz77_index *index = search->index;
     size_t head = min_u64((split + 1) * index->tau, search->m);
-    struct row_query left = part(search, LZ77_LEFT, head);
+    struct row_query left = half(search, LZ77_LEFT, head);
     if (satisfied(search->tally) ||
         !long_heads_admit(task, &index->long_heads, left.prefixes, head))
         return;
@@ -113,7 +113,7 @@ static void search_split(struct task *task, void *context, uint64_t split)
     enum lz77_side longer = 2 * head < search->m ? LZ77_RIGHT : LZ77_LEFT;
     for (unsigned turn = 0; turn < LZ77_SIDES; turn++) {
         enum lz77_side side = (longer + turn) % LZ77_SIDES;
-        rows[side] = rows_find(task, index, side, part(search, side, head));
+        rows[side] = rows_find(task, index, side, half(search, side, head));
         if (rows[side].first >= rows[side].end)
             return;
     }

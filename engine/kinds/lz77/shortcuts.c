@@ -1,6 +1,6 @@
 #include "engine/kinds/lz77/shortcuts.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     VERSION = 1,
@@ -32,7 +32,7 @@ void shortcuts_open(struct task *task, struct segment *segment, const char *name
                     const struct fingerprinter *fingerprinter, struct shortcuts *shortcuts)
 {
     const struct section *section =
-        segment_section(task, segment, part_name(name, "shortcuts").text, VERSION, SLOT_SIZE);
+        segment_section(task, segment, section_name(name, "shortcuts").text, VERSION, SLOT_SIZE);
     *shortcuts = (struct shortcuts){section, fingerprinter, x};
 }
 
@@ -179,7 +179,7 @@ int shortcuts_write(const struct job *job, const char *name, const struct trie_o
         mark_ambiguous(&builder, outline);
 
     struct section_writer *section;
-    TRY(section_begin(job->out, part_name(name, "shortcuts").text, VERSION, SLOT_SIZE,
+    TRY(section_begin(job->out, section_name(name, "shortcuts").text, VERSION, SLOT_SIZE,
                       resident_within(resident_room, bytes), &section));
     section_put(section, builder.slots, bytes);
     pool_free(job->pool, builder.slots);

@@ -1,6 +1,6 @@
 #include "engine/kinds/lz77/trie.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 struct node {
     struct row_range rows;
@@ -11,10 +11,10 @@ struct node {
 void trie_open(struct task *task, struct segment *segment, const char *name, uint32_t rows,
                struct trie *trie)
 {
-    trie->nodes = segment_section(task, segment, part_name(name, "nodes").text, TRIE_VERSION,
+    trie->nodes = segment_section(task, segment, section_name(name, "nodes").text, TRIE_VERSION,
                                   SEGMENT_UNIT_PAGE);
     trie->keys =
-        segment_section(task, segment, part_name(name, "keys").text, TRIE_VERSION, TRIE_KEY);
+        segment_section(task, segment, section_name(name, "keys").text, TRIE_VERSION, TRIE_KEY);
     trie->rows = rows;
     trie->root = (uint32_t)trie->nodes->facts[0];
     section_require(task, trie->keys, trie->keys->size == (uint64_t)rows * TRIE_KEY,

@@ -5,7 +5,7 @@
  */
 #include "engine/kinds/lz77/trie_build.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     LOOKAHEAD = 8,
@@ -173,14 +173,14 @@ int trie_write(const struct job *job, const char *name, const struct substrings 
         TRY(close_vertex(&builder, row));
 
     struct section_writer *section;
-    TRY(section_begin(job->out, part_name(name, "nodes").text, TRIE_VERSION, SEGMENT_UNIT_PAGE,
+    TRY(section_begin(job->out, section_name(name, "nodes").text, TRIE_VERSION, SEGMENT_UNIT_PAGE,
                       resident_within(resident_room, builder.node_bytes), &section));
     section_set_fact(section, 0, outline->vertices[outline->vertex_count - 1].offset);
     section_put(section, builder.nodes, builder.node_bytes);
     TRY(section_end(section));
     pool_free(job->pool, builder.nodes);
     pool_free(job->pool, builder.children);
-    return write_keys(job->out, part_name(name, "keys").text, outline);
+    return write_keys(job->out, section_name(name, "keys").text, outline);
 }
 
 void trie_outline_free(struct pool *pool, struct trie_outline *outline)

@@ -18,12 +18,12 @@ struct compact {
     const uint32_t *starts; /* index->starts as an array, or NULL */
 };
 
-static int compact_write(struct job *job, const struct lz78_tries *tries, unsigned part)
+static int compact_write(struct job *job, const struct lz78_tries *tries, unsigned structure)
 {
     enum tree_form form = job->options[LZ78_OPTION_TREE];
-    if (part < LZ78_ARROWS)
-        return lz78_scheme_write(job, tries, part);
-    if (part == LZ78_ARROWS)
+    if (structure < LZ78_ARROWS)
+        return lz78_scheme_write(job, tries, structure);
+    if (structure == LZ78_ARROWS)
         return rev_trie_write(job, tries, form);
     return tree_write(job->out, job->pool, "trie", SECTION_TEXT, form, &tries->trie);
 }
@@ -62,7 +62,7 @@ static void compact_open(struct task *task, struct segment *segment, const uint6
     rev_trie_open(task, segment, options[LZ78_OPTION_TREE], &compact->rev_trie);
     lz78_scheme_open(task, segment, options[LZ78_OPTION_SCHEME], &compact->trie, &compact->scheme);
     compact->starts = unpack_starts(task, segment, index);
-    index->parts = compact;
+    index->own = compact;
 
     /* The first arrow of either route is scanned, which is nearly free. */
     index->previous_cost = route_cost(compact, LZ78_PREORDER, LZ78_RANK) - 1;
@@ -73,7 +73,7 @@ static void compact_open(struct task *task, struct segment *segment, const uint6
 static void find_starts(struct task *task, const struct lz78_index *index, uint64_t *ids,
                         size_t count)
 {
-    const uint32_t *starts = ((const struct compact *)index->parts)->starts;
+    const uint32_t *starts = ((const struct compact *)index->own)->starts;
     if (!starts) {
         probe_sparse(task, &index->starts, ids, count);
         return;
@@ -98,7 +98,7 @@ static void step_ids(struct task *task, const struct compact *compact, enum lz78
 static void compact_map(struct task *task, const struct lz78_index *index, enum lz78_map map,
                         uint64_t *items, size_t count)
 {
-    const struct compact *compact = index->parts;
+    const struct compact *compact = index->own;
     const struct lz78_scheme *scheme = &compact->scheme;
     switch (map) {
     case LZ78_ID_TO_PREORDER:
@@ -130,7 +130,7 @@ static void compact_map(struct task *task, const struct lz78_index *index, enum 
 static void compact_descend(struct task *task, const struct lz78_index *index,
                             struct lz78_descent *descent)
 {
-    const struct tree *trie = &((const struct compact *)index->parts)->trie;
+    const struct tree *trie = &((const struct compact *)index->own)->trie;
     struct tree_step step = {tree_root(trie), 0};
     for (descent->depth = 0; descent->depth < descent->length; descent->depth++) {
         uint16_t letter = descent->letters[descent->depth];
@@ -149,7 +149,7 @@ static void compact_descend(struct task *task, const struct lz78_index *index,
 static int compare_ending(struct task *task, const struct lz78_index *index, uint64_t rank,
                           const uint16_t *letters, uint32_t length)
 {
-    const struct compact *compact = index->parts;
+    const struct compact *compact = index->own;
     struct tree_step step = {rank, 0};
     lz78_scheme_move(task, &compact->scheme, LZ78_RANK, LZ78_NODE, &step.node, 1);
     while (length--) {
@@ -172,7 +172,7 @@ struct prefixes {
 static void find_ending(struct task *task, void *context, uint64_t item)
 {
     const struct prefixes *prefixes = context;
-    const struct compact *compact = prefixes->index->parts;
+    const struct compact *compact = prefixes->index->own;
     uint32_t length = prefixes->done + (uint32_t)item + 1;
     prefixes->endings[length - 1] = rev_trie_find(task, prefixes->index, &compact->rev_trie,
                                                   compare_ending, prefixes->letters, length);
@@ -196,7 +196,7 @@ static uint32_t compact_endings(struct task *task, const struct lz78_index *inde
 static void compact_spell(struct task *task, const struct lz78_index *index, uint64_t preorder,
                           uint16_t *letters, uint32_t length)
 {
-    const struct tree *trie = &((const struct compact *)index->parts)->trie;
+    const struct tree *trie = &((const struct compact *)index->own)->trie;
     struct tree_step step = {tree_node(task, trie, preorder), 0};
     while (length--) {
         step = tree_parent(task, trie, step.node);
@@ -207,14 +207,14 @@ static void compact_spell(struct task *task, const struct lz78_index *index, uin
 static void compact_walk(struct task *task, const struct lz78_index *index, tree_visitor *visitor,
                          void *context)
 {
-    const struct compact *compact = index->parts;
+    const struct compact *compact = index->own;
     tree_walk(task, &compact->trie, index->height, visitor, context);
 }
 
 static void compact_place(struct task *task, const struct lz78_index *index,
                           struct lz78_window window, uint64_t *items, size_t count)
 {
-    const struct compact *compact = index->parts;
+    const struct compact *compact = index->own;
     lz78_scheme_move(task, &compact->scheme, LZ78_PREORDER, LZ78_ID, items, count);
     for (size_t i = 0; i < count; i++) {
         uint64_t offset = items[i] - window.first_id;
@@ -224,7 +224,7 @@ static void compact_place(struct task *task, const struct lz78_index *index,
 
 static void compact_verify(struct task *task, const struct lz78_index *index)
 {
-    const struct compact *compact = index->parts;
+    const struct compact *compact = index->own;
     parentheses_verify(task, &compact->trie.shape);
     rev_trie_verify(task, &compact->rev_trie);
     lz78_scheme_verify(task, &compact->scheme);
@@ -233,12 +233,12 @@ static void compact_verify(struct task *task, const struct lz78_index *index)
 static void compact_verify_endings(struct task *task, const struct lz78_index *index,
                                    struct pool *pool, const struct lz78_tries *tries)
 {
-    const struct compact *compact = index->parts;
+    const struct compact *compact = index->own;
     rev_trie_verify_deep(task, &compact->rev_trie, pool, tries);
 }
 
 const struct lz78_layout lz78_compact = {
-    .part_count = LZ78_ARROWS + 2,
+    .structure_count = LZ78_ARROWS + 2,
     .write = compact_write,
     .open = compact_open,
     .map = compact_map,

@@ -55,9 +55,9 @@ struct lz78_list {
 struct lz78_index;
 
 struct lz78_layout {
-    /* Writes one of its parts, with up to three sections open. Two may be written at once. */
-    int (*write)(struct job *job, const struct lz78_tries *tries, unsigned part);
-    unsigned part_count;
+    /* Writes one of its structures, with up to three sections open. Two may be written at once. */
+    int (*write)(struct job *job, const struct lz78_tries *tries, unsigned structure);
+    unsigned structure_count;
 
     void (*open)(struct task *task, struct segment *segment, const uint64_t *options,
                  struct lz78_index *index);
@@ -118,7 +118,7 @@ struct lz78_index {
     const uint64_t *spelling; /* in memory: see text.c */
 
     const struct lz78_layout *layout;
-    const void *parts;                 /* the layout's own */
+    const void *own;                   /* the layout's own */
     uint32_t previous_cost, next_cost; /* of those two maps, relative to each other */
     uint32_t scan_length;              /* consecutive items that cost as much as a scattered one */
 };

@@ -118,17 +118,17 @@ struct writing {
     struct lz78_tries tries;
 };
 
-static int write_part(void *context, uint64_t part, unsigned thread)
+static int write_structure(void *context, uint64_t structure, unsigned thread)
 {
     (void)thread;
     struct writing *writing = context;
     struct job *job = writing->job;
     const struct lz78_layout *layout = layouts[job->options[LZ78_OPTION_LAYOUT]];
-    TRY(progress_report(progress_part(job->progress, 0.7, 1), "writing tries", part,
-                        layout->part_count + 1));
-    if (part == layout->part_count)
+    TRY(progress_report(progress_span(job->progress, 0.7, 1), "writing tries", structure,
+                        layout->structure_count + 1));
+    if (structure == layout->structure_count)
         return write_common(job, &writing->tries);
-    return layout->write(job, &writing->tries, (unsigned)part);
+    return layout->write(job, &writing->tries, (unsigned)structure);
 }
 
 static int build(struct job *job)
@@ -137,14 +137,14 @@ static int build(struct job *job)
         return error_set(ERROR_BUDGET, "an lz78 segment holds less than 4 GiB of text");
     uint8_t *text;
     struct writing writing = {.job = job};
-    struct lz78_work parsing = {job->pool, job->threads, progress_part(job->progress, 0, 0.4)};
-    struct lz78_work sorting = {job->pool, job->threads, progress_part(job->progress, 0.4, 0.7)};
+    struct lz78_work parsing = {job->pool, job->threads, progress_span(job->progress, 0, 0.4)};
+    struct lz78_work sorting = {job->pool, job->threads, progress_span(job->progress, 0.4, 0.7)};
     TRY(job_load_text(job, &text));
     TRY(lz78_parse(parsing, text, (uint32_t)job->length, &writing.tries));
     TRY(lz78_order(sorting, &writing.tries));
     unsigned threads = writing.tries.count < WRITERS_FROM ? 1 : min_u64(job->threads, WRITERS);
-    return parallel_each(threads, layouts[job->options[LZ78_OPTION_LAYOUT]]->part_count + 1,
-                         write_part, &writing);
+    return parallel_each(threads, layouts[job->options[LZ78_OPTION_LAYOUT]]->structure_count + 1,
+                         write_structure, &writing);
 }
 
 static void *open_index(struct task *task, struct segment *segment, const uint64_t *values,

@@ -195,7 +195,7 @@ static int break_ties(void *context, uint64_t slice, unsigned thread)
     }
     for (uint32_t rank = first; rank < end; rank++)
         tries->id_at_rank[rank] = id_in(ordering->words[rank]);
-    return progress_report(progress_part(ordering->work.progress, 1.0 / 3, 1), "sorting phrases",
+    return progress_report(progress_span(ordering->work.progress, 1.0 / 3, 1), "sorting phrases",
                            slice, ordering->slice_count);
 }
 

@@ -72,9 +72,9 @@ static int write_column(struct job *job, const struct lz78_tries *tries, enum lz
 static int write_links(struct job *job, const struct lz78_tries *tries)
 {
     struct sparse_writer writer;
-    TRY(sparse_begin_parts(&writer, job->out, "rank.link", tries->count,
-                           (uint64_t)tries->alphabet.size * tries->count, SECTION_RESIDENT,
-                           SECTION_PAGED));
+    TRY(sparse_begin_with_flags(&writer, job->out, "rank.link", tries->count,
+                                (uint64_t)tries->alphabet.size * tries->count, SECTION_RESIDENT,
+                                SECTION_PAGED));
     uint64_t links[BATCH];
     for (uint32_t first = 0; first < tries->count; first += BATCH)
         for (size_t i = 0, count = find_links(tries, first, links); i < count; i++)
@@ -82,13 +82,13 @@ static int write_links(struct job *job, const struct lz78_tries *tries)
     return sparse_end(&writer);
 }
 
-static int paged_write(struct job *job, const struct lz78_tries *tries, unsigned part)
+static int paged_write(struct job *job, const struct lz78_tries *tries, unsigned structure)
 {
     static int (*const writers[])(struct job *, const struct lz78_tries *) = {
         subtrees_write, write_links, trie_pages_write};
-    if (part < STRUCTURES)
-        return writers[part](job, tries);
-    return write_column(job, tries, part - STRUCTURES);
+    if (structure < STRUCTURES)
+        return writers[structure](job, tries);
+    return write_column(job, tries, structure - STRUCTURES);
 }
 
 static void paged_open(struct task *task, struct segment *segment, const uint64_t *options,
@@ -107,7 +107,7 @@ static void paged_open(struct task *task, struct segment *segment, const uint64_
     section_require(task, paged->links.high.section, paged->links.count == index->count,
                     "it does not fit the trie");
     subtrees_open(task, segment, index, &paged->subtrees);
-    index->parts = paged;
+    index->own = paged;
     index->previous_cost = index->next_cost = 1;
     index->scan_length = index->in_memory ? SCAN_LENGTH_IN_MEMORY : SCAN_LENGTH_ON_DISK;
 }
@@ -115,7 +115,7 @@ static void paged_open(struct task *task, struct segment *segment, const uint64_
 static void paged_map(struct task *task, const struct lz78_index *index, enum lz78_map map,
                       uint64_t *items, size_t count)
 {
-    const struct paged *paged = index->parts;
+    const struct paged *paged = index->own;
     if (map != LZ78_RANK_TO_SUBTREE)
         probe_packed(task, &paged->columns[map], items, count);
     else if (count)
@@ -125,13 +125,13 @@ static void paged_map(struct task *task, const struct lz78_index *index, enum lz
 static struct lz78_list paged_listed(struct task *task, const struct lz78_index *index,
                                      struct lz78_range ranks)
 {
-    return subtrees_listed(task, &((const struct paged *)index->parts)->subtrees, ranks);
+    return subtrees_listed(task, &((const struct paged *)index->own)->subtrees, ranks);
 }
 
 static uint64_t paged_weigh(struct task *task, const struct lz78_index *index,
                             struct lz78_range ranks)
 {
-    return subtrees_weigh(task, &((const struct paged *)index->parts)->subtrees, ranks);
+    return subtrees_weigh(task, &((const struct paged *)index->own)->subtrees, ranks);
 }
 
 /* The two ends of a range, which are searched for in one round. */
@@ -149,7 +149,7 @@ static void follow_links(struct task *task, void *context, uint64_t side)
 static uint32_t paged_endings(struct task *task, const struct lz78_index *index,
                               const uint16_t *letters, uint32_t length, struct lz78_range *endings)
 {
-    const struct paged *paged = index->parts;
+    const struct paged *paged = index->own;
     struct lz78_range ranks = {0, index->count};
     for (uint32_t i = 0; i < length; i++) {
         uint64_t base = (uint64_t)letters[i] * index->count;
@@ -165,7 +165,7 @@ static uint32_t paged_endings(struct task *task, const struct lz78_index *index,
 
 static const struct trie_pages *trie_of(const struct lz78_index *index)
 {
-    return &((const struct paged *)index->parts)->trie;
+    return &((const struct paged *)index->own)->trie;
 }
 
 static void paged_descend(struct task *task, const struct lz78_index *index,
@@ -190,14 +190,14 @@ static void paged_place(struct task *task, const struct lz78_index *index,
                         struct lz78_window window, uint64_t *items, size_t count)
 {
     (void)window;
-    const struct paged *paged = index->parts;
+    const struct paged *paged = index->own;
     packed_want(task, &paged->columns[LZ78_PREORDER_TO_START], items[0], 8 * count);
     paged_map(task, index, LZ78_PREORDER_TO_START, items, count);
 }
 
 static void paged_verify(struct task *task, const struct lz78_index *index)
 {
-    const struct paged *paged = index->parts;
+    const struct paged *paged = index->own;
     trie_pages_verify(task, &paged->trie);
     sparse_verify(task, &paged->links);
     subtrees_verify(task, &paged->subtrees);
@@ -207,7 +207,7 @@ static void paged_verify_endings(struct task *task, const struct lz78_index *ind
                                  struct pool *pool, const struct lz78_tries *tries)
 {
     (void)pool;
-    const struct sparse *links = &((const struct paged *)index->parts)->links;
+    const struct sparse *links = &((const struct paged *)index->own)->links;
     struct sparse_cursor cursor = sparse_seek(task, links, 0);
     uint64_t truth[BATCH];
     for (uint32_t first = 0; first < tries->count; first += BATCH)
@@ -217,7 +217,7 @@ static void paged_verify_endings(struct task *task, const struct lz78_index *ind
 }
 
 const struct lz78_layout lz78_paged = {
-    .part_count = STRUCTURES + COLUMNS,
+    .structure_count = STRUCTURES + COLUMNS,
     .write = paged_write,
     .open = paged_open,
     .map = paged_map,

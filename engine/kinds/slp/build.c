@@ -93,7 +93,7 @@ static int sort_side(void *context, uint64_t side, unsigned thread)
     list_strings(b, b->lines[side], set->items);
 
     /* The columns are never the fewer by much, so they alone move the bar. */
-    TRY(substrings_sort(pool, set, progress_part(b->progress, 0, side == SLP_RIGHT ? 0.6 : 0)));
+    TRY(substrings_sort(pool, set, progress_span(b->progress, 0, side == SLP_RIGHT ? 0.6 : 0)));
     for (uint32_t line = 0; line < set->count; line++)
         b->lines[side][set->items[line].id] = line + 1;
     return 0;
@@ -159,8 +159,8 @@ static int grammar_by_lz77(const struct job *job, const uint8_t *text, struct pr
     if (job->length > LZ77_MOST_TEXT)
         return error_set(ERROR_BUDGET, "the text is too long for one LZ77 parse");
     struct lz77_parse parse;
-    TRY(lz77_parse(job, text, progress_part(progress, 0, 0.85), &parse, NULL));
-    TRY(balanced_grammar(job->pool, text, &parse, progress_part(progress, 0.85, 1), grammar));
+    TRY(lz77_parse(job, text, progress_span(progress, 0, 0.85), &parse, NULL));
+    TRY(balanced_grammar(job->pool, text, &parse, progress_span(progress, 0.85, 1), grammar));
     pool_free(job->pool, parse.phrases);
     return plain_arrange(job->pool, grammar, PLAIN_KEEP);
 }
@@ -171,6 +171,6 @@ int slp_build(struct job *job)
     struct plain_grammar grammar;
     TRY(job_load_text(job, &text));
     TRY((job->options[SLP_GRAMMAR] == SLP_REPAIR ? grammar_by_repair : grammar_by_lz77)(
-        job, text, progress_part(job->progress, 0, 0.85), &grammar));
-    return slp_write(job, text, &grammar, progress_part(job->progress, 0.85, 1));
+        job, text, progress_span(job->progress, 0, 0.85), &grammar));
+    return slp_write(job, text, &grammar, progress_span(job->progress, 0.85, 1));
 }

@@ -164,13 +164,13 @@ int chunked_repair(struct pool *pool, const uint8_t *text, uint64_t length, unsi
                    struct progress progress, struct plain_grammar *grammar)
 {
     struct chunking c = {.pool = pool};
-    TRY(cut_text(&c, text, length, chunk_bits, progress_part(progress, 0, 0.04)));
+    TRY(cut_text(&c, text, length, chunk_bits, progress_span(progress, 0, 0.04)));
 
     uint32_t *symbols;
     *grammar = (struct plain_grammar){0};
     POOL_NEW(pool, symbols, c.distinct_count + c.sequence_length);
-    TRY(learn_within_chunks(&c, progress_part(progress, 0.04, 0.98), grammar, symbols));
-    TRY(learn_across_chunks(&c, progress_part(progress, 0.98, 1), grammar, symbols));
+    TRY(learn_within_chunks(&c, progress_span(progress, 0.04, 0.98), grammar, symbols));
+    TRY(learn_across_chunks(&c, progress_span(progress, 0.98, 1), grammar, symbols));
     pool_free(pool, symbols);
     pool_free(pool, c.distinct);
     return 0;

@@ -1,6 +1,6 @@
 /*
- * For each split, the rows that end with the pattern's left part and the columns that start with
- * its right part make a box of the grid.
+ * For each split, the rows that end with the pattern's left half and the columns that start with
+ * its right half make a box of the grid.
  *
  * A Patricia search is weak: it may give a range for a string that is not there. The range is not
  * checked until its box turns out to have a pair, which few do. One extraction then settles the
@@ -24,8 +24,8 @@ struct search {
     struct junction_cache *cache;
 };
 
-/* One part of a split pattern, read away from the split, and the lines that may start with it. */
-struct part {
+/* One half of a split pattern, read away from the split, and the lines that may start with it. */
+struct half {
     const uint8_t *key;
     size_t length;
     struct relation_span lines;
@@ -34,14 +34,14 @@ struct part {
 
 struct split {
     const struct search *search;
-    struct part parts[SLP_SIDES];
+    struct half halves[SLP_SIDES];
 };
 
 static int compare_line(struct task *task, const struct split *split, enum slp_side side,
                         uint64_t line)
 {
     return junction_compare(task, split->search->cache, (struct side_name){side, true, line},
-                            split->parts[side].key, split->parts[side].length);
+                            split->halves[side].key, split->halves[side].length);
 }
 
 /* The first of `lines` that compares as `least` or more. */
@@ -58,11 +58,11 @@ static uint64_t first_line(struct task *task, const struct split *split, enum sl
     return lines.first;
 }
 
-/* Leaves exactly the lines that start with the part. Returns whether there are any. */
+/* Leaves exactly the lines that start with the half. Returns whether there are any. */
 static bool search_binary(struct task *task, struct split *split, enum slp_side side)
 {
-    struct relation_span *lines = &split->parts[side].lines;
-    split->parts[side].uniform = true;
+    struct relation_span *lines = &split->halves[side].lines;
+    split->halves[side].uniform = true;
     while (lines->first < lines->end) {
         uint64_t middle = lines->first + (lines->end - lines->first) / 2;
         int order = compare_line(task, split, side, middle);
@@ -81,29 +81,29 @@ static bool search_binary(struct task *task, struct split *split, enum slp_side 
 /* Returns whether any line is left. */
 static bool search_patricia(struct task *task, struct split *split, enum slp_side side)
 {
-    struct part *part = &split->parts[side];
-    struct patricia_range range = patricia_search(task, &split->search->slp->trees[side], part->key,
-                                                  min_u64(part->length, PATRICIA_DEPTH));
-    part->lines = (struct relation_span){range.first, range.end};
-    part->uniform = part->length <= PATRICIA_DEPTH || range.end - range.first == 1;
+    struct half *half = &split->halves[side];
+    struct patricia_range range = patricia_search(task, &split->search->slp->trees[side], half->key,
+                                                  min_u64(half->length, PATRICIA_DEPTH));
+    half->lines = (struct relation_span){range.first, range.end};
+    half->uniform = half->length <= PATRICIA_DEPTH || range.end - range.first == 1;
     return range.first < range.end;
 }
 
 static struct relation_box box_of(const struct split *split)
 {
-    return (struct relation_box){split->parts[SLP_LEFT].lines, split->parts[SLP_RIGHT].lines};
+    return (struct relation_box){split->halves[SLP_LEFT].lines, split->halves[SLP_RIGHT].lines};
 }
 
 static bool is_uniform(const struct split *split)
 {
-    return split->parts[SLP_LEFT].uniform && split->parts[SLP_RIGHT].uniform;
+    return split->halves[SLP_LEFT].uniform && split->halves[SLP_RIGHT].uniform;
 }
 
-/* Narrows the box, the longer part first since it is the likelier to fail. False if it is empty. */
+/* Narrows the box, the longer half first since it is the likelier to fail. False if it is empty. */
 static bool narrow(struct task *task, struct split *split)
 {
     const struct slp *slp = split->search->slp;
-    enum slp_side longer = split->parts[SLP_RIGHT].length > split->parts[SLP_LEFT].length;
+    enum slp_side longer = split->halves[SLP_RIGHT].length > split->halves[SLP_LEFT].length;
     enum slp_side order[SLP_SIDES] = {longer, !longer};
     if (slp->search == SLP_PATRICIA) {
         if (!search_patricia(task, split, order[0]) || !search_patricia(task, split, order[1]))
@@ -115,7 +115,7 @@ static bool narrow(struct task *task, struct split *split)
             return candidates != 0;
     }
     for (unsigned i = 0; i < SLP_SIDES; i++)
-        if (!split->parts[order[i]].uniform && !search_binary(task, split, order[i]))
+        if (!split->halves[order[i]].uniform && !search_binary(task, split, order[i]))
             return false;
     return true;
 }
@@ -126,10 +126,10 @@ static bool matches(struct task *task, const struct split *split, uint32_t label
     const struct search *s = split->search;
     if (s->m <= JUNCTION_MATCH_MOST)
         return junction_matches(task, s->slp, label, s->pattern, s->m,
-                                split->parts[SLP_LEFT].length);
+                                split->halves[SLP_LEFT].length);
     for (enum slp_side side = SLP_LEFT; side < SLP_SIDES; side++)
         if (junction_compare(task, s->cache, (struct side_name){side, false, label},
-                             split->parts[side].key, split->parts[side].length) != 0)
+                             split->halves[side].key, split->halves[side].length) != 0)
             return false;
     return true;
 }
@@ -137,7 +137,7 @@ static bool matches(struct task *task, const struct split *split, uint32_t label
 static void report_box(struct task *task, const struct split *split)
 {
     const struct search *s = split->search;
-    size_t left = split->parts[SLP_LEFT].length;
+    size_t left = split->halves[SLP_LEFT].length;
     struct relation_cursor cursor = relation_begin(task, &s->slp->grid, box_of(split));
     uint32_t labels[LABEL_BATCH];
     for (bool proven = false; !s->sink->satisfied;) {
@@ -180,7 +180,7 @@ void slp_find_primary(struct task *task, const struct slp *slp, const uint8_t *p
     struct junction_cache cache = {.slp = slp};
     struct search search = {slp, pattern, reversed, m, sink, &cache};
 
-    /* The left part must fit one symbol. */
+    /* The left half must fit one symbol. */
     task_each(task, min_u64(m - 1, slp->text.rules.longest), search_split, &search);
     junction_cache_clear(task, &cache);
     task_free(task, reversed);

@@ -4,7 +4,7 @@
 #include "io/base/machine.h"
 #include "layout/succinct/word.h"
 
-bool block_parse(const uint8_t *bytes, struct block *block)
+bool block_parse(const uint8_t *bytes, struct bwt_block *block)
 {
     block->rows = load_u16(bytes);
     block->marks = load_u16(bytes + 2);
@@ -38,13 +38,14 @@ struct node {
     struct bit_runs bits;
 };
 
-static ALWAYS_INLINE struct subtree whole_tree(const struct block *block)
+static ALWAYS_INLINE struct subtree whole_tree(const struct bwt_block *block)
 {
     return (struct subtree){0, block->symbols, block->lowest};
 }
 
 /* False for a leaf, and for a node that cannot be right. */
-static ALWAYS_INLINE bool root_of(const struct block *block, struct subtree tree, struct node *node)
+static ALWAYS_INLINE bool root_of(const struct bwt_block *block, struct subtree tree,
+                                  struct node *node)
 {
     if (tree.leaves == 1)
         return false;
@@ -64,7 +65,7 @@ static ALWAYS_INLINE struct subtree child(struct subtree tree, const struct node
     return (struct subtree){tree.node + 1, node->left_leaves, tree.lowest};
 }
 
-uint32_t block_rank(const struct block *block, uint8_t symbol, uint32_t rows)
+uint32_t block_rank(const struct bwt_block *block, uint8_t symbol, uint32_t rows)
 {
     struct subtree tree = whole_tree(block);
     for (struct node node; rows && root_of(block, tree, &node);) {
@@ -76,7 +77,7 @@ uint32_t block_rank(const struct block *block, uint8_t symbol, uint32_t rows)
     return tree.lowest == symbol ? rows : 0;
 }
 
-uint8_t block_access(const struct block *block, uint32_t row, uint32_t *rank)
+uint8_t block_access(const struct bwt_block *block, uint32_t row, uint32_t *rank)
 {
     struct subtree tree = whole_tree(block);
     for (struct node node; root_of(block, tree, &node);) {
@@ -135,7 +136,7 @@ CPU_DISPATCH static void merge_by_bits(const uint64_t *bits, uint32_t rows, stru
 }
 
 /* The subtree's symbols must be below `above`. Recurses at most BLOCK_DEPTH deep. */
-static bool expand_tree(const struct block *block, struct subtree tree, unsigned above,
+static bool expand_tree(const struct bwt_block *block, struct subtree tree, unsigned above,
                         unsigned depth, uint32_t rows, uint8_t *out, uint8_t *spare, uint64_t *bits)
 {
     struct node node;
@@ -157,24 +158,24 @@ static bool expand_tree(const struct block *block, struct subtree tree, unsigned
 
 /* ---- Marks --------------------------------------------------------------------------------- */
 
-static ALWAYS_INLINE uint32_t mark_low(const struct block *block, uint32_t mark)
+static ALWAYS_INLINE uint32_t mark_low(const struct bwt_block *block, uint32_t mark)
 {
     uint32_t bit = mark * block->low_width;
     return load_u32(block->mark_lows + bit / 8) >> bit % 8 & low_mask(block->low_width);
 }
 
-static ALWAYS_INLINE uint32_t mark_high_bits(const struct block *block)
+static ALWAYS_INLINE uint32_t mark_high_bits(const struct bwt_block *block)
 {
     return 8 * (uint32_t)(block->nodes - block->mark_highs);
 }
 
-static ALWAYS_INLINE bool mark_high(const struct block *block, uint32_t bit)
+static ALWAYS_INLINE bool mark_high(const struct bwt_block *block, uint32_t bit)
 {
     return block->mark_highs[bit / 8] >> bit % 8 & 1;
 }
 
 /* The bit after the first `zeros` zeros of the high halves; past their end if they have fewer. */
-static ALWAYS_INLINE uint32_t skip_zeros(const struct block *block, uint32_t zeros)
+static ALWAYS_INLINE uint32_t skip_zeros(const struct bwt_block *block, uint32_t zeros)
 {
     uint32_t bit = 0;
     for (; zeros && bit < mark_high_bits(block); bit += 64) {
@@ -187,7 +188,7 @@ static ALWAYS_INLINE uint32_t skip_zeros(const struct block *block, uint32_t zer
     return bit;
 }
 
-CPU_DISPATCH bool block_marked(const struct block *block, uint32_t row, uint32_t *rank)
+CPU_DISPATCH bool block_marked(const struct bwt_block *block, uint32_t row, uint32_t *rank)
 {
     uint32_t high = row >> block->low_width, low = row & low_mask(block->low_width);
     for (uint32_t bit = skip_zeros(block, high);
@@ -200,7 +201,7 @@ CPU_DISPATCH bool block_marked(const struct block *block, uint32_t row, uint32_t
     return false;
 }
 
-static bool expand_marks(const struct block *block, uint16_t *marks)
+static bool expand_marks(const struct bwt_block *block, uint16_t *marks)
 {
     uint32_t found = 0;
     for (uint32_t bit = 0; bit < mark_high_bits(block) && found < block->marks; bit += 64) {
@@ -216,7 +217,7 @@ static bool expand_marks(const struct block *block, uint16_t *marks)
     return found == block->marks;
 }
 
-bool block_expand(const struct block *block, struct block_rows *rows)
+bool block_expand(const struct bwt_block *block, struct block_rows *rows)
 {
     return expand_marks(block, rows->marks) &&
            expand_tree(block, whole_tree(block), 256, 0, block->rows, rows->symbols, rows->spare,

@@ -23,7 +23,7 @@ enum {
     BLOCK_DEPTH = 32 /* no leaf is deeper */
 };
 
-struct block {
+struct bwt_block {
     uint32_t rows, marks;
     unsigned symbols, lowest; /* how many differ, and the least of them */
     unsigned low_width;       /* of a mark */
@@ -45,16 +45,16 @@ static inline struct mark_layout mark_layout(uint32_t rows, uint32_t marks)
 }
 
 /* False if its parts do not fit. */
-bool block_parse(const uint8_t *bytes, struct block *block);
+bool block_parse(const uint8_t *bytes, struct bwt_block *block);
 
 /* How often `symbol` occurs in the first `rows` rows. */
-uint32_t block_rank(const struct block *block, uint8_t symbol, uint32_t rows);
+uint32_t block_rank(const struct bwt_block *block, uint8_t symbol, uint32_t rows);
 
 /* The symbol in a row, and in *rank how often it occurs before. */
-uint8_t block_access(const struct block *block, uint32_t row, uint32_t *rank);
+uint8_t block_access(const struct bwt_block *block, uint32_t row, uint32_t *rank);
 
 /* Whether a row is marked, and if so in *rank how many before it are. */
-bool block_marked(const struct block *block, uint32_t row, uint32_t *rank);
+bool block_marked(const struct bwt_block *block, uint32_t row, uint32_t *rank);
 
 /* A block written out. */
 struct block_rows {
@@ -65,7 +65,7 @@ struct block_rows {
 };
 
 /* False if the block is unsound. If it is sound, the readers above agree with the result. */
-bool block_expand(const struct block *block, struct block_rows *rows);
+bool block_expand(const struct bwt_block *block, struct block_rows *rows);
 
 /* Adds to counts[c] how often each byte value c occurs. */
 void tally_symbols(const uint8_t *symbols, uint32_t count, uint32_t *counts);

@@ -55,7 +55,7 @@ static struct counter counter_at(struct task *task, const struct blocks *blocks,
 }
 
 void blocks_fetch(struct task *task, const struct blocks *blocks, uint64_t number,
-                  struct block *block)
+                  struct bwt_block *block)
 {
     const struct section *section = blocks->bwt.section;
     const uint8_t *bytes = section_item(task, section, number, BLOCK_BYTES);
@@ -66,14 +66,14 @@ void blocks_fetch(struct task *task, const struct blocks *blocks, uint64_t numbe
 }
 
 static void fetch_place(struct task *task, const struct blocks *blocks, struct place place,
-                        struct block *block)
+                        struct bwt_block *block)
 {
     blocks_fetch(task, blocks, place.block, block);
     section_require(task, blocks->starts, block->rows == place.end - place.first,
                     "it disagrees with a block");
 }
 
-uint64_t blocks_base(struct task *task, const struct blocks *blocks, const struct block *block,
+uint64_t blocks_base(struct task *task, const struct blocks *blocks, const struct bwt_block *block,
                      struct counter counter)
 {
     section_require(task, blocks->counters,
@@ -95,7 +95,7 @@ static uint64_t map_in_place(struct task *task, const struct blocks *blocks, str
                              uint8_t symbol, uint64_t row)
 {
     struct counter counter = counter_at(task, blocks, place.first, symbol);
-    struct block block;
+    struct bwt_block block;
     fetch_place(task, blocks, place, &block);
     uint64_t mapped =
         blocks_base(task, blocks, &block, counter) + block_rank(&block, symbol, row - place.first);
@@ -133,7 +133,7 @@ struct visit {
 static void step_each(struct task *task, const struct blocks *blocks, const struct visit *visit,
                       bool marks)
 {
-    struct block block;
+    struct bwt_block block;
     fetch_place(task, blocks, visit->place, &block);
     for (struct walker *walker = visit->walkers; walker < visit->walkers + visit->count; walker++) {
         uint32_t row = walker->row - visit->place.first, rank;
@@ -160,7 +160,7 @@ static void step_all(struct task *task, const struct blocks *blocks, const struc
 {
     uint64_t next[COUNTERS], first = visit->place.first;
     section_read(task, blocks->counters, 8 * counter_item(first, 0), next, sizeof next);
-    struct block block;
+    struct bwt_block block;
     fetch_place(task, blocks, visit->place, &block);
     for (unsigned symbol = 0; symbol < COUNTERS; symbol++)
         next[symbol] = blocks_base(task, blocks, &block, counter_unpack(load_u64(&next[symbol])));

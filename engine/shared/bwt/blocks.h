@@ -62,7 +62,7 @@ const struct transform *blocks_open(struct task *task, struct segment *segment, 
                                     uint64_t memory);
 
 /* What a scan is shown of each block. False stops it. It must not read. */
-typedef bool block_visitor(void *context, uint64_t first_row, const struct block *block,
+typedef bool block_visitor(void *context, uint64_t first_row, const struct bwt_block *block,
                            const struct block_rows *rows);
 
 /*
@@ -76,10 +76,10 @@ bool blocks_scan(struct task *task, const struct blocks *blocks, block_visitor *
 
 /* One read. The result lasts until the next. */
 void blocks_fetch(struct task *task, const struct blocks *blocks, uint64_t number,
-                  struct block *block);
+                  struct bwt_block *block);
 
 /* The counter's base, plus the block's count. */
-uint64_t blocks_base(struct task *task, const struct blocks *blocks, const struct block *block,
+uint64_t blocks_base(struct task *task, const struct blocks *blocks, const struct bwt_block *block,
                      struct counter counter);
 
 /* ---- Writing (blocks_write.c) -------------------------------------------------------------- */

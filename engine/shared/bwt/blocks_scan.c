@@ -15,7 +15,7 @@ struct scan {
     uint64_t counters[COUNTERS];
 };
 
-static void count_rows(struct scan *scan, const struct block *block)
+static void count_rows(struct scan *scan, const struct bwt_block *block)
 {
     uint32_t counts[COUNTERS] = {[MARK_COUNTER] = block->marks};
     tally_symbols(scan->rows.symbols, block->rows, counts);
@@ -36,7 +36,7 @@ static void enter_stretch(struct scan *scan)
         scan->first[c] = scan->next[c] = counter_unpack(load_u64(&scan->counters[c])).base;
 }
 
-static void expand_next(struct scan *scan, struct block *block)
+static void expand_next(struct scan *scan, struct bwt_block *block)
 {
     struct task *task = scan->task;
     const struct blocks *blocks = scan->blocks;
@@ -98,7 +98,7 @@ bool blocks_scan(struct task *task, const struct blocks *blocks, block_visitor *
     scan->blocks = blocks;
     scan->row = scan->block = scan->next[MARK_COUNTER] = 0;
     bool going = true;
-    for (struct block block; going && scan->row < blocks->bwt.rows; scan->block++) {
+    for (struct bwt_block block; going && scan->row < blocks->bwt.rows; scan->block++) {
         expand_next(scan, &block);
         going = !visit || visit(context, scan->row, &block, &scan->rows);
         count_rows(scan, &block);

@@ -165,7 +165,7 @@ static int write_anchors(struct samples_writer *writer, unsigned width)
     TRY(packed_begin(&out, job->out, rows_name, width, SECTION_TEXT));
     for (uint64_t first = 0; first < total; first += slice) {
         uint64_t count = min_u64(total - first, slice);
-        TRY(progress_report(progress_part(job->progress, 0.99, 1), "sorting samples", first,
+        TRY(progress_report(progress_span(job->progress, 0.99, 1), "sorting samples", first,
                             total));
         TRY(collect_rows(writer, first, count, rows));
         for (uint64_t i = 0; i < count; i++)

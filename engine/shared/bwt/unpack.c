@@ -204,7 +204,7 @@ static bool has_marks(const struct unpacked *self)
     return self->marks != self->groups;
 }
 
-static bool take_block(void *context, uint64_t first_row, const struct block *block,
+static bool take_block(void *context, uint64_t first_row, const struct bwt_block *block,
                        const struct block_rows *rows)
 {
     struct unpacker *unpacker = context;

@@ -172,7 +172,7 @@ int lz77_parse(const struct job *job, const uint8_t *text, struct progress progr
     *parse = (struct lz77_parse){0};
     POOL_NEW(job->pool, parser.rows, parser.window);
     TRY(minima_build(job->pool, &parser.minima));
-    TRY(find_phrases(job, &parser, progress_part(progress, 0.8, 1), parse));
+    TRY(find_phrases(job, &parser, progress_span(progress, 0.8, 1), parse));
 
     pool_free(job->pool, parser.rows);
     for (unsigned level = suffixes ? 1 : 0; parser.minima.count[level]; level++)

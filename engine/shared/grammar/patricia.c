@@ -1,7 +1,7 @@
 /* Sections: NAME has a depth for each string, and NAME.heads a record for each bucket. */
 #include "engine/shared/grammar/patricia.h"
 
-#include "layout/file/part_name.h"
+#include "layout/file/section_name.h"
 
 enum {
     PATRICIA_VERSION = 1,
@@ -46,7 +46,7 @@ int patricia_write(struct segment_writer *segment, const char *name, const struc
     }
     TRY(section_end(section));
 
-    TRY(section_begin(segment, part_name(name, "heads").text, PATRICIA_VERSION, HEAD_SIZE,
+    TRY(section_begin(segment, section_name(name, "heads").text, PATRICIA_VERSION, HEAD_SIZE,
                       SECTION_RESIDENT, &section));
     for (uint64_t first = 0; first < set->count; first += BUCKET) {
         uint8_t head[HEAD_SIZE];
@@ -60,8 +60,8 @@ void patricia_open(struct task *task, const struct segment *segment, const char 
                    struct patricia *tree)
 {
     tree->depths = segment_section(task, segment, name, PATRICIA_VERSION, 1);
-    tree->heads =
-        segment_section(task, segment, part_name(name, "heads").text, PATRICIA_VERSION, HEAD_SIZE);
+    tree->heads = segment_section(task, segment, section_name(name, "heads").text, PATRICIA_VERSION,
+                                  HEAD_SIZE);
     tree->count = tree->depths->size;
     section_require(task, tree->heads,
                     tree->heads->size == divide_up(tree->count, BUCKET) * HEAD_SIZE,

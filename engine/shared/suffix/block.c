@@ -1,9 +1,9 @@
 #include "engine/shared/suffix/block.h"
 
 #include "engine/shared/suffix/merge.h"
-#include "engine/shared/suffix/part.h"
 #include "engine/shared/suffix/pivot.h"
 #include "engine/shared/suffix/stream.h"
+#include "engine/shared/suffix/tile.h"
 #include "io/base/machine.h"
 
 int level_open(const struct job *job, uint64_t begin, uint64_t end, uint64_t run_size,
@@ -26,29 +26,29 @@ void level_close(const struct job *job, struct level *level)
     scratch_close(level->gaps);
 }
 
-struct parts {
+struct tiles {
     struct sorting *sorting;
     struct level level;
 };
 
-static int sort_part(void *context, uint64_t item, unsigned thread)
+static int sort_tile(void *context, uint64_t item, unsigned thread)
 {
     (void)thread;
-    struct parts *parts = context;
-    return part_sort(parts->sorting, &parts->level, &parts->level.runs[item]);
+    struct tiles *tiles = context;
+    return tile_sort(tiles->sorting, &tiles->level, &tiles->level.runs[item]);
 }
 
-static int order_parts(struct parts *parts, const struct run *block)
+static int order_tiles(struct tiles *tiles, const struct run *block)
 {
-    struct sorting *sorting = parts->sorting;
-    struct level *level = &parts->level;
+    struct sorting *sorting = tiles->sorting;
+    struct level *level = &tiles->level;
     TRY(level_open(sorting->job, block->begin, block->end,
-                   sort_plan_part_size(&sorting->plan, run_rows(block)), level));
+                   sort_plan_tile_size(&sorting->plan, run_rows(block)), level));
     for (uint64_t i = 0; i < level->count; i++) {
         TRY(sorting_advance(sorting, "sorting", 0));
         TRY(pivot_mark(sorting, &level->runs[i]));
     }
-    TRY(parallel_each(sorting->plan.sorters, level->count, sort_part, parts));
+    TRY(parallel_each(sorting->plan.sorters, level->count, sort_tile, tiles));
     for (uint64_t i = level->count - 1; i-- > 0;)
         TRY(stream_tail(sorting, level, &level->runs[i]));
     return 0;
@@ -56,12 +56,12 @@ static int order_parts(struct parts *parts, const struct run *block)
 
 static int sort_block(struct sorting *sorting, const struct level *blocks, struct run *block)
 {
-    struct parts parts = {.sorting = sorting};
+    struct tiles tiles = {.sorting = sorting};
     sorting->block_end = block->end;
-    int code = order_parts(&parts, block);
+    int code = order_tiles(&tiles, block);
     if (!code)
-        code = merge_level(sorting, &parts.level, blocks, block, "sorting");
-    level_close(sorting->job, &parts.level);
+        code = merge_level(sorting, &tiles.level, blocks, block, "sorting");
+    level_close(sorting->job, &tiles.level);
     return code;
 }
 

@@ -1,5 +1,5 @@
 /*
- * The construction has two levels. Parts are sorted in memory, several at once, and merged into a
+ * The construction has two levels. Tiles are sorted in memory, several at once, and merged into a
  * block; blocks are merged into the order. Both merges go by gap arrays, after Kärkkäinen, Kempa
  * and Puglisi, "Parallel External Memory Suffix Sorting". A gap array costs a step for each later
  * byte of its level, so blocks are as large as its counting allows, which is more than would sort.

@@ -51,8 +51,8 @@ static uint64_t total_work(uint64_t n, const struct sort_plan *plan, unsigned co
 {
     uint64_t work = n * (WORK_SORT + WORK_MERGE);
     for (uint64_t begin = 0; begin < n; begin += plan->block) {
-        uint64_t size = min_u64(plan->block, n - begin), part = sort_plan_part_size(plan, size);
-        for (uint64_t end = part; end < size; end += part)
+        uint64_t size = min_u64(plan->block, n - begin), tile = sort_plan_tile_size(plan, size);
+        for (uint64_t end = tile; end < size; end += tile)
             work += (size - end) * WORK_STEP;
         work += (n - begin - size) * WORK_STEP;
     }

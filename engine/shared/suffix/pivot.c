@@ -1,5 +1,5 @@
 /*
- * The Z algorithm, with the text from the pivot on as the pattern, cut at twice the part's length.
+ * The Z algorithm, with the text from the pivot on as the pattern, cut at twice the tile's length.
  *
  * A suffix that matches all of that pattern overlaps it by half or more, so its distance from the
  * pivot is a period of the pattern, and by the lemma of Fine and Wilf a multiple of the least one.
@@ -17,7 +17,7 @@ struct box {
 };
 
 struct matcher {
-    uint8_t *window; /* the part, and the rest of the pattern after it */
+    uint8_t *window; /* the tile, and the rest of the pattern after it */
     uint64_t pivot, pattern_length;
     uint32_t *z; /* z[k]: the match of the pattern with itself k bytes on; made as it is needed */
     uint64_t z_known;
@@ -50,7 +50,7 @@ static void learn_z(struct matcher *matcher, uint64_t shift)
     }
 }
 
-static int mark_all(const struct sorting *sorting, const struct run *part, struct matcher *matcher)
+static int mark_all(const struct sorting *sorting, const struct run *tile, struct matcher *matcher)
 {
     const uint8_t *window = matcher->window, *pattern = window + matcher->pivot;
     struct box box = {0, 0};
@@ -66,7 +66,7 @@ static int mark_all(const struct sorting *sorting, const struct run *part, struc
         }
         if (periodic.shared == 0) {
             periodic.shared = length;
-            TRY(compare_suffixes(sorting, part->begin + at, part->end - 1, &periodic));
+            TRY(compare_suffixes(sorting, tile->begin + at, tile->end - 1, &periodic));
         }
         bit_or(matcher->marks, at, !periodic.less);
     }
@@ -74,26 +74,26 @@ static int mark_all(const struct sorting *sorting, const struct run *part, struc
     return 0;
 }
 
-static int mark_part(struct sorting *sorting, const struct run *part, struct matcher *matcher)
+static int mark_tile(struct sorting *sorting, const struct run *tile, struct matcher *matcher)
 {
     const struct job *job = sorting->job;
-    uint64_t rows = run_rows(part), length = matcher->pivot + matcher->pattern_length;
+    uint64_t rows = run_rows(tile), length = matcher->pivot + matcher->pattern_length;
     POOL_NEW(job->pool, matcher->window, length + PREFIX_SLACK);
     POOL_NEW(job->pool, matcher->z, rows);
     POOL_ZERO(job->pool, matcher->marks, divide_up(rows, 8));
-    TRY(scratch_read(job->text, part->begin, matcher->window, length));
+    TRY(scratch_read(job->text, tile->begin, matcher->window, length));
     memset(matcher->window + length, 0, PREFIX_SLACK);
-    TRY(mark_all(sorting, part, matcher));
-    return greater_write(sorting, part->begin, part->end, matcher->marks);
+    TRY(mark_all(sorting, tile, matcher));
+    return greater_write(sorting, tile->begin, tile->end, matcher->marks);
 }
 
-int pivot_mark(struct sorting *sorting, const struct run *part)
+int pivot_mark(struct sorting *sorting, const struct run *tile)
 {
     const struct job *job = sorting->job;
-    struct matcher matcher = {.pivot = run_rows(part) - 1,
+    struct matcher matcher = {.pivot = run_rows(tile) - 1,
                               .pattern_length =
-                                  min_u64(2 * run_rows(part), job->length - (part->end - 1))};
-    int code = mark_part(sorting, part, &matcher);
+                                  min_u64(2 * run_rows(tile), job->length - (tile->end - 1))};
+    int code = mark_tile(sorting, tile, &matcher);
     pool_free(job->pool, matcher.window);
     pool_free(job->pool, matcher.z);
     pool_free(job->pool, matcher.marks);

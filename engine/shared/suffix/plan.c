@@ -26,7 +26,7 @@ enum {
     TABLE_BYTES = 384 << 10, /* what does not grow with the budget */
     BUCKET_BYTES_MIN = 256,
     WINDOW_MAX = 128 << 10,
-    SORTERS_MAX = 8, /* more would mean smaller parts, and as much more work to join them */
+    SORTERS_MAX = 8, /* more would mean smaller tiles, and as much more work to join them */
     BUDGETS_MAX = 64 /* past this many times the budget, two segments are the lesser evil */
 };
 
@@ -54,8 +54,8 @@ bool sort_plan_make(uint64_t n, uint64_t memory, unsigned threads, struct sort_p
     plan->batch = align_down(min_u64(buffers / 24, PLAN_BATCH_MAX));
 
     uint64_t sixteenths = (memory - memory / 16 - TABLE_BYTES) * 16;
-    uint64_t part = sixteenths / max_u64(PIVOT_COST, (uint64_t)SORT_COST * plan->sorters);
-    plan->part = align_down(min_u64(part, 1024 * MIB));
+    uint64_t tile = sixteenths / max_u64(PIVOT_COST, (uint64_t)SORT_COST * plan->sorters);
+    plan->tile = align_down(min_u64(tile, 1024 * MIB));
     plan->block = align_down(min_u64(sixteenths / BLOCK_COST, (uint64_t)plan->shards << 31));
     plan->chunk = align_down(min_u64(sixteenths / 32, 2048 * MIB));
     plan->bucket_bytes = align_down(sixteenths / 32);
@@ -63,9 +63,9 @@ bool sort_plan_make(uint64_t n, uint64_t memory, unsigned threads, struct sort_p
     return chunks * chunks * BUCKET_BYTES_MIN <= plan->bucket_bytes;
 }
 
-uint64_t sort_plan_part_size(const struct sort_plan *plan, uint64_t block)
+uint64_t sort_plan_tile_size(const struct sort_plan *plan, uint64_t block)
 {
-    uint64_t rounds = divide_up(block, plan->part * plan->sorters);
+    uint64_t rounds = divide_up(block, plan->tile * plan->sorters);
     return align_up(divide_up(block, rounds * plan->sorters));
 }
 

@@ -8,9 +8,9 @@
 /* Any sizes give the same order. Those in bytes or rows are positive multiples of COLUMN_ALIGN. */
 struct sort_plan {
     unsigned threads;
-    unsigned sorters;      /* parts sorted at once */
+    unsigned sorters;      /* tiles sorted at once */
     unsigned shards;       /* of a gap array, at most PLAN_SHARDS_MAX */
-    uint64_t part;         /* the most text that one of them takes */
+    uint64_t tile;         /* the most text that one of them takes */
     uint64_t block;        /* the most text whose LF mapping and gap array are in memory at once */
     uint64_t window;       /* text that a lane of the backward search holds */
     uint64_t batch;        /* rows that a thread moves at once, at most PLAN_BATCH_MAX */
@@ -30,8 +30,8 @@ enum {
 /* The fastest plan that keeps within `memory`. False if there is none worth running. */
 bool sort_plan_make(uint64_t n, uint64_t memory, unsigned threads, struct sort_plan *plan);
 
-/* The size of the parts, the last excepted, that give the sorters equal shares of a block. */
-uint64_t sort_plan_part_size(const struct sort_plan *plan, uint64_t block);
+/* The size of the tiles, the last excepted, that give the sorters equal shares of a block. */
+uint64_t sort_plan_tile_size(const struct sort_plan *plan, uint64_t block);
 
 /* Bits in a position of a text of n bytes. */
 unsigned position_width(uint64_t n);

@@ -86,7 +86,7 @@ static void sample_close(struct sample *sample)
     free(sample->marks);
 }
 
-static void assert_readers_agree(const struct block *block, const struct block_rows *rows,
+static void assert_readers_agree(const struct bwt_block *block, const struct block_rows *rows,
                                  uint64_t *seed, uint32_t stride)
 {
     uint32_t counts[256] = {0}, mark = 0, rank;
@@ -116,7 +116,7 @@ static void blocks_hold_their_rows(void **state)
                     i % SHAPES);
         while (sample.source.row < sample.source.end_row) {
             struct block_source before = sample.source;
-            struct block block;
+            struct bwt_block block;
             block_encode(sample.encoder, &sample.source, sample.bytes);
             assert_true(block_parse(sample.bytes, &block) && block_expand(&block, sample.rows));
             assert_int_equal(block.rows, sample.source.row - before.row);
@@ -142,7 +142,7 @@ static void damage_is_refused_or_consistent(void **state)
         block_encode(sample.encoder, &sample.source, sample.bytes);
         for (unsigned k = 0; k <= i % 3; k++)
             sample.bytes[random_below(&seed, 8 << random_below(&seed, 9))] ^= random_next(&seed);
-        struct block block;
+        struct bwt_block block;
         if (block_parse(sample.bytes, &block) && block_expand(&block, sample.rows)) {
             assert_readers_agree(&block, sample.rows, &seed, 17);
             passed++;

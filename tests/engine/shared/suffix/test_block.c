@@ -23,7 +23,7 @@ static void check_far_end(enum shape shape, uint64_t *seed)
 
     struct sorting sorting = {
         .job = &subject.job,
-        .plan = {.threads = 2, .sorters = 2, .shards = 3, .part = 800, .window = 64, .batch = 256}};
+        .plan = {.threads = 2, .sorters = 2, .shards = 3, .tile = 800, .window = 64, .batch = 256}};
     struct level blocks, whole;
     assert_ok(scratch_open(NULL, &sorting.greater));
     assert_ok(level_open(&subject.job, origin, origin + LENGTH, 3000, &blocks));

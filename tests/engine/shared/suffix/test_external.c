@@ -13,7 +13,7 @@ static struct sort_plan random_plan(uint64_t n, uint64_t *seed)
     plan.sorters = 1 + random_below(seed, plan.threads);
     plan.shards = 1 + random_below(seed, 9);
     plan.block = random_size(seed, n / 6 + 1, n / (1 + random_below(seed, 4)) + 9);
-    plan.part = random_size(seed, plan.block / 4, plan.block);
+    plan.tile = random_size(seed, plan.block / 4, plan.block);
     plan.window = random_size(seed, n / 400 + 1, n / 50 + 1);
     plan.batch = random_size(seed, n / 50 + 1, min_u64(n, PLAN_BATCH_MAX));
     plan.chunk = random_size(seed, n / 5 + 1, n + 9);
@@ -59,7 +59,7 @@ static void short_texts(void **state)
     check_random(1, 63, 70);
 }
 
-static void texts_with_parts_that_hold_every_byte(void **state)
+static void texts_with_tiles_that_hold_every_byte(void **state)
 {
     (void)state;
     check_random(2, 108, 8000);
@@ -73,7 +73,7 @@ static void long_blocks(void **state)
     struct sort_plan plan = {.threads = 2,
                              .sorters = 2,
                              .shards = PLAN_SHARDS_MAX,
-                             .part = 50000,
+                             .tile = 50000,
                              .block = 140000,
                              .window = 1024,
                              .batch = PLAN_BATCH_MAX,
@@ -90,7 +90,7 @@ static void long_blocks(void **state)
 static const struct sort_plan small_plan = {.threads = 1,
                                             .sorters = 1,
                                             .shards = 2,
-                                            .part = 600,
+                                            .tile = 600,
                                             .block = 1200,
                                             .window = 512,
                                             .batch = 512,
@@ -160,7 +160,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(short_texts),
-        cmocka_unit_test(texts_with_parts_that_hold_every_byte),
+        cmocka_unit_test(texts_with_tiles_that_hold_every_byte),
         cmocka_unit_test(long_blocks),
         cmocka_unit_test(cancelling_at_any_point_leaves_nothing),
         cmocka_unit_test(too_little_memory_leaves_nothing),

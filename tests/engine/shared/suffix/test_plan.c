@@ -22,14 +22,14 @@ static void check_default_segment(uint64_t memory, unsigned threads)
     assert_in_range(plan.threads, 1, threads);
     assert_in_range(plan.shards, 1, PLAN_SHARDS_MAX);
     assert_in_range(plan.block / plan.shards, 1, INT32_MAX + UINT64_C(1));
-    assert_in_range(plan.part + plan.part / 128, 1, INT32_MAX);
+    assert_in_range(plan.tile + plan.tile / 128, 1, INT32_MAX);
     assert_in_range(plan.chunk, 1, UINT32_MAX);
     assert_in_range(plan.batch, 1, PLAN_BATCH_MAX);
-    assert_true(plan.part * plan.sorters * 5 < memory && plan.block * 3 < memory);
+    assert_true(plan.tile * plan.sorters * 5 < memory && plan.block * 3 < memory);
     assert_true(plan.block * 8 > memory);
-    uint64_t part = sort_plan_part_size(&plan, plan.block);
-    assert_in_range(part, 1, plan.part);
-    assert_int_equal((part | plan.block | plan.window | plan.batch) % COLUMN_ALIGN, 0);
+    uint64_t tile = sort_plan_tile_size(&plan, plan.block);
+    assert_in_range(tile, 1, plan.tile);
+    assert_int_equal((tile | plan.block | plan.window | plan.batch) % COLUMN_ALIGN, 0);
 }
 
 static void every_default_segment_has_a_plan(void **state)

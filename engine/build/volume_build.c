@@ -1,4 +1,4 @@
-#include "engine/build/part_build.h"
+#include "engine/build/volume_build.h"
 
 #include <inttypes.h>
 #include <xxhash.h>
@@ -16,7 +16,7 @@ enum {
 /* The part of a segment's progress bar that comes before the kind's. */
 #define OWN_SHARE 0.02
 
-struct part_work {
+struct volume_work {
     struct setup *setup;
     struct spool *spool;
     struct pool pool;
@@ -30,12 +30,12 @@ struct part_work {
     uint64_t recipe;
 };
 
-static void add_to_recipe(struct part_work *work, const void *bytes, size_t length)
+static void add_to_recipe(struct volume_work *work, const void *bytes, size_t length)
 {
     work->recipe = XXH3_64bits_withSeed(bytes, length, work->recipe);
 }
 
-static int write_documents(struct part_work *work)
+static int write_documents(struct volume_work *work)
 {
     struct spool *spool = work->spool;
     struct spool_reader reader;
@@ -61,8 +61,8 @@ struct text_pass {
 };
 
 /* Puts the separators in a block, and says whether that changed it. Also escapes it, if need be. */
-static int join_block(struct part_work *work, struct text_pass *pass, uint64_t start, size_t length,
-                      bool *changed)
+static int join_block(struct volume_work *work, struct text_pass *pass, uint64_t start,
+                      size_t length, bool *changed)
 {
     const struct joining *joining = &work->joining;
     size_t done = 0, escaped = 0;
@@ -88,7 +88,7 @@ static int join_block(struct part_work *work, struct text_pass *pass, uint64_t s
 }
 
 /* Makes the string that the kind will index, and the table of lines. */
-static int prepare_text(struct part_work *work)
+static int prepare_text(struct volume_work *work)
 {
     struct setup *setup = work->setup;
     struct scratch *text = work->spool->text.file;
@@ -108,7 +108,7 @@ static int prepare_text(struct part_work *work)
         size_t length = min_u64(BLOCK, total - start);
         bool changed;
         if (start / BLOCK % BLOCKS_PER_REPORT == 0)
-            TRY(progress_report(progress_part(setup_progress(setup), 0, OWN_SHARE),
+            TRY(progress_report(progress_span(setup_progress(setup), 0, OWN_SHARE),
                                 "joining documents", start, total));
         TRY(scratch_read(text, start, pass.block, length));
         TRY(join_block(work, &pass, start, length, &changed));
@@ -120,7 +120,7 @@ static int prepare_text(struct part_work *work)
     return lines.section ? line_table_end(&lines) : 0;
 }
 
-static int write_own_sections(struct part_work *work, uint64_t dictionary_limit)
+static int write_own_sections(struct volume_work *work, uint64_t dictionary_limit)
 {
     const struct setup *setup = work->setup;
     /* The limit only by its magnitude, since it follows the memory that happens to be free. */
@@ -144,8 +144,8 @@ static int write_own_sections(struct part_work *work, uint64_t dictionary_limit)
     return section_end(work->joining_section);
 }
 
-static int build(struct part_work *work, struct target *target, uint64_t dictionary_limit,
-                 struct part_entry *entry)
+static int build(struct volume_work *work, struct target *target, uint64_t dictionary_limit,
+                 struct volume_entry *entry)
 {
     struct setup *setup = work->setup;
     uint32_t page_size = (uint32_t)setup->options.page_size;
@@ -166,7 +166,7 @@ static int build(struct part_work *work, struct target *target, uint64_t diction
         .threads = setup->options.threads,
         .scratch = setup->scratch,
         .out = work->out,
-        .progress = progress_part(setup_progress(setup), OWN_SHARE, 1),
+        .progress = progress_span(setup_progress(setup), OWN_SHARE, 1),
         .dictionary_limit = dictionary_limit,
     };
     if (job.length)
@@ -178,16 +178,16 @@ static int build(struct part_work *work, struct target *target, uint64_t diction
     return segment_writer_finish(work->out, work->recipe, &entry->address);
 }
 
-int part_build(struct setup *setup, struct target *target, struct spool *spool,
-               uint64_t dictionary_limit, struct part_entry *entry)
+int volume_build(struct setup *setup, struct target *target, struct spool *spool,
+                 uint64_t dictionary_limit, struct volume_entry *entry)
 {
-    struct part_work work = {.setup = setup, .spool = spool};
+    struct volume_work work = {.setup = setup, .spool = spool};
     pool_init(&work.pool, setup_pool_limit(setup));
     sorter_init(&work.names, work.pool.limit / 2, setup->scratch);
-    *entry = (struct part_entry){.length = spool_length(spool),
-                                 .pieces = spool->pieces,
-                                 .head_offset = spool->head_offset,
-                                 .head_lines = spool->head_lines};
+    *entry = (struct volume_entry){.length = spool_length(spool),
+                                   .pieces = spool->pieces,
+                                   .head_offset = spool->head_offset,
+                                   .head_lines = spool->head_lines};
     setup->bytes_waiting = entry->length;
     int code = build(&work, target, dictionary_limit, entry);
     segment_writer_close(work.out);

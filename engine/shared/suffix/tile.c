@@ -1,13 +1,13 @@
 /*
- * A part's suffixes run on past its end, which libdivsufsort knows nothing of. So the part's last
- * byte value is split into two symbols: a low one where the suffix is less than the part's last
+ * A tile's suffixes run on past its end, which libdivsufsort knows nothing of. So the tile's last
+ * byte value is split into two symbols: a low one where the suffix is less than the tile's last
  * suffix, and a high one elsewhere. The suffixes of that string sort as those of the whole text do.
  *
  * That makes 257 symbols. Two neighbouring ones share a byte value, and if both occur, a second
  * byte tells them apart. They are the rarest such pair, so these escapes add at most 1 byte in 128;
  * the suffixes that start on them are dropped after sorting.
  */
-#include "engine/shared/suffix/part.h"
+#include "engine/shared/suffix/tile.h"
 
 #include "engine/shared/suffix/compare.h"
 #include "engine/shared/suffix/sort.h"
@@ -21,7 +21,7 @@ enum {
 struct sorter {
     struct sorting *sorting;
     struct pool *pool;
-    struct run *part;
+    struct run *tile;
     uint64_t length, escapes;
     uint8_t *text;
     uint8_t *bits; /* the pivot's marks, and later the bits for `greater` */
@@ -112,11 +112,11 @@ static void free_escapes(struct sorter *sorter)
 
 static int sort_suffixes(struct sorter *sorter)
 {
-    const struct run *part = sorter->part;
+    const struct run *tile = sorter->tile;
     POOL_NEW(sorter->pool, sorter->text, 1 + sorter->length + sorter->length / 128);
     POOL_NEW(sorter->pool, sorter->bits, divide_up(sorter->length, 8));
-    TRY(scratch_read(sorter->sorting->job->text, part->begin, sorter->text, sorter->length));
-    TRY(greater_read(sorter->sorting, part->begin, part->end, sorter->bits));
+    TRY(scratch_read(sorter->sorting->job->text, tile->begin, sorter->text, sorter->length));
+    TRY(greater_read(sorter->sorting, tile->begin, tile->end, sorter->bits));
     TRY(recode(sorter));
     pool_free(sorter->pool, sorter->bits);
     sorter->bits = NULL;
@@ -127,11 +127,11 @@ static int sort_suffixes(struct sorter *sorter)
     return 0;
 }
 
-/* Puts in text[i] the byte before the part's suffix i. */
+/* Puts in text[i] the byte before the tile's suffix i. */
 static int load_preceding(struct sorter *sorter)
 {
     const struct job *job = sorter->sorting->job;
-    uint64_t begin = sorter->part->begin;
+    uint64_t begin = sorter->tile->begin;
     TRY(scratch_read(job->text, (begin ? begin : job->length) - 1, sorter->text, 1));
     return scratch_read(job->text, begin, sorter->text + 1, sorter->length - 1);
 }
@@ -139,8 +139,8 @@ static int load_preceding(struct sorter *sorter)
 static void gather_rows(struct sorter *sorter, uint64_t first, size_t count)
 {
     struct suffix_array array = sorter->array;
-    uint64_t begin = sorter->part->begin, last = sorter->length - 1;
-    uint64_t first_row = sorter->part->first_row, *positions = sorter->positions;
+    uint64_t begin = sorter->tile->begin, last = sorter->length - 1;
+    uint64_t first_row = sorter->tile->first_row, *positions = sorter->positions;
     uint8_t *text = sorter->text, *bits = sorter->bits, *bwt = sorter->bwt;
     for (size_t i = 0; i < count; i++) {
         uint64_t ahead = suffix_array_get(array, min_u64(first + i + ROWS_AHEAD, last));
@@ -158,32 +158,32 @@ static void gather_rows(struct sorter *sorter, uint64_t first, size_t count)
 static int write_rows(struct sorter *sorter, const struct level *level)
 {
     struct sorting *sorting = sorter->sorting;
-    struct run *part = sorter->part;
+    struct run *tile = sorter->tile;
     POOL_ZERO(sorter->pool, sorter->bits, divide_up(sorter->length, 8));
     POOL_NEW(sorter->pool, sorter->positions, sorting->plan.batch);
     POOL_NEW(sorter->pool, sorter->bwt, sorting->plan.batch);
     TRY(load_preceding(sorter));
-    part->first_row = 0;
-    while (suffix_array_get(sorter->array, part->first_row) != 0)
-        part->first_row++;
+    tile->first_row = 0;
+    while (suffix_array_get(sorter->array, tile->first_row) != 0)
+        tile->first_row++;
     for (uint64_t row = 0; row < sorter->length; row += sorting->plan.batch) {
         size_t count = min_u64(sorting->plan.batch, sorter->length - row);
         gather_rows(sorter, row, count);
-        TRY(column_write(&level->positions, part->begin + row, count, sorter->positions));
-        TRY(scratch_write(level->bwt.file, part->begin + row, sorter->bwt, count));
+        TRY(column_write(&level->positions, tile->begin + row, count, sorter->positions));
+        TRY(scratch_write(level->bwt.file, tile->begin + row, sorter->bwt, count));
         TRY(sorting_advance(sorting, "sorting", count * WORK_SORT));
     }
     struct comparison with_next = {0};
-    TRY(compare_suffixes(sorting, part->begin, part->end, &with_next));
+    TRY(compare_suffixes(sorting, tile->begin, tile->end, &with_next));
     bit_or(sorter->bits, sorter->length - 1, with_next.less);
-    return greater_write(sorting, part->begin, part->end, sorter->bits);
+    return greater_write(sorting, tile->begin, tile->end, sorter->bits);
 }
 
-int part_sort(struct sorting *sorting, const struct level *level, struct run *part)
+int tile_sort(struct sorting *sorting, const struct level *level, struct run *tile)
 {
     struct pool *pool = sorting->job->pool;
     struct sorter sorter = {
-        .sorting = sorting, .pool = pool, .part = part, .length = run_rows(part)};
+        .sorting = sorting, .pool = pool, .tile = tile, .length = run_rows(tile)};
     int code = sort_suffixes(&sorter);
     if (!code)
         code = write_rows(&sorter, level);
