@@ -42,6 +42,8 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(QUIRE_DEPS REQUIRED IMPORTED_TARGET GLOBAL
                   liburing libxxhash libzstd libdivsufsort libdivsufsort64)
 
+include(tools/packaging/libraries.cmake)
+
 # Every source of the three lower layers is part of the library. Tests link `quire_internal`, in
 # which its private functions can be reached.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS io/*.c layout/*.c engine/*.c)
@@ -53,24 +55,12 @@ add_library(quire_internal STATIC $<TARGET_OBJECTS:quire_objects>)
 target_include_directories(quire_internal INTERFACE ${PROJECT_SOURCE_DIR})
 target_link_libraries(quire_internal PUBLIC PkgConfig::QUIRE_DEPS Threads::Threads m)
 
-# The static library is one object in which only the public names are global, so that a program's
-# own functions can never be taken for ours.
-set(sealed ${PROJECT_BINARY_DIR}/quire.o)
-add_custom_command(OUTPUT ${sealed} DEPENDS quire_internal
-                   COMMAND ${CMAKE_LINKER} -r -o ${sealed} --whole-archive
-                           $<TARGET_FILE:quire_internal>
-                   COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=quire_* ${sealed}
-                   VERBATIM)
-add_library(quire_static STATIC ${sealed})
-set_target_properties(quire_static PROPERTIES OUTPUT_NAME quire LINKER_LANGUAGE C)
+quire_add_sealed_library(quire_static quire quire_internal)
 target_link_libraries(quire_static PUBLIC $<BUILD_INTERFACE:PkgConfig::QUIRE_DEPS>
                       "$<INSTALL_INTERFACE:${QUIRE_DEPS_LDFLAGS}>" Threads::Threads m)
 
-set(exports ${PROJECT_SOURCE_DIR}/tools/packaging/quire.map)
-add_library(quire_shared SHARED $<TARGET_OBJECTS:quire_objects>)
-set_target_properties(quire_shared PROPERTIES OUTPUT_NAME quire EXPORT_NAME quire
-                      VERSION ${PROJECT_VERSION} SOVERSION 0 LINK_DEPENDS ${exports})
-target_link_options(quire_shared PRIVATE LINKER:--version-script=${exports})
+quire_add_shared_library(quire_shared quire $<TARGET_OBJECTS:quire_objects>)
+set_target_properties(quire_shared PROPERTIES EXPORT_NAME quire)
 target_link_libraries(quire_shared PRIVATE PkgConfig::QUIRE_DEPS Threads::Threads m)
 
 # A project that includes this one sees what an installed Quire gives: the same target names, and

@@ -48,6 +48,7 @@ const char *quire_status_text(quire_status status)
         [QUIRE_E_UNSUPPORTED] = "this index cannot do that",
         [QUIRE_E_CANCELLED] = "cancelled",
         [QUIRE_E_BUDGET] = "the memory limit is too small",
+        [QUIRE_E_INPUT] = "the input cannot be read",
     };
     return (size_t)status < sizeof texts / sizeof *texts ? texts[status] : "unknown error";
 }
@@ -55,6 +56,17 @@ const char *quire_status_text(quire_status status)
 const char *quire_last_error(void)
 {
     return error_message();
+}
+
+void quire_set_last_error(const char *message)
+{
+    /* A message starts with a name, which may be long, and ends with the cause. */
+    const size_t kept = ERROR_MESSAGE_SIZE / 2 - 4;
+    size_t length = strlen(message);
+    if (length < ERROR_MESSAGE_SIZE)
+        error_format("%s", message);
+    else
+        error_format("%.*s...%s", (int)kept, message, message + length - kept);
 }
 
 const char *quire_kind_name(size_t i)

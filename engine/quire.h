@@ -56,7 +56,8 @@ typedef enum quire_status {
     QUIRE_E_BUSY = 9,         /* another writer holds the index */
     QUIRE_E_UNSUPPORTED = 10, /* this index was built without what the call needs */
     QUIRE_E_CANCELLED = 11,   /* a callback asked to stop */
-    QUIRE_E_BUDGET = 12       /* the work cannot be done within the memory limit */
+    QUIRE_E_BUDGET = 12,      /* the work cannot be done within the memory limit */
+    QUIRE_E_INPUT = 13        /* a file to be read is damaged, or not in the format asked for */
 } quire_status;
 
 /* The version of the library in use, which may be later than QUIRE_VERSION. */
@@ -67,6 +68,9 @@ QUIRE_API const char *quire_status_text(quire_status status);
 
 /* The message of this thread's latest failure, valid until its next call of the library. */
 QUIRE_API const char *quire_last_error(void);
+
+/* Sets that message, for a library built on this one. A long one loses its middle. */
+QUIRE_API void quire_set_last_error(const char *message);
 
 /* Reads "4096", "64K", "1.5G" and so on; K, M, G and T are powers of 1,024. */
 QUIRE_API quire_status quire_parse_size(const char *text, uint64_t *size);

@@ -10,7 +10,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "engine/quire.h"
+#include "tools/lib/base/label.h"
+#include "tools/lib/quire_tools/listener.h"
 
 /* Reports a failure, and returns false: `return complain(...)`. */
 bool complain(const char *format, ...) __attribute__((format(printf, 1, 2)));
@@ -26,22 +27,10 @@ bool succeeded(quire_status status);
 void remark(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void say(const char *format, va_list arguments) __attribute__((format(printf, 1, 0)));
 
+/* Reports what the library has to say, and stops it after a signal (interrupt.h). */
+extern const quire_listener user_listener;
+
 /* Shows a line on the terminal until the next one, or any message, takes its place. "" clears. */
 void show_status_line(const char *line);
-
-/* A few characters, returned by value so that they can be used within a call of printf. */
-struct label {
-    char text[32];
-};
-
-struct label size_label(uint64_t bytes);     /* "1.25 GiB" */
-struct label count_label(uint64_t count);    /* "78,613" */
-struct label duration_label(double seconds); /* "46 us", "1.2 s", "3 min 5 s" */
-
-/* "" for one and "s" otherwise. */
-const char *plural(uint64_t count);
-
-/* Seconds on a clock that never goes back. */
-double clock_seconds(void);
 
 #endif
