@@ -4,6 +4,7 @@
 #include "tools/command/cli/command.h"
 #include "tools/command/cli/origin.h"
 #include "tools/command/cli/output.h"
+#include "tools/command/cli/report.h"
 #include "tools/command/cli/session.h"
 #include "tools/lib/base/documents.h"
 #include "tools/lib/formats/encoding.h"
@@ -61,8 +62,8 @@ static int run(int argc, char **argv)
     struct document_window window = {0};
     int status = STATUS_DONE;
     for (uint64_t i = 0; i < session.info->documents && status == STATUS_DONE; i++) {
-        const quire_document *document = document_window_at(&window, session.index, i);
-        if (document)
+        const quire_document *document;
+        if (succeeded(document_window_get(&window, session.index, i, &document)))
             print_document(&settings, document);
         else
             status = STATUS_ERROR;

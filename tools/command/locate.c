@@ -115,8 +115,8 @@ static size_t print_slice(struct gathering *gathering, size_t first)
 
 static bool print_gathered(struct gathering *gathering)
 {
-    if (!hit_documents_fetch(&gathering->documents, gathering->locate->query.session.index,
-                             gathering->hits, gathering->count))
+    if (!succeeded(hit_documents_get(&gathering->documents, gathering->locate->query.session.index,
+                                     gathering->hits, gathering->count)))
         return false;
     if (gathering->locate->context == QUIRE_NONE) {
         for (size_t i = 0; i < gathering->count; i++)

@@ -31,8 +31,8 @@ static bool remove_under(struct removal *removal, const char *name, bool *found)
     struct document_window window = {0};
     bool going = true;
     for (uint64_t i = 0; going && name[0] && i < quire_get_info(base)->documents; i++) {
-        const quire_document *document = document_window_at(&window, base, i);
-        going = document && !interrupted();
+        const quire_document *document;
+        going = succeeded(document_window_get(&window, base, i, &document)) && !interrupted();
         if (going && document_is_under(document, name, length)) {
             *found = true;
             going = remove_document(removal, document->name, document->name_length);

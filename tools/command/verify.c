@@ -49,7 +49,7 @@ static void print_span(quire_index *index, struct document_window *window, struc
     uint64_t nameless = 0;
     for (uint64_t number = span.first; number < span.end; number++) {
         const quire_document *document;
-        if (document_window_try(window, index, number, &document) != QUIRE_OK) {
+        if (document_window_get(window, index, number, &document) != QUIRE_OK) {
             nameless++;
             continue;
         }

@@ -56,8 +56,8 @@ static bool place_draws(const struct drawing *drawing, struct draw *draws, size_
     uint64_t start = 0;
     size_t i = 0;
     for (uint64_t number = 0; i < n; number++) {
-        const quire_document *document = document_window_at(&window, drawing->index, number);
-        if (!document)
+        const quire_document *document;
+        if (!succeeded(document_window_get(&window, drawing->index, number, &document)))
             break;
         uint64_t end = start + document->size;
         for (; i < n && draws[i].position < end; i++) {

@@ -1,8 +1,9 @@
 #include "tools/lib/base/documents.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 
-#include "tools/command/cli/report.h"
+#include "tools/lib/base/status.h"
 
 #define WINDOW_LEAST ((size_t)16)
 #define WINDOW_MOST ((size_t)2048)
@@ -37,18 +38,17 @@ static size_t gather_numbers(const quire_hit *hits, size_t n, uint64_t *numbers)
     return distinct;
 }
 
-bool hit_documents_fetch(struct hit_documents *documents, quire_index *index, const quire_hit *hits,
-                         size_t n)
+quire_status hit_documents_get(struct hit_documents *documents, quire_index *index,
+                               const quire_hit *hits, size_t n)
 {
     hit_documents_free(documents);
     if (n == 0)
-        return true;
+        return QUIRE_OK;
     documents->numbers = reallocarray(NULL, n, sizeof *documents->numbers);
     if (!documents->numbers)
-        return complain_memory();
+        return failure_memory();
     documents->count = gather_numbers(hits, n, documents->numbers);
-    return succeeded(
-        quire_documents_get(index, documents->numbers, documents->count, &documents->set));
+    return quire_documents_get(index, documents->numbers, documents->count, &documents->set);
 }
 
 const quire_document *hit_documents_find(struct hit_documents *documents, uint64_t number)
@@ -90,7 +90,7 @@ static quire_status move_window(struct document_window *window, quire_index *ind
     return status;
 }
 
-quire_status document_window_try(struct document_window *window, quire_index *index,
+quire_status document_window_get(struct document_window *window, quire_index *index,
                                  uint64_t number, const quire_document **document)
 {
     if (number - window->first >= window->count) {
@@ -103,13 +103,6 @@ quire_status document_window_try(struct document_window *window, quire_index *in
     }
     *document = quire_documents_at(window->set, number - window->first);
     return QUIRE_OK;
-}
-
-const quire_document *document_window_at(struct document_window *window, quire_index *index,
-                                         uint64_t number)
-{
-    const quire_document *document = NULL;
-    return succeeded(document_window_try(window, index, number, &document)) ? document : NULL;
 }
 
 void document_window_free(struct document_window *window)

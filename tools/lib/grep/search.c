@@ -77,9 +77,8 @@ static void pass_over_to(struct search *search, uint64_t number)
     else if (search->settings->output != OUTPUT_COUNT || scope.within)
         return;
     for (uint64_t next = search->next_document; next < number && !search->stopped; next++) {
-        const quire_document *document =
-            document_window_at(&search->passed_over, search->index, next);
-        if (!document) {
+        const quire_document *document;
+        if (!succeeded(document_window_get(&search->passed_over, search->index, next, &document))) {
             search->stopped = search->result.failed = true;
         } else if (scope_holds(&scope, document)) {
             begin_document(search, document);

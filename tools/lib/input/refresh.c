@@ -77,7 +77,10 @@ static size_t container_count(const struct refresh *refresh)
 
 static const quire_document *document_at(struct refresh *refresh, uint64_t number)
 {
-    return document_window_at(&refresh->window, refresh->base, number);
+    const quire_document *document;
+    return succeeded(document_window_get(&refresh->window, refresh->base, number, &document))
+               ? document
+               : NULL;
 }
 
 bool refresh_start(struct refresh *refresh, quire_builder *builder)

@@ -127,7 +127,7 @@ static uint64_t skip_nameless(struct restore *restore, uint64_t first, uint64_t 
     complain("%s", quire_last_error());
     stop_scan(restore);
     while (number < end && !interrupted() &&
-           document_window_try(&restore->window, restore->index, number, &document) != QUIRE_OK)
+           document_window_get(&restore->window, restore->index, number, &document) != QUIRE_OK)
         number++;
     complain("documents %" PRIu64 " to %" PRIu64 " are lost, and so are their names", first,
              number - 1);
@@ -140,7 +140,7 @@ void restore_documents(struct restore *restore, uint64_t first, uint64_t count)
     uint64_t end = first + count;
     for (uint64_t number = first; number < end && !interrupted();) {
         const quire_document *document;
-        if (document_window_try(&restore->window, restore->index, number, &document) != QUIRE_OK) {
+        if (document_window_get(&restore->window, restore->index, number, &document) != QUIRE_OK) {
             number = skip_nameless(restore, number, end);
             continue;
         }
