@@ -17,6 +17,7 @@ target_include_directories(quire_tools_objects PRIVATE ${PROJECT_SOURCE_DIR}
 target_link_libraries(quire_tools_objects PRIVATE PkgConfig::PCRE2)
 set(tools_objects $<TARGET_OBJECTS:quire_tools_objects> $<TARGET_OBJECTS:quire_formats>)
 set(tools_needs PkgConfig::PCRE2 Threads::Threads ${CMAKE_DL_LIBS} m)
+set(tools_link_flags ${PCRE2_LDFLAGS} -ldl) # the same for a user of the installed static library
 
 add_library(quire_tools_internal STATIC ${tools_objects})
 target_include_directories(quire_tools_internal INTERFACE ${PROJECT_SOURCE_DIR}
@@ -25,7 +26,7 @@ target_link_libraries(quire_tools_internal PUBLIC ${tools_needs})
 
 quire_add_sealed_library(quire_tools_static quire_tools quire_tools_internal)
 target_link_libraries(quire_tools_static PUBLIC quire_static "$<BUILD_INTERFACE:PkgConfig::PCRE2>"
-                      "$<INSTALL_INTERFACE:${PCRE2_LDFLAGS}>" ${CMAKE_DL_LIBS})
+                      "$<INSTALL_INTERFACE:${tools_link_flags}>" ${CMAKE_DL_LIBS})
 
 quire_add_shared_library(quire_tools_shared quire_tools ${tools_objects})
 target_link_libraries(quire_tools_shared PUBLIC quire_shared PRIVATE ${tools_needs})

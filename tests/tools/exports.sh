@@ -1,8 +1,9 @@
 #!/bin/bash
-# exports.sh HEADER LIBRARY...: each library defines the header's functions and no other global name.
+# exports.sh HEADERS LIBRARY...: each library defines the functions of HEADERS, a file or a folder,
+# and no other global name.
 set -euo pipefail
 
-declared=$(grep '^QUIRE_API' "$1" | grep -Eo 'quire_[a-z_]+\(' | tr -d '(' | sort)
+declared=$(grep -rhzoP '(?m)^QUIRE_API[^(]*\b\Kquire_\w+(?=\()' "$1" | tr '\0' '\n' | sort)
 for library in "${@:2}"; do
     table=--dynamic
     [[ $library == *.a ]] && table=--extern-only

@@ -3,6 +3,7 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+# What follows `name` are the flags that linking its static form also takes.
 function(quire_install_pkg_config name)
   file(RELATIVE_PATH pc_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
   string(REGEX REPLACE "/$" "" pc_to_prefix ${pc_to_prefix})
@@ -10,7 +11,7 @@ function(quire_install_pkg_config name)
   file(RELATIVE_PATH includedir ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
   set(pc_libdir "\${prefix}/${libdir}")
   set(pc_includedir "\${prefix}/${includedir}")
-  list(JOIN QUIRE_DEPS_LDFLAGS " " pc_private)
+  list(JOIN ARGN " " pc_private)
   configure_file(tools/packaging/${name}.pc.in ${name}.pc @ONLY)
   install(FILES ${PROJECT_BINARY_DIR}/${name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endfunction()
@@ -18,10 +19,17 @@ endfunction()
 install(TARGETS quire_shared quire_static EXPORT QuireTargets
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES engine/quire.h TYPE INCLUDE)
-quire_install_pkg_config(quire)
+quire_install_pkg_config(quire ${QUIRE_DEPS_LDFLAGS})
 
 if(QUIRE_TOOLS)
   install(TARGETS quire)
+  install(TARGETS quire_tools_shared quire_tools_static EXPORT QuireTargets
+          INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(FILES tools/lib/quire_tools.h TYPE INCLUDE)
+  install(DIRECTORY tools/lib/quire_tools TYPE INCLUDE)
+  get_directory_property(tools_flags DIRECTORY tools DEFINITION tools_link_flags)
+  quire_install_pkg_config(quire_tools ${tools_flags})
+
   install(TARGETS quire_pizzachili quire_pizzachili_static EXPORT QuireTargets
           INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/quire_pizzachili)
   install(FILES tools/pizzachili/interface.h
@@ -47,7 +55,7 @@ if(top_level)
   set(CPACK_PACKAGE_CONTACT "The Quire developers" CACHE STRING "The package's maintainer")
   set(CPACK_PACKAGE_DESCRIPTION
       "Counts, locates and greps substrings of texts larger than RAM in a few reads,
-and gives the texts back. Holds the command, the C library and its header.")
+and gives the texts back. Holds the command, the C libraries and their headers.")
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION text)
