@@ -6,13 +6,21 @@ target_sources(test_tools_pizzachili_interface PRIVATE
 if(QUIRE_SANITIZE)
   return()
 endif()
-add_dependencies(tests quire_shared quire_static)
-add_test(NAME tools_exports
-         COMMAND bash ${CMAKE_CURRENT_LIST_DIR}/exports.sh ${PROJECT_SOURCE_DIR}/engine/quire.h
-                 $<TARGET_FILE:quire_shared> $<TARGET_FILE:quire_static>)
+add_dependencies(tests quire_shared quire_static quire_tools_shared quire_tools_static)
+function(add_exports_test library headers)
+  add_test(NAME tools_exports_${library}
+           COMMAND bash ${PROJECT_SOURCE_DIR}/tests/tools/exports.sh ${PROJECT_SOURCE_DIR}/${headers}
+                   $<TARGET_FILE:${library}_shared> $<TARGET_FILE:${library}_static>)
+endfunction()
+add_exports_test(quire engine/quire.h)
+add_exports_test(quire_tools tools/lib/quire_tools)
 
 # Debian installs pytest and Dask for its own Python, which need not be the first on the PATH.
 find_program(QUIRE_PYTHON python3 HINTS /usr/bin)
+add_test(NAME golden_programs
+         COMMAND bash ${PROJECT_SOURCE_DIR}/tests/golden/programs.sh ${PROJECT_SOURCE_DIR}
+                 ${PROJECT_BINARY_DIR} ${QUIRE_PYTHON})
+
 function(add_python_test name needs)
   execute_process(COMMAND ${QUIRE_PYTHON} -c
                           "from importlib.util import find_spec; assert all(map(find_spec, ${needs}))"
