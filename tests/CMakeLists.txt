@@ -12,6 +12,7 @@ target_link_libraries(test_support PUBLIC quire_internal PkgConfig::CMOCKA)
 add_custom_target(tests)
 
 add_subdirectory(trust)
+add_subdirectory(twins)
 
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
      test_*.c test_*.sh)
@@ -21,6 +22,7 @@ foreach(file ${test_files})
   if(file MATCHES "\\.c$")
     add_executable(test_${name} EXCLUDE_FROM_ALL ${file})
     target_link_libraries(test_${name} PRIVATE test_support)
+    target_link_options(test_${name} PRIVATE LINKER:--wrap=main,--wrap=_skip) # support/skips.c
     if(file MATCHES "^tools/")
       target_link_libraries(test_${name} PRIVATE quire_tools_internal quire_internal)
     elseif(file MATCHES "^trust/")

@@ -10,10 +10,11 @@ umask 022
 failures=0
 
 finish() {
-    local status=$?
+    local status=$? passed=0
+    [[ ! -e $work/skipped ]] || passed=77 # which ctest shows as a skip
     chmod -R u+rwx "$work"
     rm -rf "$work"
-    exit $((status || failures))
+    exit $((status || failures ? 1 : passed))
 }
 trap finish EXIT
 
@@ -83,9 +84,14 @@ counts() {
     printed "$2"
 }
 
-# Whether a program is installed. Says so if it is not.
+# skip REASON: something cannot be tried here, so the test can no longer pass, though it can fail.
+skip() {
+    echo "skipped: $*" | tee -a "$work/skipped"
+}
+
+# Whether a program is installed. Skips if it is not.
 have() {
-    command -v "$1" >/dev/null || ! echo "skipped: what needs $1"
+    command -v "$1" >/dev/null || ! skip "what needs $1"
 }
 
 # number KEY [FILE]: the first number under that key in the JSON of the latest run.

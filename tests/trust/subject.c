@@ -208,6 +208,8 @@ static void run_for_kind(void **state)
     subject.stride = thorough ? 1 : kind_count();
     run->test(&subject);
     subject_free(&subject);
+    if (subject.skipped)
+        skip();
 }
 
 int run_for_kinds(const char *name, void (*test)(struct subject *subject), size_t size)

@@ -13,6 +13,7 @@ struct subject {
     struct model first, extra, both;
     quire_build_options options; /* with one thread */
     uint64_t start, stride;      /* which cases of a sweep are this subject's */
+    bool skipped;                /* set by a test that this system does not allow */
     char *folder;
     char first_path[PATH_SIZE], extra_path[PATH_SIZE], both_path[PATH_SIZE];
     char path[PATH_SIZE]; /* where the trials take place */

@@ -39,7 +39,7 @@ static void in_child(enum outcome (*work)(const struct subject *subject), struct
         _exit((int)work(subject));
     int status = child_status(child);
     if (status == CANNOT_CONFINE)
-        print_message("skipped: this system cannot confine a process so\n");
+        subject->skipped = true;
     else
         assert_int_equal(status, WORKED);
 }

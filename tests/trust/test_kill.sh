@@ -4,10 +4,11 @@
 # shellcheck source=tests/tools/common.sh
 source "$(dirname "$0")/../tools/common.sh" "$1"
 
-tries=4
-[[ -z ${QUIRE_THOROUGH-} ]] || tries=20
+wanted=3 # kills that land, for each kind and change
+[[ -z ${QUIRE_THOROUGH-} ]] || wanted=15
 RANDOM=1
 kills=0
+midway=0 # those that came after the command had touched the index
 
 words 1 1500 >one
 words 2 1500 >two
@@ -27,24 +28,35 @@ version() {
     if cmp -s text old; then echo old; else cmp -s text new && echo new; fi
 }
 
+start_from() {
+    rm -rf index
+    [[ $1 == none ]] || cp -r "$1.quire" index
+}
+
 # interrupt FROM ARGUMENT...: FROM is the version that the change starts from.
 interrupt() {
-    local from=$1 start took try found
+    local from=$1 start span try found landed=0
     shift
-    for ((try = 0; try <= tries; try++)); do
-        rm -rf index
-        [[ $from == none ]] || cp -r "$from.quire" index
-        if ((try == 0)); then # a whole run, to spread the kills over
-            start=${EPOCHREALTIME/./}
-            exits 0 "$@"
-            took=$((${EPOCHREALTIME/./} - start))
-            continue
-        fi
-        timeout --foreground -s KILL "$((1 + took * RANDOM / 32768))e-6" "$command_path" "$@" &>/dev/null
-        (($? == 137)) && kills=$((kills + 1))
+    start_from "$from"
+    start=${EPOCHREALTIME/./}
+    exits 0 "$@" # a whole run, to spread the kills over
+    span=$((${EPOCHREALTIME/./} - start))
+    for ((try = 0; landed < wanted && try < 25 * wanted; try++)); do
+        start_from "$from"
+        timeout --foreground -s KILL "$((1 + span * RANDOM / 32768))e-6" "$command_path" "$@" &>/dev/null
+        case $? in
+        137)
+            landed=$((landed + 1))
+            [[ ! -e index ]] || diff -rq "$from.quire" index &>/dev/null || midway=$((midway + 1))
+            ;;
+        0 | 124) span=$((span * 7 / 8)) ;; # it had ended by then
+        *) fail "$kind: '$*' failed by itself" ;;
+        esac
         found=$(version)
         [[ $found == "$from" || $found == new ]] || fail "$kind: killing '$*' left '$found'"
     done
+    ((landed == wanted)) || fail "$kind: only $landed of $try kills of '$*' landed"
+    kills=$((kills + landed))
     exits 0 "$@"
     [[ $(version) == new ]] || fail "$kind: '$*' did not finish the change"
 }
@@ -65,4 +77,5 @@ for kind in lcsa fm lz78 lz77 slp; do
     refuses 'documents 0 to 1 are lost' extract new.quire --to restored
     holds cmp three restored/three
 done
-echo "killed: $kills commands"
+((midway > 0)) || fail "every kill came before the change began"
+echo "killed: $kills commands, $midway of them after their first write"

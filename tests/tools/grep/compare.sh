@@ -11,7 +11,7 @@ failures=0
 
 if ! grep --version | grep -Eq 'GNU grep\) (3\.([5-9]|[1-9][0-9])|[4-9])'; then
     echo "skipped: GNU grep 3.5 or later is needed"
-    exit 0
+    exit 77
 fi
 
 fail() {
