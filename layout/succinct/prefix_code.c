@@ -1,50 +1,13 @@
 /* Lengths are limited by giving rare symbols more weight than they have until the tree is low. */
 #include "layout/succinct/prefix_code.h"
 
-#include <stdlib.h>
+#include "layout/succinct/huffman.h"
 
 enum {
     VERSION = 1,
     LENGTH_BITS = 4,
     LENGTHS_PER_FACT = 64 / LENGTH_BITS
 };
-
-struct leaf {
-    uint64_t count;
-    unsigned symbol;
-};
-
-static int rarer_first(const void *left, const void *right)
-{
-    const struct leaf *a = left, *b = right;
-    if (a->count != b->count)
-        return a->count < b->count ? -1 : 1;
-    return (int)a->symbol - (int)b->symbol;
-}
-
-/* Huffman's method on two queues, for two or more sorted leaves. Returns the longest length. */
-static unsigned find_lengths(const struct leaf *leaves, unsigned count, uint64_t least_weight,
-                             uint8_t *lengths)
-{
-    uint64_t weight[2 * PREFIX_SYMBOLS] = {0};
-    unsigned parent[2 * PREFIX_SYMBOLS] = {0}, root = 2 * count - 2;
-    for (unsigned i = 0; i < count; i++)
-        weight[i] = max_u64(leaves[i].count, least_weight);
-    for (unsigned node = count, leaf = 0, inner = count; node <= root; node++) {
-        for (unsigned side = 0; side < 2; side++) {
-            bool takes_leaf = leaf < count && (inner == node || weight[leaf] <= weight[inner]);
-            unsigned child = takes_leaf ? leaf++ : inner++;
-            weight[node] += weight[child];
-            parent[child] = node;
-        }
-    }
-    uint8_t depth[2 * PREFIX_SYMBOLS] = {0};
-    for (unsigned node = root; node-- > 0;)
-        depth[node] = depth[parent[node]] + 1;
-    for (unsigned i = 0; i < count; i++)
-        lengths[leaves[i].symbol] = depth[i];
-    return depth[0];
-}
 
 /* Returns false if there are more words than a prefix code has room for. */
 static bool assign_words(struct prefix_encoder *code)
@@ -70,19 +33,21 @@ static bool assign_words(struct prefix_encoder *code)
 
 void prefix_encoder_init(struct prefix_encoder *code, const uint64_t counts[PREFIX_SYMBOLS])
 {
-    struct leaf leaves[PREFIX_SYMBOLS];
-    unsigned count = 0;
+    struct huffman_tree tree;
+    huffman_leaves(&tree, counts, false);
     uint64_t total = 0;
-    for (unsigned symbol = 0; symbol < PREFIX_SYMBOLS; symbol++) {
-        code->lengths[symbol] = counts[symbol] != 0;
-        total += counts[symbol];
-        if (counts[symbol])
-            leaves[count++] = (struct leaf){counts[symbol], symbol};
+    for (unsigned leaf = 0; leaf < tree.leaves; leaf++)
+        total += tree.weights[leaf];
+    for (uint64_t least = total >> (PREFIX_LONGEST + 1); tree.leaves; least += least / 4 + 1) {
+        for (unsigned leaf = 0; leaf < tree.leaves; leaf++)
+            tree.weights[leaf] = max_u64(tree.weights[leaf], least);
+        huffman_join(&tree, 2);
+        if (tree.depths[0] <= PREFIX_LONGEST)
+            break;
     }
-    qsort(leaves, count, sizeof *leaves, rarer_first);
-    uint64_t least_weight = total >> (PREFIX_LONGEST + 1);
-    while (count > 1 && find_lengths(leaves, count, least_weight, code->lengths) > PREFIX_LONGEST)
-        least_weight += least_weight / 4 + 1;
+    memset(code->lengths, 0, sizeof code->lengths);
+    for (unsigned leaf = 0; leaf < tree.leaves; leaf++)
+        code->lengths[tree.symbols[leaf]] = (uint8_t)tree.depths[leaf];
     assign_words(code);
 }
 

@@ -4,58 +4,15 @@
 #include <string.h>
 
 #include "layout/file/bytes.h"
+#include "layout/succinct/huffman.h"
 
-/* The bytes that occur, rarest first. Returns how many. */
-static unsigned by_weight(const uint64_t *weights, uint8_t *symbols)
+static void make_huffman(unsigned width, struct huffman_tree *tree, struct codeword *words)
 {
-    unsigned count = 0;
-    for (unsigned c = 0; c < 256; c++) {
-        if (!weights[c])
-            continue;
-        unsigned i = count++;
-        for (; i && weights[symbols[i - 1]] > weights[c]; i--)
-            symbols[i] = symbols[i - 1];
-        symbols[i] = (uint8_t)c;
-    }
-    return count;
-}
-
-/* Huffman's algorithm with two queues: the leaves, and after them the nodes as they are made. */
-static void huffman_depths(unsigned arity, uint64_t *weight, unsigned leaves, uint16_t *depth)
-{
-    uint16_t parent[512];
-    unsigned leaf = 0, node = leaves, made = leaves;
-    unsigned children =
-        leaves < 2 ? leaves : (leaves - 2) % (arity - 1) + 2; /* the rest are full */
-    do {
-        weight[made] = 0;
-        for (; children; children--) {
-            bool take_leaf = leaf < leaves && (node == made || weight[leaf] <= weight[node]);
-            unsigned child = take_leaf ? leaf++ : node++;
-            parent[child] = (uint16_t)made;
-            weight[made] += weight[child];
-        }
-        made++;
-        children = arity;
-    } while (leaf < leaves || node + 1 < made);
-    depth[made - 1] = 0;
-    for (unsigned i = made - 1; i--;)
-        depth[i] = depth[parent[i]] + 1;
-}
-
-static void make_huffman(unsigned width, const uint64_t *weights, const uint8_t *symbols,
-                         unsigned count, struct codeword *words)
-{
-    uint64_t weight[512];
-    uint16_t depth[512];
-    for (unsigned i = 0; i < count; i++)
-        weight[i] = weights[symbols[i]];
-    huffman_depths(1u << width, weight, count, depth);
-    /* No leaf is deeper than a rarer one. */
-    for (unsigned i = 0, value = 0, length = depth[0]; i < count; i++, value++) {
-        for (; length > depth[i]; length--)
+    huffman_join(tree, 1u << width);
+    for (unsigned i = 0, value = 0, length = tree->depths[0]; i < tree->leaves; i++, value++) {
+        for (; length > tree->depths[i]; length--)
             value = divide_up(value, 1u << width);
-        words[symbols[i]] = (struct codeword){(uint16_t)length, (uint16_t)value};
+        words[tree->symbols[i]] = (struct codeword){(uint16_t)length, (uint16_t)value};
     }
 }
 
@@ -81,11 +38,11 @@ static void make_zeckendorf(unsigned k, const uint8_t *symbols, unsigned count,
 
 void code_make(struct coding coding, const uint64_t *weights, struct codeword *words)
 {
-    uint8_t symbols[256];
-    unsigned count = by_weight(weights, symbols);
+    struct huffman_tree tree;
+    huffman_leaves(&tree, weights, false);
     memset(words, 0, 256 * sizeof *words);
     if (coding.header)
-        make_zeckendorf(coding.header, symbols, count, words);
-    else if (count)
-        make_huffman(coding.width, weights, symbols, count, words);
+        make_zeckendorf(coding.header, tree.symbols, tree.leaves, words);
+    else if (tree.leaves)
+        make_huffman(coding.width, &tree, words);
 }

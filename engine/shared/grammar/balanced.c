@@ -5,6 +5,8 @@
  */
 #include "engine/shared/grammar/balanced.h"
 
+#include "engine/shared/grammar/pair_table.h"
+
 enum {
     MOST_HEIGHT = 48, /* of an AVL tree with 2^32 leaves, and some */
     COVER_SIZE = 2 * MOST_HEIGHT + 1,
@@ -14,7 +16,7 @@ enum {
 };
 
 struct symbol {
-    uint32_t left, right;
+    struct plain_rule rule;
     uint32_t length, height;
 };
 
@@ -31,8 +33,7 @@ struct builder {
     struct root *roots;
     uint32_t *pending; /* symbols waiting to be merged */
     size_t symbol_count, symbol_capacity, root_count, root_capacity, pending_capacity;
-    uint32_t *table; /* rules by their children, at most half full; 0 where empty */
-    unsigned table_bits;
+    struct pair_table table; /* at most half full */
 };
 
 /* Symbols that spell a stretch of the text. */
@@ -43,12 +44,8 @@ struct cover {
 
 static uint32_t *slot_of(const struct builder *builder, uint32_t left, uint32_t right)
 {
-    uint64_t i = ((uint64_t)left << 32 | right) * 0x9e3779b97f4a7c15 >> (64 - builder->table_bits);
-    for (;; i = (i + 1) & low_mask(builder->table_bits)) {
-        const struct symbol *found = &builder->symbols[builder->table[i]];
-        if (!builder->table[i] || (found->left == left && found->right == right))
-            return &builder->table[i];
-    }
+    return pair_table_slot(&builder->table, &builder->symbols[GRAMMAR_TERMINALS].rule,
+                           sizeof *builder->symbols, (struct plain_rule){left, right});
 }
 
 /* Makes sure that the next join cannot run out of room. */
@@ -58,13 +55,11 @@ static int prepare_join(struct builder *builder)
     if (most > UINT32_MAX)
         return error_set(ERROR_BUDGET, "the grammar has too many rules");
     POOL_RESERVE(builder->pool, builder->symbols, builder->symbol_capacity, most);
-    if (bit_length(most) < builder->table_bits)
+    if (bit_length(most) < builder->table.bits)
         return 0;
-    pool_free(builder->pool, builder->table);
-    builder->table_bits = bit_length(most) + 1;
-    POOL_ZERO(builder->pool, builder->table, (uint64_t)1 << builder->table_bits);
+    TRY(pair_table_reset(builder->pool, &builder->table, 2 * most));
     for (uint32_t s = GRAMMAR_TERMINALS; s < builder->symbol_count; s++)
-        *slot_of(builder, builder->symbols[s].left, builder->symbols[s].right) = s;
+        *slot_of(builder, builder->symbols[s].rule.left, builder->symbols[s].rule.right) = s;
     return 0;
 }
 
@@ -79,8 +74,8 @@ static uint32_t rule(struct builder *builder, uint32_t left, uint32_t right)
     if (!*slot) {
         struct symbol a = builder->symbols[left], b = builder->symbols[right];
         *slot = (uint32_t)builder->symbol_count++;
-        builder->symbols[*slot] = (struct symbol){left, right, a.length + b.length,
-                                                  (uint32_t)max_u64(a.height, b.height) + 1};
+        builder->symbols[*slot] = (struct symbol){
+            {left, right}, a.length + b.length, (uint32_t)max_u64(a.height, b.height) + 1};
     }
     return *slot;
 }
@@ -90,17 +85,17 @@ static uint32_t rotate(struct builder *builder, uint32_t left, uint32_t right)
 {
     struct symbol a = builder->symbols[left], b = builder->symbols[right];
     if (a.height > b.height + 1) {
-        if (height(builder, a.left) >= height(builder, a.right))
-            return rule(builder, a.left, rule(builder, a.right, right));
-        struct symbol middle = builder->symbols[a.right];
-        left = rule(builder, a.left, middle.left);
-        right = rule(builder, middle.right, right);
+        if (height(builder, a.rule.left) >= height(builder, a.rule.right))
+            return rule(builder, a.rule.left, rule(builder, a.rule.right, right));
+        struct symbol middle = builder->symbols[a.rule.right];
+        left = rule(builder, a.rule.left, middle.rule.left);
+        right = rule(builder, middle.rule.right, right);
     } else if (b.height > a.height + 1) {
-        if (height(builder, b.right) >= height(builder, b.left))
-            return rule(builder, rule(builder, left, b.left), b.right);
-        struct symbol middle = builder->symbols[b.left];
-        left = rule(builder, left, middle.left);
-        right = rule(builder, middle.right, b.right);
+        if (height(builder, b.rule.right) >= height(builder, b.rule.left))
+            return rule(builder, rule(builder, left, b.rule.left), b.rule.right);
+        struct symbol middle = builder->symbols[b.rule.left];
+        left = rule(builder, left, middle.rule.left);
+        right = rule(builder, middle.rule.right, b.rule.right);
     }
     return rule(builder, left, right);
 }
@@ -110,9 +105,9 @@ static uint32_t join(struct builder *builder, uint32_t left, uint32_t right)
 {
     struct symbol a = builder->symbols[left], b = builder->symbols[right];
     if (a.height > b.height + 1)
-        return rotate(builder, a.left, join(builder, a.right, right));
+        return rotate(builder, a.rule.left, join(builder, a.rule.right, right));
     if (b.height > a.height + 1)
-        return rotate(builder, join(builder, left, b.left), b.right);
+        return rotate(builder, join(builder, left, b.rule.left), b.rule.right);
     return rule(builder, left, right);
 }
 
@@ -194,11 +189,11 @@ static void cover_part(const struct builder *builder, struct cover *cover, uint3
         cover_add(builder, cover, symbol);
         return;
     }
-    uint32_t middle = builder->symbols[whole.left].length;
+    uint32_t middle = builder->symbols[whole.rule.left].length;
     if (from < middle)
-        cover_part(builder, cover, whole.left, from, (uint32_t)min_u64(end, middle));
+        cover_part(builder, cover, whole.rule.left, from, (uint32_t)min_u64(end, middle));
     if (end > middle)
-        cover_part(builder, cover, whole.right, (uint32_t)max_u64(from, middle) - middle,
+        cover_part(builder, cover, whole.rule.right, (uint32_t)max_u64(from, middle) - middle,
                    end - middle);
 }
 
@@ -245,7 +240,7 @@ static int append_copy(struct builder *builder, uint32_t source, uint32_t start,
 static int finish(struct builder *builder, struct plain_grammar *grammar)
 {
     struct pool *pool = builder->pool;
-    pool_free(pool, builder->table);
+    pool_free(pool, builder->table.slots);
     pool_free(pool, builder->pending);
 
     *grammar = (struct plain_grammar){0};
@@ -258,8 +253,7 @@ static int finish(struct builder *builder, struct plain_grammar *grammar)
 
     POOL_NEW(pool, grammar->rules, builder->symbol_count - GRAMMAR_TERMINALS + 1);
     for (size_t s = GRAMMAR_TERMINALS; s < builder->symbol_count; s++)
-        grammar->rules[grammar->rule_count++] =
-            (struct plain_rule){builder->symbols[s].left, builder->symbols[s].right};
+        grammar->rules[grammar->rule_count++] = builder->symbols[s].rule;
     pool_free(pool, builder->symbols);
     return 0;
 }

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#include "layout/file/bytes.h"
+#include "engine/shared/grammar/pair_table.h"
 
 enum {
     POPULAR_USES = 9 /* from here on a symbol is numbered ahead of the rest */
@@ -32,10 +32,9 @@ struct arranger {
     struct plain_grammar *fresh;
     uint64_t sequence_capacity;
 
-    bool *kept;        /* by old symbol */
-    uint32_t *renamed; /* by old symbol; 0 for a rule not yet made */
-    uint32_t *table;   /* new rules by their children; 0 where free */
-    unsigned table_bits;
+    bool *kept;              /* by old symbol */
+    uint32_t *renamed;       /* by old symbol; 0 for a rule not yet made */
+    struct pair_table table; /* of the new rules */
 
     struct step *steps;
     uint64_t step_count, step_capacity;
@@ -47,16 +46,14 @@ struct arranger {
 static uint32_t rule_for(struct arranger *a, uint32_t left, uint32_t right)
 {
     struct plain_grammar *fresh = a->fresh;
-    uint64_t slot = ((uint64_t)left << 32 | right) * 0x9e3779b97f4a7c15 >> (64 - a->table_bits);
-    for (; a->table[slot]; slot = (slot + 1) & low_mask(a->table_bits)) {
-        struct plain_rule rule = plain_rule_of(fresh, a->table[slot]);
-        if (rule.left == left && rule.right == right)
-            return a->table[slot];
-    }
+    uint32_t *slot = pair_table_slot(&a->table, fresh->rules, sizeof *fresh->rules,
+                                     (struct plain_rule){left, right});
+    if (*slot)
+        return *slot;
     uint32_t symbol = plain_symbols(fresh);
     fresh->rules[fresh->rule_count++] = (struct plain_rule){left, right};
     fresh->lengths[symbol] = fresh->lengths[left] + fresh->lengths[right];
-    return a->table[slot] = symbol;
+    return *slot = symbol;
 }
 
 static void join_last_two(struct arranger *a)
@@ -189,8 +186,7 @@ int plain_arrange(struct pool *pool, struct plain_grammar *grammar, enum plain_s
     count_uses(grammar, uses);
     TRY(choose_kept(&a, uses, shape));
 
-    a.table_bits = bit_length(symbols + symbols / (uint64_t)2);
-    POOL_ZERO(pool, a.table, (uint64_t)1 << a.table_bits);
+    TRY(pair_table_reset(pool, &a.table, symbols + symbols / (uint64_t)2));
     POOL_ZERO(pool, a.renamed, symbols);
     POOL_NEW(pool, fresh.rules, grammar->rule_count + 1);
     POOL_NEW(pool, fresh.lengths, symbols);
@@ -201,7 +197,7 @@ int plain_arrange(struct pool *pool, struct plain_grammar *grammar, enum plain_s
     for (uint64_t i = 0; i < grammar->sequence_length; i++)
         TRY(walk(&a, grammar->sequence[i]));
 
-    void *spent[] = {uses, a.kept, a.renamed, a.table, a.steps, a.forest};
+    void *spent[] = {uses, a.kept, a.renamed, a.table.slots, a.steps, a.forest};
     for (size_t i = 0; i < sizeof spent / sizeof *spent; i++)
         pool_free(pool, spent[i]);
     plain_free(pool, grammar);
