@@ -54,6 +54,14 @@ struct kind_estimate {
     uint64_t index_bytes;
 };
 
+/* Watches a segment fill, for a kind whose build takes memory by what the text holds. */
+struct gauge {
+    struct kind_means means;
+    struct pool pool; /* for `state`; it is cleared before the segment is built */
+    void *state;      /* NULL at first */
+    uint64_t room; /* out: more bytes, of any values, that a build is expected to fit; 0 if full */
+};
+
 /* What the engine must know of a kind with given options. */
 struct kind_traits {
     bool count_only;        /* it cannot locate, and extraction is slow: it serves only scans */
@@ -86,6 +94,9 @@ struct kind {
     const struct kind_option *options;
     size_t option_count;
 
+    /* So many at the table's end are left out of a manifest while 0, for readers that lack them. */
+    size_t later_options;
+
     /* Optional: sets the options that others imply. Bit i of `given`: the user set option i. */
     void (*imply_options)(uint64_t *options, uint32_t given);
 
@@ -117,6 +128,18 @@ struct kind {
                    struct text_sink *sink);
 
     /* The rest is optional. */
+
+    /*
+     * Is called with no bytes as a segment starts, and then with its text in order, never more at
+     * once than there was room for. segment_size() is then only a ceiling.
+     */
+    int (*gauge)(struct gauge *gauge, const uint8_t *bytes, size_t length);
+
+    /*
+     * What the user should know before n bytes are built into a segment that will be scanned in
+     * `scan_memory`, to follow the words "a segment of SIZE". NULL if there is nothing.
+     */
+    const char *(*caution)(const uint64_t *options, uint64_t n, uint64_t scan_memory);
 
     /* For a kind that can tell sooner than it can count. */
     bool (*exists)(struct task *task, const void *self, const uint8_t *pattern, size_t m);

@@ -216,6 +216,8 @@ void kind_options_format(const struct kind *kind, const uint64_t values[KIND_OPT
 {
     text[0] = '\0';
     for (size_t i = 0, used = 0; i < kind->option_count && used < size; i++) {
+        if (i + kind->later_options >= kind->option_count && !values[i])
+            continue;
         char value[32];
         format_value(&kind->options[i], values[i], value, sizeof value);
         used += (size_t)snprintf(text + used, size - used, "%s%s=%s", i ? " " : "",

@@ -1,11 +1,13 @@
 #include "engine/build/cutter.h"
 
+#include "engine/index/joining.h"
 #include "engine/options.h"
 
 enum {
     REPORT_EVERY = 4 << 20, /* bytes */
     DOCUMENT_WEIGHT = 256,  /* what a document counts as, in bytes, towards the next report */
     REPLAY_BUFFER = 256 << 10,
+    NEARLY_FULL = 16, /* a gauge is, with one part in so many of its room left */
     LEAST_TO_SPLIT = LEAST_SEGMENT_SIZE / 2
 };
 
@@ -19,14 +21,64 @@ static int report(struct cutter *cutter, uint64_t bytes)
     return setup_report_input(cutter->setup, spool_length(&cutter->spool));
 }
 
+/* ---- Room in the segment ---- */
+
+static int gauge_put(struct cutter *cutter, const uint8_t *bytes, size_t length)
+{
+    const struct kind *kind = cutter->setup->kind;
+    return kind->gauge ? kind->gauge(&cutter->gauge, bytes, length) : 0;
+}
+
+static int gauge_open(struct cutter *cutter)
+{
+    const struct setup *setup = cutter->setup;
+    struct gauge *gauge = &cutter->gauge;
+    *gauge = (struct gauge){.means = {setup->values, setup_pool_limit(setup),
+                                      setup->options.threads, (uint32_t)setup->options.page_size},
+                            .room = UINT64_MAX};
+    pool_init(&gauge->pool, gauge->means.memory);
+    TRY(gauge_put(cutter, NULL, 0));
+    cutter->first_room = gauge->room;
+    return 0;
+}
+
+/* Bytes that the open segment is sure to have room for. */
+static uint64_t room_left(const struct cutter *cutter)
+{
+    uint64_t length = spool_length(&cutter->spool);
+    return min_u64(cutter->limit - min_u64(cutter->limit, length), cutter->gauge.room);
+}
+
+/* Every seam costs every query two reads, so a segment may end early to avoid one. */
+static bool ends_before(const struct cutter *cutter, uint64_t size_hint)
+{
+    uint64_t length = spool_length(&cutter->spool), room = room_left(cutter);
+    if (room <= 1 || cutter->spool.pieces == VOLUME_MOST_PIECES)
+        return true;
+    if (size_hint < room)
+        return false;
+    /* A gauge's room is for the worst of texts, and a document that repeats others takes none. */
+    if (cutter->gauge.room < cutter->first_room / NEARLY_FULL)
+        return true;
+    return size_hint <= cutter->limit && length + 1 + size_hint > cutter->limit &&
+           length >= cutter->limit / 2;
+}
+
+/* ---- Documents ---- */
+
 static int begin_piece(struct cutter *cutter)
 {
     struct spool *spool = &cutter->spool;
-    if (!spool->pieces) {
+    if (spool->pieces) {
+        TRY(gauge_put(cutter, &(uint8_t){USUAL_SEPARATOR}, 1));
+    } else {
         TRY(spool_open(spool, cutter->setup->scratch));
+        TRY(gauge_open(cutter));
         spool->head_offset = cutter->offset;
         spool->head_lines = cutter->lines;
     }
+    /* A document is cut only after its first byte. */
+    cutter->gauge.room = max_u64(cutter->gauge.room, 1);
     spool_begin_piece(spool);
     return 0;
 }
@@ -43,11 +95,7 @@ static int cut(struct cutter *cutter)
 
 int cutter_begin(struct cutter *cutter, uint64_t size_hint)
 {
-    uint64_t length = spool_length(&cutter->spool), pieces = cutter->spool.pieces;
-    /* Every seam costs every query two reads, so a segment may end early to avoid one. */
-    bool fits_next = size_hint <= cutter->limit && length + 1 + size_hint > cutter->limit &&
-                     length >= cutter->limit / 2;
-    if (pieces && (length + 1 >= cutter->limit || pieces == VOLUME_MOST_PIECES || fits_next))
+    if (cutter->spool.pieces && ends_before(cutter, size_hint))
         TRY(seal(cutter, false));
     TRY(begin_piece(cutter));
     return report(cutter, DOCUMENT_WEIGHT);
@@ -56,13 +104,13 @@ int cutter_begin(struct cutter *cutter, uint64_t size_hint)
 int cutter_write(struct cutter *cutter, const uint8_t *bytes, size_t length)
 {
     while (length) {
-        if (spool_length(&cutter->spool) >= cutter->limit) {
+        if (!room_left(cutter)) {
             TRY(cut(cutter));
             TRY(begin_piece(cutter));
         }
-        size_t step =
-            min_u64(min_u64(length, REPORT_EVERY), cutter->limit - spool_length(&cutter->spool));
+        size_t step = min_u64(min_u64(length, REPORT_EVERY), room_left(cutter));
         TRY(spool_write(&cutter->spool, bytes, step));
+        TRY(gauge_put(cutter, bytes, step));
         TRY(report(cutter, step));
         bytes += step;
         length -= step;
@@ -76,6 +124,26 @@ int cutter_end(struct cutter *cutter, const struct doc_record *record)
     return spool_end_piece(&cutter->spool, record);
 }
 
+struct cutter_mark cutter_mark(const struct cutter *cutter)
+{
+    struct cutter_mark mark;
+    mark.sealed = cutter->sealed;
+    spool_mark(&cutter->spool, &mark.spool);
+    return mark;
+}
+
+/* The gauge goes on counting what is forgotten, which can only end the segment early. */
+bool cutter_rewind(struct cutter *cutter, const struct cutter_mark *mark)
+{
+    if (cutter->sealed != mark->sealed)
+        return false;
+    if (mark->spool.pieces)
+        spool_rewind(&cutter->spool, &mark->spool);
+    else
+        cutter_close(cutter);
+    return true;
+}
+
 int cutter_finish(struct cutter *cutter)
 {
     return cutter->spool.pieces ? seal(cutter, true) : 0;
@@ -84,6 +152,7 @@ int cutter_finish(struct cutter *cutter)
 void cutter_close(struct cutter *cutter)
 {
     spool_close(&cutter->spool);
+    pool_clear(&cutter->gauge.pool);
 }
 
 /* ---- Full segments ---- */
@@ -124,6 +193,7 @@ static int split(struct cutter *cutter)
                             cutter->volumes,
                             cutter->dictionary,
                             spool_length(spool) / 2 + 2,
+                            .cautioned = cutter->cautioned,
                             .offset = spool->head_offset,
                             .lines = spool->head_lines};
     int code = replay(spool, &halves);
@@ -142,12 +212,29 @@ static uint64_t dictionary_limit(const struct cutter *cutter, uint64_t length, b
     return (uint64_t)((double)share->left * (double)length / (double)share->text_left);
 }
 
+/* Before the segment is built, so that the user can still think again. */
+static void caution(struct cutter *cutter, uint64_t length)
+{
+    struct setup *setup = cutter->setup;
+    if (cutter->cautioned || !setup->kind->caution)
+        return;
+    char size[16];
+    const char *text =
+        setup->kind->caution(setup->values, length, setup_base_options(setup).scan_memory);
+    if (text)
+        setup_notice(setup, "a segment of %s %s", size_text(length, size), text);
+    cutter->cautioned = text != NULL;
+}
+
 static int seal(struct cutter *cutter, bool last)
 {
     struct setup *setup = cutter->setup;
     struct dictionary_share *share = cutter->dictionary;
     uint64_t length = spool_length(&cutter->spool);
     struct volume_entry entry;
+    pool_clear(&cutter->gauge.pool);
+    caution(cutter, length);
+    cutter->sealed++;
     int code = volume_build(setup, cutter->target, &cutter->spool,
                             dictionary_limit(cutter, length, last), &entry);
     if (code == ERROR_BUDGET && length >= LEAST_TO_SPLIT) {

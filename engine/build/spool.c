@@ -75,6 +75,28 @@ int spool_end_piece(struct spool *spool, const struct doc_record *record)
     return error_restore(&spool->log.error);
 }
 
+void spool_mark(const struct spool *spool, struct spool_mark *mark)
+{
+    mark->text = spool_length(spool);
+    mark->log = scratch_written(&spool->log);
+    mark->pieces = spool->pieces;
+    memcpy(mark->histogram, spool->histogram, sizeof mark->histogram);
+}
+
+static void rewind_writer(struct scratch_writer *writer, uint64_t length)
+{
+    writer->offset = min_u64(writer->offset, length);
+    writer->used = length - writer->offset;
+}
+
+void spool_rewind(struct spool *spool, const struct spool_mark *mark)
+{
+    rewind_writer(&spool->text, mark->text);
+    rewind_writer(&spool->log, mark->log);
+    spool->pieces = mark->pieces;
+    memcpy(spool->histogram, mark->histogram, sizeof spool->histogram);
+}
+
 int spool_reader_init(struct spool_reader *reader, struct spool *spool, struct pool *pool)
 {
     TRY(scratch_flush(&spool->text));

@@ -42,6 +42,17 @@ int spool_write(struct spool *spool, const uint8_t *bytes, size_t length);
 /* `record` is NULL if the document goes on in the next segment. Its lines_before is ignored. */
 int spool_end_piece(struct spool *spool, const struct doc_record *record);
 
+/* How far a spool has come, between two pieces. */
+struct spool_mark {
+    uint64_t text, log, pieces;
+    uint64_t histogram[256];
+};
+
+void spool_mark(const struct spool *spool, struct spool_mark *mark);
+
+/* Forgets all that came after a mark of this spool, an open piece too. */
+void spool_rewind(struct spool *spool, const struct spool_mark *mark);
+
 /* Reads a spool back, piece by piece. Its buffers stay in `pool`. */
 struct spool_reader {
     struct scratch_reader log;

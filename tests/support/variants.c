@@ -16,6 +16,8 @@ const struct variant variants[] = {
     {"fm", "", true},
     {"fm", "sample=0", true},
     {"fm", "sample=3", false},
+    {"fm", "text=store", true},
+    {"fm", "text=store coding=kz sample=0", false},
     {"fm", "coding=huffman sample=8", false},
     {"fm", "coding=huffman arity=4 sample=0", false},
     {"fm", "coding=huffman arity=16 sample=4", false},

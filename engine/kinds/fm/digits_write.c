@@ -103,7 +103,7 @@ static int write_code(struct digits_writer *writer)
     }
     struct section_writer *section;
     TRY(section_begin(writer->job->out, CODE_NAME, DIGITS_VERSION, CODE_BYTES,
-                      SECTION_RESIDENT | SECTION_TEXT | SECTION_TWICE, &section));
+                      samples_section_flags(writer->samples, SECTION_RESIDENT), &section));
     section_put(section, code, sizeof code);
     return section_end(section);
 }
@@ -229,10 +229,10 @@ static int write_transform(struct digits_writer *writer, struct progress progres
 {
     const struct job *job = writer->job;
     uint64_t step = writer->samples->step;
-    TRY(section_begin(job->out, DIGITS_NAME, DIGITS_VERSION, LINE_BYTES, SECTION_TEXT,
-                      &writer->lines));
+    TRY(section_begin(job->out, DIGITS_NAME, DIGITS_VERSION, LINE_BYTES,
+                      samples_section_flags(writer->samples, SECTION_PAGED), &writer->lines));
     TRY(section_begin(job->out, TOTALS_NAME, DIGITS_VERSION, 8,
-                      SECTION_RESIDENT | SECTION_TEXT | SECTION_TWICE, &writer->totals));
+                      samples_section_flags(writer->samples, SECTION_RESIDENT), &writer->totals));
     if (step)
         TRY(sparse_begin(&writer->marks, job->out, MARKS_NAME, divide_up(job->length, step),
                          job->length + 1, SECTION_PAGED));

@@ -1,6 +1,7 @@
 /*
  * The fm kind: a transform (transform.h) and samples of its suffix array. The options choose the
- * transform, and everything else is the same for all. See docs/kinds/fm.md.
+ * transform, and whether the text is read from it or from a text store beside it. See
+ * docs/kinds/fm.md.
  */
 #include "engine/kinds/fm/digits.h"
 #include "engine/kinds/fm/walk.h"
@@ -13,7 +14,13 @@ enum {
     OPTION_CODING,
     OPTION_ARITY,
     OPTION_K,
-    OPTION_SAMPLE
+    OPTION_SAMPLE,
+    OPTION_TEXT
+};
+
+enum {
+    TEXT_SELF,
+    TEXT_STORE
 };
 
 enum {
@@ -22,8 +29,13 @@ enum {
     CODING_KZ
 };
 
+/* The part of the progress bar that writing the text store takes. */
+#define STORE_SHARE 0.1
+
 enum {
-    LEAST_UNPACK_MEMORY = 1 << 20
+    LEAST_UNPACK_MEMORY = 1 << 20,
+    STORE_LINE_STEP = 2048,
+    MOST_STORE_THREADS = 16
 };
 
 static const struct kind_option fm_options[] = {
@@ -38,12 +50,21 @@ static const struct kind_option fm_options[] = {
     {.about = {"sample", "N", "32", "text bytes for each stored position; 0 only counts"},
      .type = OPTION_NUMBER,
      .most = SAMPLE_MOST},
+    {.about = {"text", "self|store", "self",
+               "store keeps the text apart: larger, and far quicker to read"},
+     .type = OPTION_CHOICE},
 };
 
 struct fm {
     const struct transform *bwt;
     struct samples samples;
+    const struct text_store *store; /* NULL with text=self */
 };
+
+static bool has_store(const uint64_t *options)
+{
+    return options[OPTION_TEXT] == TEXT_STORE;
+}
 
 static bool in_blocks(const uint64_t *options)
 {
@@ -77,11 +98,13 @@ static int fm_check_options(const uint64_t *options)
     return 0;
 }
 
-/* A line number then costs about as many steps as a line. */
+/* Without the store, a line number costs about as many steps as a line. */
 static struct kind_traits fm_traits(const uint64_t *options)
 {
     uint64_t sample = options[OPTION_SAMPLE];
     uint64_t step = sample ? (uint64_t)4 << bit_length(sample) : UINT64_MAX;
+    if (has_store(options))
+        step = STORE_LINE_STEP;
     return (struct kind_traits){.count_only = !sample,
                                 .line_step = min_u64(max_u64(step, 256), 32768)};
 }
@@ -95,6 +118,8 @@ static struct suffix_request block_request(uint64_t n, uint64_t sample)
 
 static uint64_t fm_segment_size(const struct kind_means *means)
 {
+    if (has_store(means->options) && means->memory < TEXT_STORE_MEMORY)
+        return 0;
     if (!in_blocks(means->options))
         return digits_segment_size(coding_of(means->options), means->memory);
     uint64_t size = suffix_order_segment_size(means->memory, BACKWARD_COLUMNS);
@@ -106,6 +131,7 @@ static uint64_t fm_segment_size(const struct kind_means *means)
 static struct kind_estimate fm_estimate(const struct kind_means *means, uint64_t n)
 {
     uint64_t sample = means->options[OPTION_SAMPLE];
+    bool stored = has_store(means->options);
     uint64_t memory = means->memory - min_u64(means->memory, samples_memory(n));
     struct kind_estimate estimate = {.index_bytes = n / 4};
     if (in_blocks(means->options)) {
@@ -116,9 +142,43 @@ static struct kind_estimate fm_estimate(const struct kind_means *means, uint64_t
         estimate = digits_estimate(coding_of(means->options), memory, n);
     }
     estimate.memory += samples_memory(n);
-    estimate.scratch_bytes += samples_scratch(n, sample);
-    estimate.index_bytes += samples_bytes(n, sample);
+    estimate.scratch_bytes += samples_scratch(n, sample, !stored);
+    estimate.index_bytes += samples_bytes(n, sample, !stored);
+    if (stored) {
+        estimate.memory = max_u64(estimate.memory, TEXT_STORE_MEMORY);
+        estimate.index_bytes += n / 4;
+    }
     return estimate;
+}
+
+/* Unpacked blocks take about half of the text's size, and digits about all of it. */
+static const char *fm_caution(const uint64_t *options, uint64_t n, uint64_t scan_memory)
+{
+    if (has_store(options) || (in_blocks(options) ? n / 2 : n) <= scan_memory)
+        return NULL;
+    return "is too large to decode quickly in this much memory, so restoring, scanning and "
+           "compacting it will be slow; the option text=store avoids that";
+}
+
+static int report_stored(void *context, uint64_t done)
+{
+    const struct job *job = context;
+    return progress_report(progress_span(job->progress, 0, STORE_SHARE), "compressing the text",
+                           done, job->length);
+}
+
+static int write_store(struct job *job)
+{
+    uint64_t most = min_u64(pool_room(job->pool) / TEXT_STORE_MEMORY, MOST_STORE_THREADS);
+    struct text_store_source source = {.text = job->text,
+                                       .length = job->length,
+                                       .pool = job->pool,
+                                       .threads = max_u64(1, min_u64(job->threads, most)),
+                                       .report = report_stored,
+                                       .context = job};
+    TRY(text_store_write(job->out, &source));
+    job->progress = progress_span(job->progress, STORE_SHARE, 1);
+    return 0;
 }
 
 static int build_blocks(const struct job *job, struct samples_writer *samples)
@@ -135,8 +195,11 @@ static int build_blocks(const struct job *job, struct samples_writer *samples)
 
 static int fm_build(struct job *job)
 {
+    bool stored = has_store(job->options);
+    if (stored)
+        TRY(write_store(job));
     struct samples_writer samples;
-    int code = samples_begin(&samples, job, job->options[OPTION_SAMPLE]);
+    int code = samples_begin(&samples, job, job->options[OPTION_SAMPLE], !stored);
     if (!code)
         code = in_blocks(job->options) ? build_blocks(job, &samples)
                                        : digits_write(job, coding_of(job->options), &samples);
@@ -167,6 +230,7 @@ static void *fm_open(struct task *task, struct segment *segment, const uint64_t 
         fm->bwt = digits_open(task, segment, n, coding_of(options), fm->samples.step != 0);
     section_require(task, fm->samples.section, fm->bwt->marks == fm->samples.positions.count,
                     "marks and positions differ in number");
+    fm->store = has_store(options) ? text_store_open(task, segment, n) : NULL;
     return fm;
 }
 
@@ -198,7 +262,12 @@ static void fm_extract_many(struct task *task, const void *self, const struct te
                             size_t n)
 {
     const struct fm *fm = self;
-    walk_extract(task, fm->bwt, &fm->samples, ranges, n);
+    if (!fm->store)
+        walk_extract(task, fm->bwt, &fm->samples, ranges, n);
+    else if (n == 1)
+        text_store_read(task, fm->store, ranges->from, ranges->length, ranges->out);
+    else
+        text_store_read_many(task, fm->store, ranges, n);
 }
 
 static void fm_extract(struct task *task, const void *self, uint64_t from, size_t length,
@@ -207,11 +276,31 @@ static void fm_extract(struct task *task, const void *self, uint64_t from, size_
     fm_extract_many(task, self, &(struct text_range){from, length, out}, 1);
 }
 
+static void put_text(struct task *task, void *context, const uint8_t *bytes, size_t length)
+{
+    struct text_sink *sink = context;
+    sink->put(task, sink, bytes, length);
+}
+
 static void fm_decode(struct task *task, const void *self, uint64_t from, uint64_t end,
                       struct text_sink *sink)
 {
     const struct fm *fm = self;
-    walk_decode(task, fm->bwt, &fm->samples, from, end, sink);
+    if (fm->store)
+        text_store_scan(task, fm->store, from, end, put_text, sink);
+    else
+        walk_decode(task, fm->bwt, &fm->samples, from, end, sink);
+}
+
+/* Without the store, walks from all over the text cross every page. */
+static void fm_text_on_page(struct task *task, const void *self, const struct section *section,
+                            uint64_t page, uint64_t *from, uint64_t *end)
+{
+    const struct fm *fm = self;
+    *from = 0;
+    *end = fm->samples.n;
+    if (fm->store)
+        text_store_on_page(task, fm->store, section, page, from, end);
 }
 
 static void fm_verify(struct task *task, const void *self)
@@ -231,11 +320,29 @@ static void verify_alphabet(struct task *task, const struct fm *fm)
                     "the counts of its bytes do not add up to the text");
 }
 
+struct text_hash {
+    uint64_t position, sum;
+};
+
+static void hash_text(struct task *task, void *context, const uint8_t *bytes, size_t length)
+{
+    struct text_hash *hash = context;
+    (void)task;
+    for (size_t i = 0; i < length; i++)
+        hash->sum += walk_byte_hash(hash->position++, bytes[i]);
+}
+
 static void fm_verify_deep(struct task *task, const void *self)
 {
     const struct fm *fm = self;
     verify_alphabet(task, fm);
-    walk_verify(task, fm->bwt, &fm->samples);
+    uint64_t walked = walk_verify(task, fm->bwt, &fm->samples);
+    if (!fm->store)
+        return;
+    struct text_hash stored = {0};
+    text_store_scan(task, fm->store, 0, fm->samples.n, hash_text, &stored);
+    section_require(task, fm->bwt->section, walked == stored.sum,
+                    "it is not the transform of the stored text");
 }
 
 const struct kind fm_kind = {
@@ -244,6 +351,7 @@ const struct kind fm_kind = {
         "the smallest index: under half the text, and a read for each byte searched or shown",
     .options = fm_options,
     .option_count = sizeof fm_options / sizeof *fm_options,
+    .later_options = 1,
     .imply_options = fm_imply_options,
     .check_options = fm_check_options,
     .traits = fm_traits,
@@ -255,6 +363,8 @@ const struct kind fm_kind = {
     .locate = fm_locate,
     .extract = fm_extract,
     .decode = fm_decode,
+    .caution = fm_caution,
+    .text_on_page = fm_text_on_page,
     .count_many = fm_count_many,
     .extract_many = fm_extract_many,
     .verify = fm_verify,

@@ -274,6 +274,7 @@ struct audit {
     const struct samples *samples;
     uint64_t *bounds, *rows;
     uint64_t *marks, *positions; /* met in this round, and where */
+    uint64_t text_hash;
 };
 
 /* After a step that left `position`. The end of the text has no row of its own. */
@@ -297,6 +298,8 @@ static void audit_round(struct audit *audit, uint64_t steps)
     for (size_t i = 0; i < crowd->count; i++) {
         struct walker walker = crowd->walkers[i];
         uint64_t position = audit->bounds[walker.id + 1] - steps;
+        if (position)
+            audit->text_hash += walk_byte_hash(position - 1, walker.symbol);
         audit->marks[met] = walker.mark;
         audit->positions[met] = position;
         met += check_mark(audit, &walker, position);
@@ -315,7 +318,7 @@ static void audit_round(struct audit *audit, uint64_t steps)
                         "a marked row has the wrong position");
 }
 
-void walk_verify(struct task *task, const struct transform *bwt, const struct samples *samples)
+uint64_t walk_verify(struct task *task, const struct transform *bwt, const struct samples *samples)
 {
     struct long_walk plan = plan_long_walk(task, bwt, samples->n, machine_available_memory() / 4,
                                            2 * PIECE_MEMORY, true);
@@ -326,7 +329,8 @@ void walk_verify(struct task *task, const struct transform *bwt, const struct sa
                           arrays,
                           arrays + room + 1,
                           arrays + 2 * (room + 1),
-                          arrays + 3 * (room + 1)};
+                          arrays + 3 * (room + 1),
+                          0};
 
     /* Position 0 is left by no walk, so it gets one of its own. */
     audit.bounds[0] = audit.bounds[1] = 0;
@@ -347,4 +351,5 @@ void walk_verify(struct task *task, const struct transform *bwt, const struct sa
     task_free(task, arrays);
     if (plan.loaded)
         task_free(task, plan.loaded);
+    return audit.text_hash;
 }

@@ -22,7 +22,17 @@ void walk_extract(struct task *task, const struct transform *bwt, const struct s
 void walk_decode(struct task *task, const struct transform *bwt, const struct samples *samples,
                  uint64_t from, uint64_t end, struct text_sink *sink);
 
-/* Walks the whole text, and checks every mark, position and anchor on the way. */
-void walk_verify(struct task *task, const struct transform *bwt, const struct samples *samples);
+/*
+ * Walks the whole text, and checks every mark, position and anchor on the way. Returns the sum of
+ * walk_byte_hash() over the bytes that it passed.
+ */
+uint64_t walk_verify(struct task *task, const struct transform *bwt, const struct samples *samples);
+
+static inline uint64_t walk_byte_hash(uint64_t position, uint8_t byte)
+{
+    uint64_t hash = (position << 8 | byte) * 0x9e3779b97f4a7c15;
+    hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93;
+    return hash ^ hash >> 32;
+}
 
 #endif

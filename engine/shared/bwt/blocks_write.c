@@ -158,8 +158,8 @@ static void put_stretch(struct blocks_writer *writer, struct stretch *stretch)
 static int begin_sections(struct blocks_writer *writer)
 {
     struct segment_writer *out = writer->job->out;
-    uint32_t paged = writer->samples ? SECTION_TEXT : SECTION_PAGED;
-    uint32_t resident = SECTION_RESIDENT | (writer->samples ? SECTION_TEXT | SECTION_TWICE : 0);
+    uint32_t paged = samples_section_flags(writer->samples, SECTION_PAGED);
+    uint32_t resident = samples_section_flags(writer->samples, SECTION_RESIDENT);
     TRY(section_begin(out, BLOCKS_NAME, BLOCKS_VERSION, BLOCK_BYTES, paged, &writer->blocks));
     TRY(section_begin(out, COUNTERS_NAME, BLOCKS_VERSION, 8, resident, &writer->counters));
     TRY(section_begin(out, STRETCHES_NAME, BLOCKS_VERSION, 8, resident, &writer->stretches));

@@ -7,6 +7,7 @@ enum {
     FACT_HEAD = 2, /* the rows of positions 1, 2, 4 and so on */
     FACTS = FACT_HEAD + HEAD_ANCHORS,
     UNMARKED_ANCHOR_STEP = 1024,
+    VERIFYING_ANCHOR_STEP = 2048, /* at least */
     SEQUENCE_SYMBOLS = 16,
     MOST_ANCHOR_STEP = 16 * SAMPLE_MOST,
     BUFFER_BYTES = 64 << 10,
@@ -83,10 +84,13 @@ void samples_verify(struct task *task, const struct samples *samples, uint64_t r
 
 /*
  * An anchor costs more than a mark and saves less, so there are half as many. Sequence data has no
- * lines to show and is extracted in long pieces, so it gets a third of those.
+ * lines to show and is extracted in long pieces, so it gets a third of those. If the text is kept
+ * elsewhere, anchors serve only to share a deep check among many walkers.
  */
-static uint64_t anchor_step(uint64_t step, unsigned symbols)
+static uint64_t anchor_step(uint64_t step, unsigned symbols, bool keeps_text)
 {
+    if (!keeps_text)
+        return step ? divide_up(VERIFYING_ANCHOR_STEP, step) * step : VERIFYING_ANCHOR_STEP;
     return step ? step * (symbols <= SEQUENCE_SYMBOLS ? 6 : 2) : UNMARKED_ANCHOR_STEP;
 }
 
@@ -95,24 +99,28 @@ uint64_t samples_memory(uint64_t n)
     return min_u64(16 * n, BUFFER_BYTES);
 }
 
-uint64_t samples_bytes(uint64_t n, uint64_t step)
+uint64_t samples_bytes(uint64_t n, uint64_t step, bool keeps_text)
 {
     uint64_t marks = step ? n / step : 0;
-    return (marks * (bit_length(n) + 2) + n / anchor_step(step, 256) * bit_length(n)) / 8;
+    return (marks * (bit_length(n) + 2) + n / anchor_step(step, 256, keeps_text) * bit_length(n)) /
+           8;
 }
 
-uint64_t samples_scratch(uint64_t n, uint64_t step)
+uint64_t samples_scratch(uint64_t n, uint64_t step, bool keeps_text)
 {
-    return n / anchor_step(step, 256) * 16 + samples_bytes(n, step);
+    return n / anchor_step(step, 256, keeps_text) * 16 + samples_bytes(n, step, keeps_text);
 }
 
-int samples_begin(struct samples_writer *writer, const struct job *job, uint64_t step)
+int samples_begin(struct samples_writer *writer, const struct job *job, uint64_t step,
+                  bool keeps_text)
 {
     unsigned symbols = 0;
     for (unsigned c = 0; c < 256; c++)
         symbols += job->histogram[c] != 0;
-    *writer = (struct samples_writer){
-        .job = job, .step = step, .anchor_step = anchor_step(step, symbols)};
+    *writer = (struct samples_writer){.job = job,
+                                      .step = step,
+                                      .anchor_step = anchor_step(step, symbols, keeps_text),
+                                      .keeps_text = keeps_text};
     uint64_t least = step ? step : writer->anchor_step;
     writer->odd_bits = (least & -least) - 1;
     if (step)
@@ -162,7 +170,8 @@ static int write_anchors(struct samples_writer *writer, unsigned width)
     POOL_NEW(job->pool, rows, slice + 1);
     TRY(scratch_flush(&writer->anchors));
     struct packed_writer out;
-    TRY(packed_begin(&out, job->out, rows_name, width, SECTION_TEXT));
+    TRY(packed_begin(&out, job->out, rows_name, width,
+                     samples_section_flags(writer, SECTION_PAGED)));
     for (uint64_t first = 0; first < total; first += slice) {
         uint64_t count = min_u64(total - first, slice);
         TRY(progress_report(progress_span(job->progress, 0.99, 1), "sorting samples", first,

@@ -51,6 +51,7 @@ void samples_verify(struct task *task, const struct samples *samples, uint64_t r
 struct samples_writer {
     const struct job *job;
     uint64_t step, anchor_step;
+    bool keeps_text;   /* the transform is the only copy of the text */
     uint64_t odd_bits; /* any of these in a position rules out a multiple of either step */
     struct packed_writer positions;
     struct scratch_writer anchors; /* pairs of an index and a row, in the order of the rows */
@@ -59,11 +60,20 @@ struct samples_writer {
 
 /* What samples_begin() takes of the pool, and about the bytes it writes, and spills. */
 uint64_t samples_memory(uint64_t n);
-uint64_t samples_bytes(uint64_t n, uint64_t step);
-uint64_t samples_scratch(uint64_t n, uint64_t step);
+uint64_t samples_bytes(uint64_t n, uint64_t step, bool keeps_text);
+uint64_t samples_scratch(uint64_t n, uint64_t step, bool keeps_text);
 
 /* samples_close() must follow, whatever the result. */
-int samples_begin(struct samples_writer *writer, const struct job *job, uint64_t step);
+int samples_begin(struct samples_writer *writer, const struct job *job, uint64_t step,
+                  bool keeps_text);
+
+/* The flags of a section of the transform, paged or resident. `writer` may be NULL. */
+static inline uint32_t samples_section_flags(const struct samples_writer *writer, uint32_t flags)
+{
+    if (!writer || !writer->keeps_text)
+        return flags;
+    return flags | SECTION_TEXT | (flags & SECTION_RESIDENT ? SECTION_TWICE : 0);
+}
 
 /* Whether samples_put() may have a use for this position. */
 static inline bool samples_want(const struct samples_writer *writer, uint64_t position)

@@ -22,7 +22,7 @@ enum {
 
 struct trial {
     struct subject subject;
-    uint64_t options[KIND_OPTIONS]; /* coding, arity, k, sample */
+    uint64_t options[KIND_OPTIONS]; /* coding, arity, k, sample, text */
     uint64_t histogram[256];
     uint64_t seed;
     const struct kind *kind;
@@ -175,8 +175,9 @@ static void check(struct task *task, struct segment *segment, void *context)
 
 static void run(uint64_t coding, uint64_t variant, uint64_t sample, size_t n, enum shape shape)
 {
-    struct trial trial = {.options = {coding, variant % 4, variant % 5 + 1, sample},
-                          .seed = n + variant};
+    struct trial trial = {
+        .options = {coding, variant % 4, variant % 5 + 1, sample, variant % 11 == 10},
+        .seed = n + variant};
     trial_open(&trial, n, shape);
     assert_ok(fixture_run(build, check, &trial));
     subject_close(&trial.subject);
@@ -307,6 +308,38 @@ static void what_verifies_answers_rightly(void **state)
     }
 }
 
+/* The transform of one text, and the store of another. */
+static int build_mismatched(struct segment_writer *segment, void *context)
+{
+    struct trial *trial = context;
+    struct job *job = &trial->subject.job;
+    trial->options[4] = 0;
+    TRY(build(segment, trial));
+    trial->options[4] = 1;
+    trial->subject.text[job->length / 2] ^= 1;
+    TRY(scratch_write(trial->subject.file, 0, trial->subject.text, job->length));
+    return text_store_write(
+        segment, &(struct text_store_source){
+                     .text = job->text, .length = job->length, .pool = job->pool, .threads = 1});
+}
+
+static void verify_deeply(struct task *task, struct segment *segment, void *context)
+{
+    struct trial *trial = context;
+    trial->kind->verify_deep(
+        task, trial->kind->open(task, segment, trial->options, trial->subject.job.length));
+}
+
+static void a_store_of_another_text_is_damage(void **state)
+{
+    (void)state;
+    struct trial trial = {.options = {BLOCK, 0, 2, 4}};
+    trial_open(&trial, 5000, SHAPE_SKEWED);
+    assert_int_equal(fixture_run(build_mismatched, verify_deeply, &trial), ERROR_CORRUPT);
+    assert_non_null(strstr(error_message(), "not the transform of the stored text"));
+    subject_close(&trial.subject);
+}
+
 /* ---- Backward search alone ----------------------------------------------------------------- */
 
 static int build_backward(struct segment_writer *segment, void *context)
@@ -359,6 +392,7 @@ int main(void)
         cmocka_unit_test(blocks_at_the_edges_of_trees_and_stretches),
         cmocka_unit_test(digits_over_several_superblocks),
         cmocka_unit_test(what_verifies_answers_rightly),
+        cmocka_unit_test(a_store_of_another_text_is_damage),
         cmocka_unit_test(backward_search_gives_rows_of_the_suffix_order)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
