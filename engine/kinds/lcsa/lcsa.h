@@ -32,6 +32,9 @@ struct kind_estimate lcsa_estimate(const struct kind_means *means, uint64_t n);
 struct rows lcsa_search(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern,
                         size_t m);
 
+/* The length of the longest prefix of a pattern that occurs, for the reads of a search at most. */
+size_t lcsa_reach(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern, size_t m);
+
 /* Hands over the positions of some rows, which come from the pages that hold them and no others. */
 void lcsa_report(struct task *task, const struct lcsa *lcsa, struct rows rows, struct hits *hits);
 

@@ -16,6 +16,8 @@ struct search {
     size_t m;
     struct expansion expansion;
     uint64_t decoded_first, decoded_end; /* the rows whose positions it holds */
+    size_t reach;    /* the longest prefix of the pattern that has been seen to occur */
+    bool reach_only; /* the rows are not wanted */
 };
 
 /* A row that is compared with the pattern. */
@@ -103,7 +105,8 @@ static struct rows bisect(struct search *search, struct rows rows, size_t shared
         struct probe probe = probe_rows(search, rows, shared >= search->m);
         size_t matched;
         int order = compare(search, probe, &matched);
-        if (!order && shared >= search->m)
+        search->reach = max_u64(search->reach, matched);
+        if (!order && (shared >= search->m || search->reach_only))
             return rows;
         if (!order) {
             struct rows low = find_bound(search, rows_before(rows, probe), 0);
@@ -193,6 +196,9 @@ static CPU_DISPATCH struct rows search_keys(struct search *search)
     }
 
     /* A separator has shown that these m bytes occur, so the text need not. */
+    search->reach = m;
+    if (search->reach_only && m == search->m)
+        return rows;
     section_want(task, lcsa->pages, rows.last_page * lcsa->pages->page_bytes, 1);
     struct page page = page_open(task, lcsa, rows.first_page);
     rows.first = start_of_last_run(&page, m);
@@ -211,14 +217,26 @@ static struct rows search_backward(const struct search *search)
     return directory_find_rows(search->task, &search->lcsa->directory, first, end);
 }
 
+static struct rows search_forward(struct search *search)
+{
+    const struct lcsa *lcsa = search->lcsa;
+    struct rows all = {0, lcsa->n, 0, lcsa->directory.pages - 1};
+    struct rows rows = lcsa->search == SEARCH_KEYS ? search_keys(search) : bisect(search, all, 0);
+    task_free(search->task, search->expansion.cells);
+    return rows;
+}
+
 struct rows lcsa_search(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern,
                         size_t m)
 {
     struct search search = {.task = task, .lcsa = lcsa, .pattern = pattern, .m = m};
-    if (lcsa->search == SEARCH_FM)
-        return search_backward(&search);
-    struct rows all = {0, lcsa->n, 0, lcsa->directory.pages - 1};
-    struct rows rows = lcsa->search == SEARCH_KEYS ? search_keys(&search) : bisect(&search, all, 0);
-    task_free(task, search.expansion.cells);
-    return rows;
+    return lcsa->search == SEARCH_FM ? search_backward(&search) : search_forward(&search);
+}
+
+size_t lcsa_reach(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern, size_t m)
+{
+    struct search search = {
+        .task = task, .lcsa = lcsa, .pattern = pattern, .m = m, .reach_only = true};
+    search_forward(&search);
+    return search.reach;
 }
