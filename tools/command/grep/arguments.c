@@ -2,14 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "tools/command/cli/output.h"
 #include "tools/command/cli/report.h"
-#include "tools/lib/grep/characters.h"
 
 enum colour_when {
     COLOUR_NEVER,
@@ -21,7 +19,7 @@ static bool add_pattern(const struct option_spec *option, const char *value, voi
 {
     (void)option;
     struct grep_arguments *arguments = member;
-    struct buffer *patterns = &arguments->settings.patterns;
+    struct buffer *patterns = &arguments->patterns;
     arguments->has_patterns = true;
     buffer_add_text(patterns, value);
     return buffer_add_byte(patterns, '\n') || complain_memory();
@@ -48,7 +46,7 @@ static bool add_pattern_file(const struct option_spec *option, const char *value
 {
     (void)option;
     struct grep_arguments *arguments = member;
-    struct buffer *patterns = &arguments->settings.patterns;
+    struct buffer *patterns = &arguments->patterns;
     arguments->has_patterns = true;
     int descriptor = strcmp(value, "-") ? open(value, O_RDONLY | O_CLOEXEC) : dup(STDIN_FILENO);
     if (descriptor < 0)
@@ -103,30 +101,28 @@ static bool clear_text(const struct option_spec *option, const char *value, void
 
 static const struct option_spec matching[] = {
     {'F', "fixed-strings", NULL, "patterns are strings (the default)",
-     SET(settings.syntax, REGEX_FIXED)},
+     SET(syntax, QUIRE_GREP_FIXED)},
     {'E', "extended-regexp", NULL, "patterns are extended regular expressions",
-     SET(settings.syntax, REGEX_EXTENDED)},
+     SET(syntax, QUIRE_GREP_EXTENDED)},
     {'G', "basic-regexp", NULL, "patterns are basic regular expressions",
-     SET(settings.syntax, REGEX_BASIC)},
+     SET(syntax, QUIRE_GREP_BASIC)},
     {'e', "regexp", "PATTERN", "a pattern; may be repeated", add_pattern, 0, 0},
     {'f', "file", "FILE", "patterns, one a line; - is standard input", add_pattern_file, 0, 0},
     {'i', "ignore-case", NULL, "let capitals and small letters match each other",
-     SET(settings.ignore_case, true)},
-    {0, "no-ignore-case", NULL, "undo -i", SET(settings.ignore_case, false)},
-    {'w', "word-regexp", NULL, "match whole words only", FLAG(settings.words)},
-    {'x', "line-regexp", NULL, "match whole lines only", FLAG(settings.whole_lines)},
-    {'v', "invert-match", NULL, "select the lines that do not match", FLAG(settings.invert)},
+     SET(ignore_case, true)},
+    {0, "no-ignore-case", NULL, "undo -i", SET(ignore_case, false)},
+    {'w', "word-regexp", NULL, "match whole words only", FLAG(words)},
+    {'x', "line-regexp", NULL, "match whole lines only", FLAG(whole_lines)},
+    {'v', "invert-match", NULL, "select the lines that do not match", FLAG(printer.invert)},
     {0, "all-match", NULL, "keep to the documents in which every pattern matches", FLAG(all_match)},
-    {'a', "text", NULL, "print the lines of binary files too",
-     SET(settings.binary_files, BINARY_AS_TEXT)},
+    {'a', "text", NULL, "print the lines of binary files too", SET(binary, QUIRE_GREP_BINARY_TEXT)},
     {'I', NULL, NULL, "take it that binary files do not match",
-     SET(settings.binary_files, BINARY_SKIP)},
-    {0, "binary-files", "binary|text|without-match", "the default, -a or -I",
-     CHOICE(settings.binary_files)},
+     SET(binary, QUIRE_GREP_BINARY_SKIP)},
+    {0, "binary-files", "binary|text|without-match", "the default, -a or -I", CHOICE(binary)},
     {0, "encoding", "auto|none", "none searches UTF-16 and Windows-1252 files as bytes",
-     CHOICE(settings.raw)},
+     CHOICE(raw)},
     {0, "strategy", "auto|index|scan", "use the index wherever it can be used, or never",
-     CHOICE(settings.strategy)},
+     CHOICE(strategy)},
     {'r', "recursive", NULL, NULL, FLAG(ignored)},
     {'R', "dereference-recursive", NULL, NULL, FLAG(ignored)},
     {'s', "no-messages", NULL, NULL, FLAG(ignored)},
@@ -135,40 +131,40 @@ static const struct option_spec matching[] = {
 };
 
 static const struct option_spec printing[] = {
-    {'n', "line-number", NULL, "print line numbers", FLAG(settings.line_numbers)},
-    {'b', "byte-offset", NULL, "print offsets within the document", FLAG(settings.byte_offsets)},
-    {'o', "only-matching", NULL, "print each match, not its line", FLAG(settings.only_matching)},
+    {'n', "line-number", NULL, "print line numbers", FLAG(printer.line_numbers)},
+    {'b', "byte-offset", NULL, "print offsets within the document", FLAG(printer.byte_offsets)},
+    {'o', "only-matching", NULL, "print each match, not its line", FLAG(only_matching)},
     {'c', "count", NULL, "print how many lines of each document are selected", FLAG(count)},
     {'l', "files-with-matches", NULL, "print the names of documents with a selected line",
-     SET(list, OUTPUT_NAME_IF_FOUND)},
+     SET(list, QUIRE_GREP_DOCUMENTS)},
     {'L', "files-without-match", NULL, "print the names of the others",
-     SET(list, OUTPUT_NAME_UNLESS_FOUND)},
+     SET(list, QUIRE_GREP_OTHER_DOCUMENTS)},
     {'q', "quiet", NULL, "print nothing, and stop at the first selected line", FLAG(quiet)},
     {0, "silent", NULL, NULL, FLAG(quiet)},
     {'m', "max-count", "N", "leave a document after N selected lines",
-     CALL(settings.max_count, set_max_count)},
-    {'H', "with-filename", NULL, "print names, even of a lone file", SET(settings.names, true)},
-    {'h', "no-filename", NULL, "print no names before lines", SET(settings.names, false)},
-    {'Z', "null", NULL, "end names with a NUL", FLAG(settings.null_after_name)},
-    {'A', "after-context", "N", "also print N lines after each", NUMBER(settings.after)},
-    {'B', "before-context", "N", "also print N lines before each", NUMBER(settings.before)},
+     CALL(options.max_count, set_max_count)},
+    {'H', "with-filename", NULL, "print names, even of a lone file", SET(printer.names, true)},
+    {'h', "no-filename", NULL, "print no names before lines", SET(printer.names, false)},
+    {'Z', "null", NULL, "end names with a NUL", FLAG(printer.null_after_name)},
+    {'A', "after-context", "N", "also print N lines after each", NUMBER(options.after)},
+    {'B', "before-context", "N", "also print N lines before each", NUMBER(options.before)},
     {'C', "context", "N", "both", NUMBER(context)},
     {0, "group-separator", "TEXT", "the line between groups of context, in place of --",
-     OPTION_TEXT(struct grep_arguments, settings.group_separator)},
+     OPTION_TEXT(struct grep_arguments, printer.group_separator)},
     {0, "no-group-separator", NULL, "print no such line",
-     CALL(settings.group_separator, clear_text)},
+     CALL(printer.group_separator, clear_text)},
     {0, "color", "[WHEN]", "mark matches: never, always or auto", CALL(colour, set_colour)},
     {0, "colour", "[WHEN]", NULL, CALL(colour, set_colour)},
     {'M', "max-columns", "N", "print at most N bytes of a line, around its first match",
-     NUMBER(settings.max_columns)},
-    {0, "json", NULL, "print JSON Lines", FLAG(settings.json)},
+     NUMBER(options.max_columns)},
+    {0, "json", NULL, "print JSON Lines", FLAG(printer.json)},
     {0},
 };
 
 const struct option_group grep_option_groups[] = {
     {"Matching", matching, 0},
     {"Output", printing, 0},
-    FILTER_OPTION_GROUP(struct grep_arguments, settings.filter),
+    FILTER_OPTION_GROUP(struct grep_arguments, filter),
     SESSION_OPTION_GROUP(struct grep_arguments, session),
     {0},
 };
@@ -181,57 +177,78 @@ static bool wants_colour(int when)
     return out_is_terminal() && terminal && strcmp(terminal, "dumb") != 0;
 }
 
-static unsigned cores(void)
+static void settle_context(struct grep_arguments *arguments)
 {
-    cpu_set_t set;
-    return sched_getaffinity(0, sizeof set, &set) ? 1 : CPU_COUNT(&set);
+    quire_grep_options *options = &arguments->options;
+    if (options->before == QUIRE_NONE)
+        options->before = arguments->context;
+    if (options->after == QUIRE_NONE)
+        options->after = arguments->context;
+    if ((options->before != QUIRE_NONE || options->after != QUIRE_NONE) &&
+        arguments->printer.group_separator && !arguments->printer.json)
+        options->flags |= QUIRE_GREP_BREAKS;
+    if (options->before == QUIRE_NONE)
+        options->before = 0;
+    if (options->after == QUIRE_NONE)
+        options->after = 0;
 }
 
-static void settle_context(struct grep_settings *settings, uint64_t context)
+static uint32_t flags_of(const struct grep_arguments *arguments, bool colour)
 {
-    if (settings->before == QUIRE_NONE)
-        settings->before = context;
-    if (settings->after == QUIRE_NONE)
-        settings->after = context;
-    if (settings->before == QUIRE_NONE && settings->after == QUIRE_NONE)
-        settings->group_separator = NULL;
-    if (settings->before == QUIRE_NONE || settings->output != OUTPUT_LINES)
-        settings->before = 0;
-    if (settings->after == QUIRE_NONE || settings->output != OUTPUT_LINES)
-        settings->after = 0;
+    const struct printer *printer = &arguments->printer;
+    uint32_t flags = (arguments->ignore_case ? QUIRE_GREP_IGNORE_CASE : 0) |
+                     (arguments->words ? QUIRE_GREP_WORDS : 0) |
+                     (arguments->whole_lines ? QUIRE_GREP_WHOLE_LINES : 0) |
+                     (printer->invert ? QUIRE_GREP_INVERT : 0) |
+                     (arguments->all_match ? QUIRE_GREP_ALL_MATCH : 0) |
+                     (arguments->raw ? QUIRE_GREP_RAW : 0);
+    if (printer->json)
+        return flags | QUIRE_GREP_COUNT_EACH;
+    return flags | QUIRE_GREP_VALID_TEXT | (printer->line_numbers ? 0 : QUIRE_GREP_NO_NUMBERS) |
+           (colour ? 0 : QUIRE_GREP_NO_SPANS);
+}
+
+static quire_grep_report report_of(const struct grep_arguments *arguments)
+{
+    if (arguments->quiet)
+        return QUIRE_GREP_ANY_DOCUMENT;
+    if (arguments->list)
+        return arguments->list;
+    if (arguments->count)
+        return QUIRE_GREP_COUNTS;
+    return arguments->only_matching && !arguments->printer.json ? QUIRE_GREP_MATCHES
+                                                                : QUIRE_GREP_LINES;
 }
 
 static void settle(struct grep_arguments *arguments)
 {
-    struct grep_settings *settings = &arguments->settings;
-    const struct buffer *patterns = &settings->patterns;
-    settings->output = arguments->quiet   ? OUTPUT_NOTHING
-                       : arguments->list  ? arguments->list
-                       : arguments->count ? OUTPUT_COUNT
-                                          : OUTPUT_LINES;
-    settle_context(settings, arguments->context);
-    settings->line_numbers =
-        (settings->line_numbers || settings->json) && settings->output == OUTPUT_LINES;
-    settings->words &= !settings->whole_lines;
-    settings->colour = wants_colour(arguments->colour) && !settings->json;
-    settings->utf8 = adopt_locale();
-    /* A pattern that is not UTF-8 cannot be meant for converted text. */
-    settings->raw |= utf8_valid_prefix(patterns->bytes, patterns->length) < patterns->length;
+    quire_grep_options *options = &arguments->options;
+    bool colour = wants_colour(arguments->colour);
+    if (colour)
+        palette_init(&arguments->printer.palette, getenv("GREP_COLORS"));
+    options->syntax = arguments->syntax;
+    options->report = report_of(arguments);
+    options->binary = arguments->binary;
+    options->strategy = arguments->strategy;
+    options->flags = flags_of(arguments, colour);
+    options->filter =
+        (quire_filter){(const quire_glob *)arguments->filter.rules, arguments->filter.count};
+    options->listener = user_listener;
+    settle_context(arguments);
 
     /* The threads are grep's own, and each has batches of its own. */
-    uint64_t threads = arguments->session.threads;
-    settings->threads = threads ? (threads < UINT16_MAX ? threads : UINT16_MAX) : cores();
+    options->threads = narrow_count(arguments->session.threads);
     arguments->session.threads = 1;
 }
 
 bool grep_arguments_parse(struct grep_arguments *arguments, int argc, char **argv)
 {
     *arguments = (struct grep_arguments){
-        .settings = {.names = NAMES_UNDECIDED,
-                     .max_count = QUIRE_ALL,
-                     .before = QUIRE_NONE,
-                     .after = QUIRE_NONE,
-                     .group_separator = "--"},
+        .options = {.struct_size = sizeof(quire_grep_options),
+                    .max_count = QUIRE_ALL,
+                    .before = QUIRE_NONE,
+                    .after = QUIRE_NONE},
+        .printer = {.names = NAMES_UNDECIDED, .group_separator = "--"},
         .session = SESSION_OPTIONS_INIT,
         .context = QUIRE_NONE,
     };
@@ -243,8 +260,6 @@ bool grep_arguments_parse(struct grep_arguments *arguments, int argc, char **arg
                                                            : "grep takes a pattern and an index");
         return false;
     }
-    if (arguments->all_match && arguments->settings.invert)
-        return complain("--all-match cannot be used with -v");
     if (operands == 2 && !add_pattern(NULL, argv[0], arguments))
         return false;
     arguments->index = argv[operands - 1];
@@ -254,6 +269,6 @@ bool grep_arguments_parse(struct grep_arguments *arguments, int argc, char **arg
 
 void grep_arguments_free(struct grep_arguments *arguments)
 {
-    buffer_release(&arguments->settings.patterns);
-    filter_free(&arguments->settings.filter);
+    buffer_release(&arguments->patterns);
+    filter_free(&arguments->filter);
 }

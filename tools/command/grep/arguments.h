@@ -3,22 +3,24 @@
 #define QUIRE_TOOLS_COMMAND_GREP_ARGUMENTS_H
 
 #include "tools/command/cli/command.h"
-#include "tools/lib/grep/settings.h"
-
-enum {
-    NAMES_UNDECIDED = -1 /* as settings.names: it depends on the index */
-};
+#include "tools/command/cli/session.h"
+#include "tools/command/grep/printer.h"
+#include "tools/lib/formats/buffer.h"
+#include "tools/lib/input/filter.h"
 
 struct grep_arguments {
-    struct grep_settings settings;
+    struct buffer patterns; /* each ends with a newline */
+    quire_grep_options options;
+    struct printer printer;
     struct session_options session;
     const char *index;
-    bool all_match;
 
-    /* As they were typed. The settings have what they come to. */
-    bool has_patterns, quiet, count, ignored;
-    int list, colour;
+    /* As they were typed. The options and the printer have what they come to. */
+    bool has_patterns, quiet, count, only_matching, ignored;
+    bool words, whole_lines, all_match;
+    int syntax, ignore_case, binary, raw, strategy, list, colour;
     uint64_t context;
+    struct filter filter;
 };
 
 extern const struct command grep_command;

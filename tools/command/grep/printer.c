@@ -1,17 +1,11 @@
 #include "tools/command/grep/printer.h"
 
+#include <string.h>
+
 #include "tools/command/cli/output.h"
 #include "tools/command/cli/report.h"
 
 /* ---- JSON Lines ---- */
-
-static void json_open(const struct printer *printer, const char *type)
-{
-    out_text("{\"type\":\"");
-    out_text(type);
-    out_text("\",");
-    out_json_bytes("name", printer->name.bytes, printer->name.length);
-}
 
 static void json_number(const char *before, uint64_t number)
 {
@@ -19,28 +13,51 @@ static void json_number(const char *before, uint64_t number)
     out_number(number);
 }
 
-static void json_line(struct printer *printer, const struct printed_line *line,
-                      struct stretch shown, bool has_matches)
+static void json_line(const quire_finding *line)
 {
-    const struct lines *content = &line->content;
-    json_open(printer, line->selected ? "match" : "context");
-    json_number(",\"line\":", line->number);
+    json_number(",\"line\":", line->line);
     json_number(",\"offset\":", line->offset);
     out_char(',');
-    out_json_bytes("text", content->bytes + shown.start, shown.end - shown.start);
-    if (shown.end - shown.start < content->length) {
-        json_number(",\"text_start\":", shown.start);
-        json_number(",\"length\":", content->length);
+    out_json_bytes("text", line->text, line->length);
+    if (line->length < line->line_length) {
+        json_number(",\"text_start\":", line->text_start);
+        json_number(",\"length\":", line->line_length);
     }
     out_text(",\"matches\":[");
-    struct stretch match = {0, 0};
-    for (bool first = true;
-         has_matches && matcher_next(printer->matcher, content, match.end, &match); first = false) {
-        json_number(first ? "{\"start\":" : ",{\"start\":", match.start);
-        json_number(",\"end\":", match.end);
+    for (size_t i = 0; i < line->span_count; i++) {
+        json_number(i ? ",{\"start\":" : "{\"start\":", line->spans[i].start);
+        json_number(",\"end\":", line->spans[i].end);
         out_char('}');
     }
-    out_text("]}\n");
+    out_char(']');
+}
+
+static void json_count(const quire_finding *count, size_t patterns)
+{
+    json_number(",\"count\":", count->count);
+    if (!count->counts)
+        return;
+    for (size_t i = 0; i < patterns; i++)
+        json_number(i ? "," : ",\"counts\":[", count->counts[i]);
+    out_char(']');
+}
+
+static void put_json(const quire_finding *found, size_t patterns)
+{
+    static const char *const types[] = {[QUIRE_FOUND_LINE] = "match",
+                                        [QUIRE_FOUND_CONTEXT] = "context",
+                                        [QUIRE_FOUND_BINARY] = "binary",
+                                        [QUIRE_FOUND_COUNT] = "count",
+                                        [QUIRE_FOUND_DOCUMENT] = "document"};
+    out_text("{\"type\":\"");
+    out_text(types[found->type]);
+    out_text("\",");
+    out_json_bytes("name", found->document->name, found->document->name_length);
+    if (found->type == QUIRE_FOUND_COUNT)
+        json_count(found, patterns);
+    else if (found->text)
+        json_line(found);
+    out_text("}\n");
 }
 
 /* ---- Text ---- */
@@ -54,12 +71,12 @@ static void put_coloured(const struct printer *printer, enum role role, const vo
 }
 
 /* The name, and then `separator` unless -Z puts a NUL in its place. */
-static void put_name(const struct printer *printer, char separator)
+static void put_name(const struct printer *printer, const quire_document *document, char separator)
 {
     palette_begin(&printer->palette, ROLE_NAME);
-    out_name((const char *)printer->name.bytes, printer->name.length);
+    out_name(document->name, document->name_length);
     palette_end(&printer->palette, ROLE_NAME);
-    if (printer->settings->null_after_name)
+    if (printer->null_after_name)
         out_char('\0');
     else if (separator == '\n')
         out_char(separator);
@@ -76,164 +93,95 @@ static void put_number(const struct printer *printer, enum role role, uint64_t n
     put_coloured(printer, ROLE_SEPARATOR, &separator, 1);
 }
 
-static void put_head(const struct printer *printer, uint64_t number, uint64_t offset,
-                     char separator)
+static void put_head(const struct printer *printer, const quire_finding *found, char separator)
 {
-    if (printer->settings->names)
-        put_name(printer, separator);
-    if (printer->settings->line_numbers)
-        put_number(printer, ROLE_LINE_NUMBER, number, separator);
-    if (printer->settings->byte_offsets)
-        put_number(printer, ROLE_OFFSET, offset, separator);
+    if (printer->names)
+        put_name(printer, found->document, separator);
+    if (printer->line_numbers)
+        put_number(printer, ROLE_LINE_NUMBER, found->line, separator);
+    if (printer->byte_offsets)
+        put_number(printer, ROLE_OFFSET, found->offset, separator);
 }
 
-static bool is_printable(const struct grep_settings *settings, const uint8_t *bytes, size_t length)
+/* Under -v it is the lines of context that have matches. */
+static enum role match_role(const struct printer *printer)
 {
-    return !settings->utf8 || settings->binary_files == BINARY_AS_TEXT ||
-           utf8_valid_prefix(bytes, length) == length;
-}
-
-static enum role match_role(const struct printed_line *line)
-{
-    return line->selected ? ROLE_SELECTED_MATCH : ROLE_CONTEXT_MATCH;
-}
-
-static bool put_matches_only(struct printer *printer, const struct printed_line *line)
-{
-    const struct lines *content = &line->content;
-    uint64_t offset = line->offset;
-    size_t measured = 0;
-    for (struct stretch match = {0, 0};
-         matcher_next(printer->matcher, content, match.end, &match);) {
-        const uint8_t *bytes = content->bytes + match.start;
-        if (!is_printable(printer->settings, bytes, match.end - match.start))
-            return false;
-        offset += length_in_encoding(content->encoding, content->bytes + measured,
-                                     match.start - measured);
-        measured = match.start;
-        put_head(printer, line->number, offset, printer->settings->invert ? '-' : ':');
-        put_coloured(printer, match_role(line), bytes, match.end - match.start);
-        out_char('\n');
-    }
-    return true;
+    return printer->invert ? ROLE_CONTEXT_MATCH : ROLE_SELECTED_MATCH;
 }
 
 /* The colour of the line is begun before each match and not ended, as GNU grep has it. */
-static void put_text(struct printer *printer, const struct printed_line *line, struct stretch shown,
-                     bool has_matches)
+static void put_text(const struct printer *printer, const quire_finding *line)
 {
     const struct palette *palette = &printer->palette;
-    const uint8_t *bytes = line->content.bytes;
-    bool swapped = palette->reverse && printer->settings->invert;
-    enum role role = line->selected != swapped ? ROLE_SELECTED_LINE : ROLE_CONTEXT_LINE;
-    size_t at = shown.start;
-    struct stretch match;
-    while (has_matches && palette_has(palette, match_role(line)) &&
-           matcher_next(printer->matcher, &line->content, at, &match) && match.start < shown.end) {
+    bool swapped = palette->reverse && printer->invert;
+    enum role role =
+        (line->type == QUIRE_FOUND_LINE) != swapped ? ROLE_SELECTED_LINE : ROLE_CONTEXT_LINE;
+    size_t at = 0;
+    for (size_t i = 0; i < line->span_count && palette_has(palette, match_role(printer)); i++) {
+        size_t start = line->spans[i].start - line->text_start;
+        size_t end = line->spans[i].end - line->text_start;
+        if (start >= line->length)
+            break;
         palette_begin(palette, role);
-        out_bytes(bytes + at, match.start - at);
-        at = match.end < shown.end ? match.end : shown.end;
-        put_coloured(printer, match_role(line), bytes + match.start, at - match.start);
+        out_bytes(line->text + at, start - at);
+        at = end < line->length ? end : line->length;
+        put_coloured(printer, match_role(printer), line->text + start, at - start);
     }
-    size_t end = shown.end - (shown.end > at && bytes[shown.end - 1] == '\r');
+    size_t end = line->length - (line->length > at && line->text[line->length - 1] == '\r');
     if (end > at)
-        put_coloured(printer, role, bytes + at, end - at);
-    out_bytes(bytes + end, shown.end - end);
+        put_coloured(printer, role, line->text + at, end - at);
+    out_bytes(line->text + end, line->length - end);
 }
 
-static size_t character_start(const struct lines *content, size_t at)
+static void put_line(const struct printer *printer, const quire_finding *line)
 {
-    for (int i = 1; i < UTF8_MAX && at > 0 && (content->bytes[at] & 0xC0) == 0x80; i++)
-        at--;
-    return at;
+    size_t before = line->text_start, after = line->line_length - before - line->length;
+    put_head(printer, line, line->type == QUIRE_FOUND_LINE ? ':' : '-');
+    if (before)
+        out_format("[%zu byte%s omitted] ", before, plural(before));
+    put_text(printer, line);
+    if (after)
+        out_format(" [%zu byte%s omitted]", after, plural(after));
 }
 
-/* What --max-columns leaves of a line: its start, unless that would hide its first match. */
-static struct stretch part_shown(struct printer *printer, const struct lines *content,
-                                 bool has_matches)
+static void put_plain(const struct printer *printer, const quire_finding *found)
 {
-    uint64_t most = printer->settings->max_columns;
-    if (most == 0 || content->length <= most)
-        return (struct stretch){0, content->length};
-    struct stretch match, shown = {0, content->length};
-    if (has_matches && matcher_next(printer->matcher, content, 0, &match) && match.end > most &&
-        match.start > most / 4)
-        shown.start = character_start(content, match.start - most / 4);
-    if (shown.end - shown.start > most)
-        shown.end = character_start(content, shown.start + most);
-    if (shown.end < shown.start)
-        shown.end = shown.start;
-    return shown;
-}
-
-bool print_line(struct printer *printer, const struct printed_line *line)
-{
-    const struct grep_settings *settings = printer->settings;
-    const struct lines *content = &line->content;
-    bool has_matches = line->selected != settings->invert;
-    if (settings->only_matching && !settings->json)
-        return !has_matches || put_matches_only(printer, line);
-    struct stretch shown = part_shown(printer, content, has_matches);
-    if (settings->json) {
-        json_line(printer, line, shown, has_matches);
-        return true;
-    }
-    if (!is_printable(settings, content->bytes, content->length))
-        return false;
-    put_head(printer, line->number, line->offset, line->selected ? ':' : '-');
-    if (shown.start)
-        out_format("[%zu byte%s omitted] ", shown.start, plural(shown.start));
-    put_text(printer, line, shown, has_matches);
-    size_t rest = content->length - shown.end;
-    if (rest)
-        out_format(" [%zu byte%s omitted]", rest, plural(rest));
-    out_char('\n');
-    return true;
-}
-
-void print_group_separator(const struct printer *printer)
-{
-    if (!printer->settings->group_separator || printer->settings->json)
+    const quire_document *document = found->document;
+    switch (found->type) {
+    case QUIRE_FOUND_LINE:
+    case QUIRE_FOUND_CONTEXT:
+        put_line(printer, found);
+        break;
+    case QUIRE_FOUND_MATCH:
+        put_head(printer, found, printer->invert ? '-' : ':');
+        put_coloured(printer, match_role(printer), found->text, found->length);
+        break;
+    case QUIRE_FOUND_BREAK:
+        put_coloured(printer, ROLE_SEPARATOR, printer->group_separator,
+                     strlen(printer->group_separator));
+        break;
+    case QUIRE_FOUND_COUNT:
+        if (printer->names)
+            put_name(printer, document, ':');
+        out_number(found->count);
+        break;
+    case QUIRE_FOUND_DOCUMENT:
+        put_name(printer, document, '\n');
         return;
-    palette_begin(&printer->palette, ROLE_SEPARATOR);
-    out_text(printer->settings->group_separator);
-    palette_end(&printer->palette, ROLE_SEPARATOR);
+    case QUIRE_FOUND_BINARY:
+        remark("%.*s: binary file matches", (int)document->name_length, document->name);
+        return;
+    }
     out_char('\n');
 }
 
-void print_name(const struct printer *printer)
+void print_findings(const struct printer *printer, const quire_findings *batch)
 {
-    if (printer->settings->json) {
-        json_open(printer, "document");
-        out_text("}\n");
-    } else {
-        put_name(printer, '\n');
+    for (size_t i = 0; i < batch->count; i++) {
+        if (printer->json)
+            put_json(&batch->findings[i], batch->patterns);
+        else
+            put_plain(printer, &batch->findings[i]);
     }
-}
-
-void print_count(const struct printer *printer, uint64_t count, const uint64_t *each,
-                 size_t patterns)
-{
-    if (!printer->settings->json) {
-        if (printer->settings->names)
-            put_name(printer, ':');
-        out_number(count);
-        out_char('\n');
-        return;
-    }
-    json_open(printer, "count");
-    json_number(",\"count\":", count);
-    for (size_t i = 0; i < patterns; i++)
-        json_number(i ? "," : ",\"counts\":[", each[i]);
-    out_text(patterns ? "]}\n" : "}\n");
-}
-
-void print_binary_match(struct printer *printer)
-{
-    if (printer->settings->json) {
-        json_open(printer, "binary");
-        out_text("}\n");
-    } else {
-        remark("%.*s: binary file matches", (int)printer->name.length, printer->name.bytes);
-    }
+    out_flush();
 }

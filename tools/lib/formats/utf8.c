@@ -66,3 +66,14 @@ size_t utf8_valid_prefix(const void *bytes, size_t length)
     }
     return done;
 }
+
+bool is_ascii(const void *bytes, size_t length)
+{
+    const uint8_t *text = bytes;
+    size_t at = 0;
+    while (at < length && starts_with_ascii_word(text + at, length - at))
+        at += sizeof(uint64_t);
+    while (at < length && text[at] < 0x80)
+        at++;
+    return at == length;
+}

@@ -21,6 +21,8 @@ size_t utf8_write(uint32_t code, uint8_t bytes[UTF8_MAX]);
 /* The length of the longest prefix that is made of whole characters. */
 size_t utf8_valid_prefix(const void *bytes, size_t length);
 
+bool is_ascii(const void *bytes, size_t length);
+
 static inline bool utf8_continues(uint8_t byte)
 {
     return (byte & 0xC0) == 0x80;

@@ -7,8 +7,6 @@ enum {
     WIDENING = 4
 };
 
-static const char no_memory[] = "out of memory";
-
 uint32_t conversion_of(const struct grep_settings *settings, const quire_document *document)
 {
     return settings->raw ? 0 : document->flags & (ENCODING_UTF16 | QUIRE_DOCUMENT_WINDOWS_1252);
@@ -16,7 +14,7 @@ uint32_t conversion_of(const struct grep_settings *settings, const quire_documen
 
 uint64_t binary_from(const struct grep_settings *settings, const quire_document *document)
 {
-    if (document->first_nul == QUIRE_NONE || settings->binary_files == BINARY_AS_TEXT ||
+    if (document->first_nul == QUIRE_NONE || settings->binary == QUIRE_GREP_BINARY_TEXT ||
         conversion_of(settings, document) & ENCODING_UTF16)
         return QUIRE_NONE;
     return document->first_nul - document->first_nul % GNU_BUFFER;
@@ -46,8 +44,9 @@ void batch_free(struct batch *batch)
     buffer_release(&batch->ranges);
 }
 
-static size_t keep_message(struct batch *batch, const char *message)
+static size_t keep_message(struct batch *batch)
 {
+    const char *message = quire_last_error();
     size_t at = batch->messages.length;
     buffer_add(&batch->messages, message, strlen(message) + 1);
     return at;
@@ -55,27 +54,35 @@ static size_t keep_message(struct batch *batch, const char *message)
 
 const char *batch_message(const struct batch *batch, size_t at)
 {
-    return batch->messages.failed ? no_memory : (const char *)batch->messages.bytes + at;
+    return batch->messages.failed ? "out of memory" : (const char *)batch->messages.bytes + at;
 }
 
-void batch_lose(struct batch *batch, struct span *span, const char *message)
+void batch_lose(struct batch *batch, struct span *span, quire_status status)
 {
     span->state = SPAN_LOST;
-    span->at = keep_message(batch, message);
+    span->fault = status;
+    span->at = keep_message(batch);
 }
 
-void batch_fail(struct batch *batch, const char *message)
+void batch_fail(struct batch *batch, quire_status status)
 {
-    if (!batch->failed)
-        batch->failure = keep_message(batch, message);
-    batch->failed = true;
+    if (batch->status || !status)
+        return;
+    batch->status = status;
+    batch->failure = keep_message(batch);
+}
+
+quire_status batch_status(const struct batch *batch)
+{
+    return batch->status ? failure(batch->status, "%s", batch_message(batch, batch->failure))
+                         : QUIRE_OK;
 }
 
 uint8_t *batch_place(struct batch *batch, struct span *span)
 {
     uint8_t *room = buffer_room(&batch->text, span->length);
     if (!room) {
-        batch_fail(batch, no_memory);
+        batch_fail(batch, failure_memory());
         return NULL;
     }
     span->at = batch->text.length;
@@ -121,14 +128,16 @@ static bool read_spans(struct batch *batch, quire_index *index, bool numbered)
         return false;
     quire_range *range = (quire_range *)batch->ranges.bytes;
     uint32_t flags = numbered && has_window ? QUIRE_EXTRACT_LINES : 0;
+    /* After a failure each is read alone, to find which are damaged. */
     bool one_by_one = quire_extract_batch(index, range, count, flags) != QUIRE_OK;
     struct span *spans = batch_spans(batch, &span_count);
     for (struct span *span = spans; span < spans + span_count; span++) {
         if (span->state != SPAN_UNREAD)
             continue;
         span->state = SPAN_READ;
-        if (one_by_one && quire_extract_batch(index, range, 1, flags)) /* to find the damage */
-            batch_lose(batch, span, quire_last_error());
+        quire_status status = one_by_one ? quire_extract_batch(index, range, 1, flags) : QUIRE_OK;
+        if (status)
+            batch_lose(batch, span, status);
         span->line = range++->line;
     }
     return true;
@@ -210,7 +219,6 @@ void batch_run(struct batch *batch, quire_index *index, struct matcher *matcher,
             batch->text.length = 0; /* a long line is kept only once */
     } while (read_spans(batch, index, matcher->query->settings->line_numbers));
     if (batch->spans.failed || batch->runs.failed || batch->ranges.failed)
-        batch_fail(batch, no_memory);
-    if (matcher_error(matcher))
-        batch_fail(batch, matcher_error(matcher));
+        batch_fail(batch, failure_memory());
+    batch_fail(batch, matcher_status(matcher));
 }

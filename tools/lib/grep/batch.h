@@ -13,12 +13,13 @@ enum span_state {
     SPAN_READ,
     SPAN_SELECTED,
     SPAN_TOO_WIDE, /* a window in a long line, which other windows may share */
-    SPAN_LOST      /* `at` is where the batch's messages say why */
+    SPAN_LOST      /* for a `fault`, and `at` is where the batch's messages say why */
 };
 
 struct span {
     const quire_document *document;
     enum span_state state;
+    quire_status fault;
     bool is_window;
     uint64_t first_hit, last_hit; /* of a window */
     uint64_t offset;
@@ -36,8 +37,8 @@ struct batch {
     struct buffer runs;     /* of selected lines, each relative to its span's whole lines */
     struct buffer messages; /* each ends with a NUL */
     struct buffer ranges;
-    bool failed; /* so that the search cannot go on; `failure` is where the messages say why */
-    size_t failure;
+    quire_status status; /* of a failure that ends the search */
+    size_t failure;      /* where the messages say why */
 };
 
 static inline struct span *batch_spans(const struct batch *batch, size_t *count)
@@ -51,8 +52,13 @@ void batch_free(struct batch *batch);
 
 /* Makes room for a span's text. NULL if out of memory. */
 uint8_t *batch_place(struct batch *batch, struct span *span);
-void batch_lose(struct batch *batch, struct span *span, const char *message);
-void batch_fail(struct batch *batch, const char *message);
+
+/* These two keep this thread's latest message, for the thread that will report it. */
+void batch_lose(struct batch *batch, struct span *span, quire_status status);
+void batch_fail(struct batch *batch, quire_status status);
+
+/* Makes the batch's failure, if it has one, that of the calling thread. */
+quire_status batch_status(const struct batch *batch);
 const char *batch_message(const struct batch *batch, size_t at);
 
 /* Reads what is unread, and selects lines. A window that would exceed `widest` bytes is left. */

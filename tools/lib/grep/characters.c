@@ -1,7 +1,6 @@
 #include "tools/lib/grep/characters.h"
 
 #include <langinfo.h>
-#include <locale.h>
 #include <string.h>
 #include <wctype.h>
 
@@ -12,14 +11,28 @@ static const uint16_t other_forms[] = {
     0x1C82, 0x1C83, 0x1C84, 0x1C85, 0x1C86, 0x1C87, 0x1C88, 0x1E9B, 0x1FBE,
 };
 
-bool adopt_locale(void)
+quire_status charset_open(struct charset *charset, const char *name)
 {
-    if (setlocale(LC_CTYPE, "") && strcmp(nl_langinfo(CODESET), "UTF-8") == 0) {
-        setlocale(LC_COLLATE, "");
-        return true;
+    locale_t locale = newlocale(LC_CTYPE_MASK, name ? name : "", (locale_t)0);
+    if (!locale && name && name[0])
+        return failure(QUIRE_E_ARGUMENT, "there is no locale '%s'", name);
+    charset->utf8 = locale && strcmp(nl_langinfo_l(CODESET, locale), "UTF-8") == 0;
+    if (charset->utf8) {
+        locale_t collating = newlocale(LC_COLLATE_MASK, name ? name : "", locale);
+        charset->locale = collating ? collating : locale;
+        return QUIRE_OK;
     }
-    setlocale(LC_CTYPE, "C");
-    return false;
+    if (locale)
+        freelocale(locale);
+    charset->locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    return charset->locale ? QUIRE_OK : failure_memory();
+}
+
+void charset_close(struct charset *charset)
+{
+    if (charset->locale)
+        freelocale(charset->locale);
+    *charset = (struct charset){0};
 }
 
 size_t character_write(uint32_t code, uint8_t bytes[UTF8_MAX])
@@ -30,14 +43,14 @@ size_t character_write(uint32_t code, uint8_t bytes[UTF8_MAX])
     return 1;
 }
 
-uint32_t character_fold(uint32_t code)
+uint32_t character_fold(const struct charset *charset, uint32_t code)
 {
-    return code < STRAY_BYTE ? towupper(code) : code;
+    return code < STRAY_BYTE ? towupper_l(code, charset->locale) : code;
 }
 
-static size_t add_case(uint32_t *cases, size_t count, uint32_t code)
+static size_t add_case(const struct charset *charset, uint32_t *cases, size_t count, uint32_t code)
 {
-    if (count == MOST_CASES || character_fold(code) != character_fold(cases[0]))
+    if (count == MOST_CASES || character_fold(charset, code) != character_fold(charset, cases[0]))
         return count;
     for (size_t i = 0; i < count; i++)
         if (cases[i] == code)
@@ -46,36 +59,39 @@ static size_t add_case(uint32_t *cases, size_t count, uint32_t code)
     return count + 1;
 }
 
-size_t character_cases(uint32_t code, uint32_t cases[MOST_CASES])
+size_t character_cases(const struct charset *charset, uint32_t code, uint32_t cases[MOST_CASES])
 {
     cases[0] = code;
     if (code >= STRAY_BYTE)
         return 1;
-    size_t count = add_case(cases, 1, towupper(code));
-    count = add_case(cases, count, towlower(towupper(code)));
+    size_t count = add_case(charset, cases, 1, character_fold(charset, code));
+    count =
+        add_case(charset, cases, count, towlower_l(character_fold(charset, code), charset->locale));
     for (size_t i = 0; i < sizeof other_forms / sizeof *other_forms; i++)
-        count = add_case(cases, count, other_forms[i]);
+        count = add_case(charset, cases, count, other_forms[i]);
     return count;
 }
 
-static bool is_word(uint32_t code)
+static bool is_word(const struct charset *charset, uint32_t code)
 {
-    return code == '_' || (code < STRAY_BYTE && iswalnum(code));
+    return code == '_' || (code < STRAY_BYTE && iswalnum_l(code, charset->locale));
 }
 
-bool word_before(bool utf8, const uint8_t *line, size_t at)
+bool word_before(const struct charset *charset, const uint8_t *line, size_t at)
 {
     if (at == 0)
         return false;
     size_t length = 1;
-    while (utf8 && length < at && length < UTF8_MAX && (line[at - length] & 0xC0) == 0x80)
+    while (charset->utf8 && length < at && length < UTF8_MAX && (line[at - length] & 0xC0) == 0x80)
         length++;
     uint32_t code;
-    return character_read(utf8, line + at - length, length, &code) == length && is_word(code);
+    return character_read(charset->utf8, line + at - length, length, &code) == length &&
+           is_word(charset, code);
 }
 
-bool word_after(bool utf8, const uint8_t *line, size_t length, size_t at)
+bool word_after(const struct charset *charset, const uint8_t *line, size_t length, size_t at)
 {
     uint32_t code;
-    return at < length && character_read(utf8, line + at, length - at, &code) && is_word(code);
+    return at < length && character_read(charset->utf8, line + at, length - at, &code) &&
+           is_word(charset, code);
 }

@@ -1,7 +1,10 @@
-/* Characters as the locale has them: UTF-8 if `utf8`, and otherwise single bytes. */
+/* Characters as a locale has them: UTF-8, or else single bytes of which only ASCII has meaning. */
 #ifndef QUIRE_TOOLS_LIB_GREP_CHARACTERS_H
 #define QUIRE_TOOLS_LIB_GREP_CHARACTERS_H
 
+#include <locale.h>
+
+#include "tools/lib/base/status.h"
 #include "tools/lib/formats/utf8.h"
 
 enum {
@@ -9,8 +12,16 @@ enum {
     MOST_CASES = 8
 };
 
-/* Adopts the user's locale if it is UTF-8, and says whether it is. */
-bool adopt_locale(void);
+struct charset {
+    locale_t locale;
+    bool utf8;
+};
+
+/* `name` is a locale's, or NULL for the environment's. One that is not UTF-8 is taken as "C". */
+quire_status charset_open(struct charset *charset, const char *name);
+
+/* Accepts one that is zeroed. */
+void charset_close(struct charset *charset);
 
 /* Reads the character that starts `length` > 0 bytes, and returns its length. */
 static inline size_t character_read(bool utf8, const uint8_t *bytes, size_t length, uint32_t *code)
@@ -25,13 +36,13 @@ static inline size_t character_read(bool utf8, const uint8_t *bytes, size_t leng
 size_t character_write(uint32_t code, uint8_t bytes[UTF8_MAX]);
 
 /* Two characters differ only in case if this makes them equal. */
-uint32_t character_fold(uint32_t code);
+uint32_t character_fold(const struct charset *charset, uint32_t code);
 
 /* All that fold to the same as `code`, which comes first. Returns how many. */
-size_t character_cases(uint32_t code, uint32_t cases[MOST_CASES]);
+size_t character_cases(const struct charset *charset, uint32_t code, uint32_t cases[MOST_CASES]);
 
 /* Whether a letter, a digit or an underscore ends, or starts, at line[at]. */
-bool word_before(bool utf8, const uint8_t *line, size_t at);
-bool word_after(bool utf8, const uint8_t *line, size_t length, size_t at);
+bool word_before(const struct charset *charset, const uint8_t *line, size_t at);
+bool word_after(const struct charset *charset, const uint8_t *line, size_t length, size_t at);
 
 #endif

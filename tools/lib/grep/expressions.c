@@ -1,6 +1,7 @@
 #include "tools/lib/grep/expressions.h"
 
 #include <limits.h>
+#include <pthread.h>
 #include <regex.h>
 #include <stdlib.h>
 
@@ -8,10 +9,18 @@
 
 static const char no_memory[] = "out of memory";
 
-void expressions_set_syntax(const struct grep_settings *settings)
+/* The C library takes the syntax from a variable of the whole process. */
+static const char *compile(const struct grep_settings *settings, const uint8_t *pattern,
+                           size_t length, regex_t *compiled)
 {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     reg_syntax_t syntax = settings->syntax == REGEX_BASIC ? RE_SYNTAX_GREP : RE_SYNTAX_EGREP;
-    re_set_syntax(syntax | (settings->ignore_case ? RE_ICASE : 0));
+    pthread_mutex_lock(&lock);
+    reg_syntax_t others = re_set_syntax(syntax | (settings->ignore_case ? RE_ICASE : 0));
+    const char *error = re_compile_pattern((const char *)pattern, length, compiled);
+    re_set_syntax(others);
+    pthread_mutex_unlock(&lock);
+    return error;
 }
 
 static const char *compile_each(struct expressions *expressions, const struct lines *patterns)
@@ -25,7 +34,7 @@ static const char *compile_each(struct expressions *expressions, const struct li
         if (!(compiled->fastmap = malloc(UCHAR_MAX + 1)))
             return no_memory;
         const char *error =
-            re_compile_pattern((const char *)patterns->bytes + at, end - at - 1, compiled);
+            compile(expressions->settings, patterns->bytes + at, end - at - 1, compiled);
         if (error)
             return error;
     }
@@ -73,10 +82,10 @@ static bool longest_within(struct expressions *expressions, regex_t *compiled,
 static bool fit_to_word(struct expressions *expressions, regex_t *compiled,
                         const struct lines *line, struct stretch *match)
 {
-    bool utf8 = expressions->settings->utf8;
-    if (word_before(utf8, line->bytes, match->start))
+    const struct charset *charset = &expressions->settings->charset;
+    if (word_before(charset, line->bytes, match->start))
         return false;
-    while (word_after(utf8, line->bytes, line->length, match->end))
+    while (word_after(charset, line->bytes, line->length, match->end))
         if (match->end == match->start ||
             !longest_within(expressions, compiled, line, match->end - 1, match) ||
             match->end == match->start)
@@ -124,10 +133,11 @@ bool expressions_find(struct expressions *expressions, const struct lines *line,
     return any && !expressions->error;
 }
 
-bool expressions_probe_set(const struct regex_node *set, bool members[128])
+bool expressions_probe_set(const struct grep_settings *settings, const struct regex_node *set,
+                           bool members[128])
 {
     regex_t compiled = {0};
-    bool sound = !re_compile_pattern((const char *)set->text, set->length, &compiled);
+    bool sound = !compile(settings, set->text, set->length, &compiled);
     for (int code = 0; sound && code < 128; code++) {
         char character = (char)code;
         regoff_t length = re_match(&compiled, &character, 1, 0, NULL);

@@ -16,9 +16,6 @@ struct expressions {
     const char *error; /* sticks; every search then finds nothing */
 };
 
-/* Sets the process's syntax for all that are compiled from now on. */
-void expressions_set_syntax(const struct grep_settings *settings);
-
 /* Returns NULL, or what is wrong. Free them either way. */
 const char *expressions_compile(struct expressions *expressions,
                                 const struct grep_settings *settings);
@@ -29,6 +26,7 @@ bool expressions_find(struct expressions *expressions, const struct lines *line,
                       struct stretch *match);
 
 /* Which ASCII characters a REGEX_SET holds. False on failure. */
-bool expressions_probe_set(const struct regex_node *set, bool members[128]);
+bool expressions_probe_set(const struct grep_settings *settings, const struct regex_node *set,
+                           bool members[128]);
 
 #endif

@@ -36,9 +36,10 @@ static uint64_t next_key(const struct fixed_strings *strings, size_t node, const
                          size_t *at)
 {
     uint32_t code;
-    *at += character_read(strings->settings->utf8, text->bytes + *at, text->length - *at, &code);
+    *at += character_read(strings->settings->charset.utf8, text->bytes + *at, text->length - *at,
+                          &code);
     if (strings->settings->ignore_case)
-        code = character_fold(code);
+        code = character_fold(&strings->settings->charset, code);
     return (uint64_t)(node + 1) << CODE_BITS | code;
 }
 
@@ -54,8 +55,10 @@ static size_t slot_of(const struct fixed_strings *strings, uint64_t key)
 static void note_first_bytes(struct fixed_strings *strings, const struct lines *pattern)
 {
     uint32_t cases[MOST_CASES];
-    character_read(strings->settings->utf8, pattern->bytes, pattern->length, &cases[0]);
-    size_t count = strings->settings->ignore_case ? character_cases(cases[0], cases) : 1;
+    character_read(strings->settings->charset.utf8, pattern->bytes, pattern->length, &cases[0]);
+    size_t count = strings->settings->ignore_case
+                       ? character_cases(&strings->settings->charset, cases[0], cases)
+                       : 1;
     for (size_t i = 0; i < count; i++) {
         uint8_t bytes[UTF8_MAX];
         character_write(cases[i], bytes);
@@ -106,14 +109,14 @@ static bool may_end(const struct grep_settings *settings, const struct lines *li
 {
     if (settings->whole_lines)
         return at == line->length;
-    return !settings->words || !word_after(settings->utf8, line->bytes, line->length, at);
+    return !settings->words || !word_after(&settings->charset, line->bytes, line->length, at);
 }
 
 static bool match_at(const struct fixed_strings *strings, const struct lines *line, size_t start,
                      struct stretch *match)
 {
     const struct grep_settings *settings = strings->settings;
-    if (settings->words && word_before(settings->utf8, line->bytes, start))
+    if (settings->words && word_before(&settings->charset, line->bytes, start))
         return false;
     *match = (struct stretch){start, start};
     for (size_t at = start, node = root(strings); at < line->length;) {
@@ -135,8 +138,8 @@ bool fixed_find(const struct fixed_strings *strings, const struct lines *line, s
         if ((strings->has_empty || strings->may_start[line->bytes[from]]) &&
             match_at(strings, line, from, match))
             return true;
-        from +=
-            character_read(strings->settings->utf8, line->bytes + from, line->length - from, &code);
+        from += character_read(strings->settings->charset.utf8, line->bytes + from,
+                               line->length - from, &code);
     }
     return match_at(strings, line, from, match);
 }

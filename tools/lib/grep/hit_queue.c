@@ -74,15 +74,14 @@ static quire_status make_pass(struct hit_queue *queue)
     return status;
 }
 
-const char *hit_queue_fill(struct hit_queue *queue)
+quire_status hit_queue_fill(struct hit_queue *queue)
 {
     if (queue->next < queue->count || queue->ended || queue->plan->probe_count == 0)
-        return NULL;
+        return QUIRE_OK;
     if (!queue->hits && !(queue->hits = calloc(capacity(queue->plan), sizeof *queue->hits)))
-        return "out of memory";
+        return failure_memory();
     queue->next = 0;
-    quire_status status = queue->plan->probe_count == 1 ? take_in_order(queue) : make_pass(queue);
-    return status ? quire_last_error() : NULL;
+    return queue->plan->probe_count == 1 ? take_in_order(queue) : make_pass(queue);
 }
 
 void hit_queue_free(struct hit_queue *queue)

@@ -16,8 +16,8 @@ struct hit_queue {
     quire_cursor *cursor;
 };
 
-/* Makes some hits wait, unless there are no more. Returns NULL, or what went wrong. */
-const char *hit_queue_fill(struct hit_queue *queue);
+/* Makes some hits wait, unless there are no more. */
+quire_status hit_queue_fill(struct hit_queue *queue);
 void hit_queue_free(struct hit_queue *queue);
 
 #endif

@@ -7,7 +7,6 @@
 
 #include <string.h>
 
-#include "tools/command/cli/report.h"
 #include "tools/lib/grep/characters.h"
 #include "tools/lib/grep/fixed.h"
 #include "tools/lib/grep/sieve.h"
@@ -26,7 +25,7 @@ static bool has_operators(const struct grep_settings *settings)
     return false;
 }
 
-static bool compile_fixed(struct query *query)
+static quire_status compile_fixed(struct query *query)
 {
     const struct grep_settings *settings = query->settings;
     struct lines patterns = {settings->patterns.bytes, settings->patterns.length, 0};
@@ -42,21 +41,21 @@ static bool compile_fixed(struct query *query)
     query->one_string = all.count == 1 && all.shortest && !settings->ignore_case;
     if (!query->one_string && all.count <= SIEVED_STRINGS && patterns.length <= SIEVED_BYTES) {
         struct regex regex;
-        if (!regex_parse(&regex, patterns.bytes, patterns.length, REGEX_FIXED, settings->utf8))
+        if (!regex_parse(&regex, patterns.bytes, patterns.length, REGEX_FIXED,
+                         settings->charset.utf8))
             query->sieve = sieve_compile(&regex, settings);
         regex_free(&regex);
     }
-    return (query->fixed = fixed_compile(settings)) || complain_memory();
+    return (query->fixed = fixed_compile(settings)) ? QUIRE_OK : failure_memory();
 }
 
-static bool compile_expressions(struct query *query)
+static quire_status compile_expressions(struct query *query)
 {
     const struct grep_settings *settings = query->settings;
     struct regex regex;
     struct expressions check = {0};
-    expressions_set_syntax(settings);
     const char *error = regex_parse(&regex, settings->patterns.bytes, settings->patterns.length,
-                                    settings->syntax, settings->utf8);
+                                    settings->syntax, settings->charset.utf8);
     if (!error)
         error = expressions_compile(&check, settings);
     if (!error) {
@@ -65,10 +64,10 @@ static bool compile_expressions(struct query *query)
     }
     expressions_free(&check);
     regex_free(&regex);
-    return !error || complain("bad regular expression: %s", error);
+    return error ? failure(QUIRE_E_ARGUMENT, "bad regular expression: %s", error) : QUIRE_OK;
 }
 
-bool query_compile(struct query *query, const struct grep_settings *settings)
+quire_status query_compile(struct query *query, const struct grep_settings *settings)
 {
     *query = (struct query){.settings = settings};
     return has_operators(settings) ? compile_expressions(query) : compile_fixed(query);
@@ -93,9 +92,11 @@ void matcher_free(struct matcher *matcher)
     buffer_release(&matcher->converted);
 }
 
-const char *matcher_error(const struct matcher *matcher)
+quire_status matcher_status(const struct matcher *matcher)
 {
-    return matcher->converted.failed ? "out of memory" : matcher->expressions.error;
+    if (matcher->expressions.error)
+        return failure(QUIRE_E_MEMORY, "%s", matcher->expressions.error);
+    return matcher->converted.failed ? failure_memory() : QUIRE_OK;
 }
 
 static bool find_exactly(struct matcher *matcher, const struct lines *line, size_t from,
@@ -117,7 +118,7 @@ bool matcher_next(struct matcher *matcher, const struct lines *line, size_t from
         if (match->start == line->length)
             break;
         uint32_t code;
-        from = match->start + character_read(matcher->query->settings->utf8,
+        from = match->start + character_read(matcher->query->settings->charset.utf8,
                                              line->bytes + match->start,
                                              line->length - match->start, &code);
     }
@@ -137,7 +138,7 @@ static enum sieve_verdict find_roughly(struct matcher *matcher, const struct lin
     if (!found)
         return SIEVE_NO_MATCH;
     *at = found - text->bytes;
-    bool cuts_no_character = !settings->utf8 || (pattern[0] | pattern[length - 1]) < 0x80;
+    bool cuts_no_character = !settings->charset.utf8 || (pattern[0] | pattern[length - 1]) < 0x80;
     return cuts_no_character && !settings->words && !settings->whole_lines ? SIEVE_MATCH
                                                                            : SIEVE_MAYBE;
 }

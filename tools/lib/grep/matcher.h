@@ -13,8 +13,8 @@ struct query {
     struct required_literals required;
 };
 
-/* Complains and returns false if a pattern is wrong. Free the query either way. */
-bool query_compile(struct query *query, const struct grep_settings *settings);
+/* Free the query whatever the result. */
+quire_status query_compile(struct query *query, const struct grep_settings *settings);
 void query_free(struct query *query);
 
 /* One thread's means of running a query. */
@@ -28,8 +28,8 @@ struct matcher {
 void matcher_init(struct matcher *matcher, const struct query *query);
 void matcher_free(struct matcher *matcher);
 
-/* NULL, or why some of the answers so far may be wrong. */
-const char *matcher_error(const struct matcher *matcher);
+/* A failure if some of the answers so far may be wrong. */
+quire_status matcher_status(const struct matcher *matcher);
 
 /*
  * Appends a `struct stretch` to `runs` for each run of selected lines in a text of whole lines. It

@@ -8,8 +8,6 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "tools/command/cli/report.h"
-
 enum {
     MOST_THREADS = 32,
     SLOTS_PER_THREAD = 3,
@@ -24,10 +22,12 @@ struct slot {
 struct pipeline {
     struct source *source; /* belongs to the thread that is `taking` */
     const struct query *query;
+    struct matcher *callers_matcher;
+    struct slot *lent; /* to the caller, or NULL */
     struct slot *slots;
     size_t slot_count;
     pthread_t threads[MOST_THREADS];
-    size_t thread_count;
+    size_t thread_count, most_helpers;
 
     pthread_mutex_t lock; /* guards the rest, and each slot's `ready` */
     pthread_cond_t changed;
@@ -71,6 +71,7 @@ static void *help(void *context)
 {
     struct pipeline *pipeline = context;
     struct matcher matcher;
+    uselocale(pipeline->query->settings->charset.locale);
     matcher_init(&matcher, pipeline->query);
     pthread_mutex_lock(&pipeline->lock);
     while (!pipeline->ended) {
@@ -84,54 +85,69 @@ static void *help(void *context)
     return NULL;
 }
 
-static void lead(struct pipeline *pipeline, size_t helpers, struct matcher *matcher,
-                 bool (*consume)(void *context, struct batch *batch), void *context)
+static void start(struct pipeline *pipeline)
 {
-    pthread_mutex_lock(&pipeline->lock);
     struct slot *first = take(pipeline);
-    while (!pipeline->ended && pipeline->thread_count < helpers &&
+    while (!pipeline->ended && pipeline->thread_count < pipeline->most_helpers &&
            !pthread_create(&pipeline->threads[pipeline->thread_count], NULL, help, pipeline))
         pipeline->thread_count++;
-    run(pipeline, first, matcher);
-
-    for (bool more = true; more && (!pipeline->ended || pipeline->consumed < pipeline->taken);) {
-        struct slot *next = &pipeline->slots[pipeline->consumed % pipeline->slot_count];
-        if (next->ready) {
-            pthread_mutex_unlock(&pipeline->lock);
-            more = consume(context, &next->batch);
-            pthread_mutex_lock(&pipeline->lock);
-            next->ready = false;
-            pipeline->consumed++;
-            pthread_cond_broadcast(&pipeline->changed);
-        } else if (has_work(pipeline)) {
-            run(pipeline, take(pipeline), matcher);
-        } else {
-            pthread_cond_wait(&pipeline->changed, &pipeline->lock);
-        }
-    }
-    pipeline->ended = true;
-    pthread_cond_broadcast(&pipeline->changed);
-    pthread_mutex_unlock(&pipeline->lock);
+    run(pipeline, first, pipeline->callers_matcher);
 }
 
-bool pipeline_run(struct source *source, struct matcher *matcher,
-                  bool (*consume)(void *context, struct batch *batch), void *context)
+struct batch *pipeline_next(struct pipeline *pipeline)
+{
+    pthread_mutex_lock(&pipeline->lock);
+    if (pipeline->taken == 0)
+        start(pipeline);
+    if (pipeline->lent) {
+        pipeline->lent->ready = false;
+        pipeline->lent = NULL;
+        pipeline->consumed++;
+        pthread_cond_broadcast(&pipeline->changed);
+    }
+    struct slot *next = &pipeline->slots[pipeline->consumed % pipeline->slot_count];
+    while (!pipeline->lent && (!pipeline->ended || pipeline->consumed < pipeline->taken)) {
+        if (next->ready)
+            pipeline->lent = next;
+        else if (has_work(pipeline))
+            run(pipeline, take(pipeline), pipeline->callers_matcher);
+        else
+            pthread_cond_wait(&pipeline->changed, &pipeline->lock);
+    }
+    pthread_mutex_unlock(&pipeline->lock);
+    return pipeline->lent ? &pipeline->lent->batch : NULL;
+}
+
+struct pipeline *pipeline_open(struct source *source, struct matcher *matcher)
 {
     size_t threads = matcher->query->settings->threads;
     if (threads > MOST_THREADS)
         threads = MOST_THREADS;
-    struct pipeline pipeline = {.source = source,
-                                .query = matcher->query,
-                                .slot_count = threads * SLOTS_PER_THREAD,
-                                .lock = PTHREAD_MUTEX_INITIALIZER,
-                                .changed = PTHREAD_COND_INITIALIZER};
-    if (!(pipeline.slots = calloc(pipeline.slot_count, sizeof *pipeline.slots)))
-        return complain_memory();
-    lead(&pipeline, threads - 1, matcher, consume, context);
-    for (size_t i = 0; i < pipeline.thread_count; i++)
-        pthread_join(pipeline.threads[i], NULL);
-    for (size_t i = 0; i < pipeline.slot_count; i++)
-        batch_free(&pipeline.slots[i].batch);
-    free(pipeline.slots);
-    return true;
+    size_t slot_count = threads * SLOTS_PER_THREAD;
+    struct pipeline *pipeline = calloc(1, sizeof *pipeline + slot_count * sizeof(struct slot));
+    if (pipeline)
+        *pipeline = (struct pipeline){.source = source,
+                                      .query = matcher->query,
+                                      .callers_matcher = matcher,
+                                      .slots = (struct slot *)(pipeline + 1),
+                                      .slot_count = slot_count,
+                                      .most_helpers = threads - 1,
+                                      .lock = PTHREAD_MUTEX_INITIALIZER,
+                                      .changed = PTHREAD_COND_INITIALIZER};
+    return pipeline;
+}
+
+void pipeline_close(struct pipeline *pipeline)
+{
+    if (!pipeline)
+        return;
+    pthread_mutex_lock(&pipeline->lock);
+    pipeline->ended = true;
+    pthread_cond_broadcast(&pipeline->changed);
+    pthread_mutex_unlock(&pipeline->lock);
+    for (size_t i = 0; i < pipeline->thread_count; i++)
+        pthread_join(pipeline->threads[i], NULL);
+    for (size_t i = 0; i < pipeline->slot_count; i++)
+        batch_free(&pipeline->slots[i].batch);
+    free(pipeline);
 }

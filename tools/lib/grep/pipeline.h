@@ -7,11 +7,13 @@
 
 #include "tools/lib/grep/source.h"
 
-/*
- * Calls `consume` on the calling thread for each batch, until it returns false. `matcher` is that
- * thread's. Returns false, having complained, only if it could not start.
- */
-bool pipeline_run(struct source *source, struct matcher *matcher,
-                  bool (*consume)(void *context, struct batch *batch), void *context);
+struct pipeline;
+
+/* `matcher` is the caller's, who works too while it waits. NULL if out of memory. */
+struct pipeline *pipeline_open(struct source *source, struct matcher *matcher);
+
+/* Takes the last batch back and gives the next, or NULL at the end. */
+struct batch *pipeline_next(struct pipeline *pipeline);
+void pipeline_close(struct pipeline *pipeline);
 
 #endif

@@ -11,7 +11,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/command/cli/report.h"
 #include "tools/lib/grep/characters.h"
 
 enum {
@@ -68,13 +67,6 @@ static bool is_complete(const struct probe *probe)
     return *probe->rest == '\n' || probe->length >= LONGEST_PROBE;
 }
 
-static bool is_ascii(const uint8_t *bytes, size_t length)
-{
-    while (length && bytes[length - 1] < 0x80)
-        length--;
-    return length == 0;
-}
-
 /* An empty probe for each literal and encoding. False if some literal cannot be converted. */
 static bool seed(const struct planner *planner, const struct literal_set *clause,
                  struct probe_set *set)
@@ -117,8 +109,8 @@ static void extend(const struct grep_settings *settings, struct probe probe, str
     if (!is_complete(&probe)) {
         size_t left = (const uint8_t *)rawmemchr(probe.rest, '\n') - probe.rest;
         taken = character_read(true, probe.rest, left, &cases[0]);
-        bool has_cases = settings->ignore_case && (settings->utf8 || cases[0] < 0x80);
-        count = has_cases ? character_cases(cases[0], cases) : 1;
+        bool has_cases = settings->ignore_case && (settings->charset.utf8 || cases[0] < 0x80);
+        count = has_cases ? character_cases(&settings->charset, cases[0], cases) : 1;
     }
     if (count == 0 || count > room) {
         probe.at = set->bytes.length;
@@ -135,7 +127,7 @@ static void extend(const struct grep_settings *settings, struct probe probe, str
     }
 }
 
-static bool extend_all(const struct grep_settings *settings, struct probe_set *set)
+static quire_status extend_all(const struct grep_settings *settings, struct probe_set *set)
 {
     struct probe_set longer = {0};
     struct buffer word = {0};
@@ -151,7 +143,7 @@ static bool extend_all(const struct grep_settings *settings, struct probe_set *s
     buffer_release(&word);
     set_free(set);
     *set = longer;
-    return !failed || complain_memory();
+    return failed ? failure_memory() : QUIRE_OK;
 }
 
 static quire_pattern pattern_of(const struct probe_set *set, const struct probe *probe)
@@ -160,21 +152,20 @@ static quire_pattern pattern_of(const struct probe_set *set, const struct probe 
 }
 
 /* Counts the probes that are new, and drops those with no hits. */
-static bool count_all(quire_index *index, struct probe_set *set)
+static quire_status count_all(quire_index *index, struct probe_set *set)
 {
     size_t count, asked = 0, kept = 0;
     struct probe *probes = probes_of(set, &count);
     quire_pattern *patterns = calloc(count + 1, sizeof *patterns);
     uint64_t *hits = calloc(count + 1, sizeof *hits);
-    bool done = patterns && hits;
-    if (!done)
-        complain_memory();
-    for (size_t i = 0; done && i < count; i++)
+    quire_status status = patterns && hits ? QUIRE_OK : failure_memory();
+    for (size_t i = 0; !status && i < count; i++)
         if (probes[i].hits == QUIRE_NONE)
             patterns[asked++] = pattern_of(set, &probes[i]);
-    done = done && succeeded(quire_count_batch(index, patterns, asked, hits, NULL));
+    if (!status)
+        status = quire_count_batch(index, patterns, asked, hits, NULL);
     set->hits = 0;
-    for (size_t i = 0, answer = 0; done && i < count; i++) {
+    for (size_t i = 0, answer = 0; !status && i < count; i++) {
         if (probes[i].hits == QUIRE_NONE)
             probes[i].hits = hits[answer++];
         set->hits += probes[i].hits;
@@ -184,7 +175,7 @@ static bool count_all(quire_index *index, struct probe_set *set)
     set->probes.length = kept * sizeof *probes;
     free(patterns);
     free(hits);
-    return done;
+    return status;
 }
 
 static uint64_t times(uint64_t a, uint64_t b)
@@ -193,12 +184,12 @@ static uint64_t times(uint64_t a, uint64_t b)
 }
 
 /* set->hits stays QUIRE_NONE if the clause is of no use. */
-static bool study_clause(struct planner *planner, const struct literal_set *clause,
-                         struct probe_set *set)
+static quire_status study_clause(struct planner *planner, const struct literal_set *clause,
+                                 struct probe_set *set)
 {
     *set = (struct probe_set){.hits = QUIRE_NONE};
     if (!seed(planner, clause, set))
-        return true;
+        return QUIRE_OK;
     for (;;) {
         size_t count, growing = 0;
         const struct probe *probes = probes_of(set, &count);
@@ -207,45 +198,46 @@ static bool study_clause(struct planner *planner, const struct literal_set *clau
         uint64_t cost = growing * planner->kind->count_cost *
                         (planner->settings->ignore_case ? MOST_SPELLINGS : 1);
         if (!growing || cost > planner->budget || cost > times(set->hits, planner->hit_cost))
-            return !set->probes.failed || complain_memory();
+            return set->probes.failed ? failure_memory() : QUIRE_OK;
         planner->budget -= cost;
-        if (!extend_all(planner->settings, set) || !count_all(planner->index, set))
-            return false;
+        TRY(extend_all(planner->settings, set));
+        TRY(count_all(planner->index, set));
     }
 }
 
-static bool adopt_probes(struct plan *plan, struct probe_set *set)
+static quire_status adopt_probes(struct plan *plan, struct probe_set *set)
 {
     const struct probe *probes = probes_of(set, &plan->probe_count);
     if (!(plan->probes = calloc(plan->probe_count + 1, sizeof *plan->probes)))
-        return complain_memory();
+        return failure_memory();
     for (size_t i = 0; i < plan->probe_count; i++)
         plan->probes[i] = pattern_of(set, &probes[i]);
     plan->scan = false;
     plan->hits = set->hits;
     plan->bytes = set->bytes;
     set->bytes = (struct buffer){0};
-    return true;
+    return QUIRE_OK;
 }
 
-static bool choose_probes(struct plan *plan, struct planner *planner,
-                          const struct required_literals *required)
+static quire_status choose_probes(struct plan *plan, struct planner *planner,
+                                  const struct required_literals *required)
 {
     struct probe_set best = {.hits = QUIRE_NONE};
-    bool done = true;
-    for (size_t i = 0; done && i < required->count; i++) {
+    quire_status status = QUIRE_OK;
+    for (size_t i = 0; !status && i < required->count; i++) {
         if (times(best.hits, planner->hit_cost) <= planner->kind->count_cost * MOST_SPELLINGS)
             break;
         struct probe_set set;
-        done = study_clause(planner, &required->clauses[i], &set);
+        status = study_clause(planner, &required->clauses[i], &set);
         set_free(set.hits < best.hits ? &best : &set);
         if (set.hits < best.hits)
             best = set;
     }
-    if (done && best.hits != QUIRE_NONE && times(best.hits, planner->hit_cost) <= planner->budget)
-        done = adopt_probes(plan, &best);
+    if (!status && best.hits != QUIRE_NONE &&
+        times(best.hits, planner->hit_cost) <= planner->budget)
+        status = adopt_probes(plan, &best);
     set_free(&best);
-    return done;
+    return status;
 }
 
 static bool hits_are_matches(const struct planner *planner, const struct query *query)
@@ -263,7 +255,7 @@ static size_t margin(const struct kind_costs *kind, uint64_t lines)
     return lines < WIDEST_MARGIN / USUAL_LINE ? kind->margin + lines * USUAL_LINE : WIDEST_MARGIN;
 }
 
-bool plan_make(struct plan *plan, quire_index *index, const struct query *query)
+quire_status plan_make(struct plan *plan, quire_index *index, const struct query *query)
 {
     const struct grep_settings *settings = query->settings;
     const quire_info *info = quire_get_info(index);
@@ -274,8 +266,8 @@ bool plan_make(struct plan *plan, quire_index *index, const struct query *query)
                           .scan = true,
                           .before = margin(kind, settings->before),
                           .after = margin(kind, settings->after) + kind->margin / 2};
-    if (settings->strategy == STRATEGY_SCAN || settings->invert || !info->can_locate)
-        return true;
+    if (settings->strategy == QUIRE_GREP_BY_SCAN || settings->invert || !info->can_locate)
+        return QUIRE_OK;
 
     uint32_t converted = settings->raw ? 0 : ENCODING_UTF16 | QUIRE_DOCUMENT_WINDOWS_1252;
     struct planner planner = {
@@ -284,7 +276,7 @@ bool plan_make(struct plan *plan, quire_index *index, const struct query *query)
         .kind = kind,
         .encodings = info->document_flags & converted,
         .hit_cost = kind->hit_cost + (plan->before + plan->after) * kind->byte_cost,
-        .budget = settings->strategy == STRATEGY_INDEX ? UINT64_MAX : info->text_bytes,
+        .budget = settings->strategy == QUIRE_GREP_BY_INDEX ? UINT64_MAX : info->text_bytes,
     };
     plan->hits_are_matches = hits_are_matches(&planner, query);
     if (plan->hits_are_matches && stops_at_first_line(settings))

@@ -27,8 +27,8 @@ struct plan {
     struct buffer bytes;   /* of the probes */
 };
 
-/* Complains and returns false on failure. Free the plan either way. */
-bool plan_make(struct plan *plan, quire_index *index, const struct query *query);
+/* Free the plan whatever the result. */
+quire_status plan_make(struct plan *plan, quire_index *index, const struct query *query);
 void plan_free(struct plan *plan);
 
 #endif

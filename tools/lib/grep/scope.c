@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/lib/input/filter.h"
+
 static int compare_documents(const void *left, const void *right)
 {
     uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
@@ -49,7 +51,9 @@ static bool filter_keeps_path(const struct filter *filter, const char *path)
 
 bool scope_holds(const struct scope *scope, const quire_document *document)
 {
-    const struct filter *filter = &scope->settings->filter;
+    const quire_filter *globs = &scope->settings->filter;
+    const struct filter *filter =
+        &(struct filter){(struct filter_rule *)globs->globs, globs->count};
     if (scope->within && !tally_find(scope->within, document->number))
         return false;
     if (document->flags & QUIRE_DOCUMENT_OPERAND)
@@ -60,5 +64,5 @@ bool scope_holds(const struct scope *scope, const quire_document *document)
 bool scope_is_everything(const struct scope *scope)
 {
     return !scope->within && !scope->settings->filter.count &&
-           scope->settings->binary_files != BINARY_SKIP;
+           scope->settings->binary != QUIRE_GREP_BINARY_SKIP;
 }

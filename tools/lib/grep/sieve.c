@@ -44,8 +44,10 @@ static void put_byte(struct translation *translation, uint8_t byte)
 static void put_character(struct translation *translation, const struct regex_node *node)
 {
     uint32_t cases[MOST_CASES];
-    character_read(translation->settings->utf8, node->text, node->length, &cases[0]);
-    size_t count = translation->settings->ignore_case ? character_cases(cases[0], cases) : 1;
+    character_read(translation->settings->charset.utf8, node->text, node->length, &cases[0]);
+    size_t count = translation->settings->ignore_case
+                       ? character_cases(&translation->settings->charset, cases[0], cases)
+                       : 1;
     bool ascii = true;
     for (size_t i = 0; i < count; i++)
         ascii &= cases[i] < 0x80;
@@ -67,7 +69,7 @@ static void put_set_byte(struct translation *translation, const struct regex_nod
         put(translation, "[^\\n]");
         return;
     }
-    if (!expressions_probe_set(node, members)) {
+    if (!expressions_probe_set(translation->settings, node, members)) {
         translation->out.failed = true;
         return;
     }
@@ -125,7 +127,7 @@ static void put_node(struct translation *translation, const struct regex_node *n
         break;
     case REGEX_SET:
         put_set_byte(translation, node);
-        put(translation, translation->settings->utf8 ? "[\\x80-\\xbf]{0,3}" : "");
+        put(translation, translation->settings->charset.utf8 ? "[\\x80-\\xbf]{0,3}" : "");
         break;
     case REGEX_ASSERTION:
         put(translation, assertion(node->text[0]));

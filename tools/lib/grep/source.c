@@ -13,8 +13,8 @@ enum {
 void source_init(struct source *source, quire_index *index, const struct plan *plan,
                  const struct scope *scope)
 {
-    bool any_hit_will_do = scope->settings->output == OUTPUT_NOTHING && plan->hits_are_matches &&
-                           scope_is_everything(scope);
+    bool any_hit_will_do = scope->settings->report == QUIRE_GREP_ANY_DOCUMENT &&
+                           plan->hits_are_matches && scope_is_everything(scope);
     *source = (struct source){
         .index = index,
         .plan = plan,
@@ -41,7 +41,7 @@ static bool needs_reading(const struct source *source, const quire_document *doc
 {
     const struct grep_settings *settings = source->scope->settings;
     return document->number != __atomic_load_n(&source->settled, __ATOMIC_RELAXED) &&
-           !(settings->binary_files == BINARY_SKIP && binary_from(settings, document) == 0) &&
+           !(settings->binary == QUIRE_GREP_BINARY_SKIP && binary_from(settings, document) == 0) &&
            scope_holds(source->scope, document);
 }
 
@@ -73,7 +73,7 @@ static quire_status read_from_tape(struct source *source, const struct span *spa
         if (!chunk || chunk->document < document || chunk->offset + chunk->length <= at) {
             status = quire_scan_next(tape->scan, &tape->chunk);
             if (!status && !tape->chunk)
-                status = QUIRE_E_CORRUPT;
+                status = failure(QUIRE_E_CORRUPT, "the text ends before its documents do");
             continue;
         }
         size_t length = least(chunk->offset + chunk->length, end) - at;
@@ -91,22 +91,21 @@ static void read_all_from_tape(struct source *source, struct batch *batch)
     uint8_t *out;
     for (size_t i = 0; i < count && (out = batch_place(batch, &spans[i])); i++) {
         spans[i].state = SPAN_READ;
-        if (read_from_tape(source, &spans[i], out)) {
-            batch_lose(batch, &spans[i], quire_last_error());
+        quire_status status = read_from_tape(source, &spans[i], out);
+        if (status) {
+            batch_lose(batch, &spans[i], status);
             quire_scan_close(source->tape.scan);
             source->tape = (struct tape){0};
         }
     }
 }
 
-static void take_pieces(struct source *source, struct batch *batch)
+static quire_status take_pieces(struct source *source, struct batch *batch)
 {
     uint64_t total = quire_get_info(source->index)->documents;
     size_t count = least(source->batch_items, total - source->document), done = 0;
-    if (count && quire_documents_range(source->index, source->document, count, &batch->documents)) {
-        batch_fail(batch, quire_last_error());
-        return;
-    }
+    if (count)
+        TRY(quire_documents_range(source->index, source->document, count, &batch->documents));
     size_t room = source->batch_bytes;
     while (done < count &&
            add_piece(source, batch, quire_documents_at(batch->documents, done), &room))
@@ -116,6 +115,7 @@ static void take_pieces(struct source *source, struct batch *batch)
     source->batch_items = least(done + done / 2 + FIRST_ITEMS, MOST_DOCUMENTS);
     if (!source->plan->kind->extracts_in_bulk)
         read_all_from_tape(source, batch);
+    return QUIRE_OK;
 }
 
 /* Adds a window around a hit, or widens the last to take it in. */
@@ -169,27 +169,20 @@ static size_t add_hits(struct source *source, struct batch *batch, const quire_d
     return done;
 }
 
-static void take_windows(struct source *source, struct batch *batch)
+static quire_status take_windows(struct source *source, struct batch *batch)
 {
     struct hit_queue *queue = &source->queue;
-    const char *error = hit_queue_fill(queue);
-    if (error) {
-        batch_fail(batch, error);
-        return;
-    }
+    TRY(hit_queue_fill(queue));
     size_t count = least(queue->count - queue->next, source->batch_items), documents = 0;
     source->ended = count == 0;
     if (source->ended)
-        return;
+        return QUIRE_OK;
     const quire_hit *hits = queue->hits + queue->next;
     uint64_t numbers[MOST_HITS];
     for (size_t i = 0; i < count; i++)
         if (i == 0 || hits[i].document != hits[i - 1].document)
             numbers[documents++] = hits[i].document;
-    if (quire_documents_get(source->index, numbers, documents, &batch->documents)) {
-        batch_fail(batch, quire_last_error());
-        return;
-    }
+    TRY(quire_documents_get(source->index, numbers, documents, &batch->documents));
     size_t done = 0, room = source->batch_bytes;
     for (size_t i = 0, end = 0; i < documents && done == end; i++) {
         while (end < count && hits[end].document == numbers[i])
@@ -199,17 +192,15 @@ static void take_windows(struct source *source, struct batch *batch)
     }
     queue->next += done;
     source->batch_items = least(2 * source->batch_items, MOST_HITS);
-    if ((error = hit_queue_fill(queue))) /* to know at once if this batch is the only one */
-        batch_fail(batch, error);
+    TRY(hit_queue_fill(queue)); /* to know at once if this batch is the only one */
     source->ended = queue->next == queue->count;
+    return QUIRE_OK;
 }
 
 void source_take(struct source *source, struct batch *batch)
 {
-    if (source->plan->scan)
-        take_pieces(source, batch);
-    else
-        take_windows(source, batch);
+    batch_fail(batch,
+               source->plan->scan ? take_pieces(source, batch) : take_windows(source, batch));
     source->batch_bytes = least(2 * source->batch_bytes, MOST_BYTES);
-    source->ended |= batch->failed;
+    source->ended |= batch->status != QUIRE_OK;
 }

@@ -1,11 +1,11 @@
 /*
- * Turns selected lines into output by GNU grep's rules for context, -m, binary files and counts. It
- * is given passages in order, and neither knows nor cares how they were found.
+ * Turns selected lines into findings by GNU grep's rules for context, -m, binary files and counts.
+ * It is given passages in order, and neither knows nor cares how they were found.
  */
 #ifndef QUIRE_TOOLS_LIB_GREP_TRANSCRIPT_H
 #define QUIRE_TOOLS_LIB_GREP_TRANSCRIPT_H
 
-#include "tools/command/grep/printer.h"
+#include "tools/lib/grep/findings.h"
 
 /*
  * Whole lines of a document. Passages may overlap, and may leave out what is neither selected nor
@@ -20,15 +20,27 @@ struct passage {
     size_t run_count;
 };
 
-/* Set `printer` and zero the rest. */
+/* The passage in hand. Its lines are counted only as far as their numbers are needed. */
+struct reading {
+    struct passage passage; /* of no length if there is none */
+    size_t run;             /* the first that is not done */
+    size_t at;              /* the lines before it are done */
+    size_t counted;
+    uint64_t line; /* the number of the one that starts at `counted` */
+};
+
+/* Set the first two members and zero the rest. */
 struct transcript {
-    struct printer printer;
-    bool in_group; /* some document has had lines listed, so a separator precedes the next */
+    const struct grep_settings *settings;
+    struct findings *findings;
+    struct reading reading;
+    bool in_group; /* some document has had lines listed, so a break precedes the next */
     struct buffer converted;
     struct buffer held; /* the lines that end at `seen`, as context for the next passage */
 
     /* Of the document in hand. */
     struct progress_in_document {
+        const quire_document *document;
         uint64_t binary_from;
         uint64_t seen;      /* the end of the passages so far */
         uint64_t next_line; /* the number of the line there */
@@ -42,7 +54,17 @@ struct transcript {
 
 void transcript_begin(struct transcript *transcript, const quire_document *document,
                       uint64_t binary_from);
+
+/* Only takes it in hand. Keep its text and runs, and call nothing else, while it is busy. */
 void transcript_take(struct transcript *transcript, const struct passage *passage);
+
+static inline bool transcript_is_busy(const struct transcript *transcript)
+{
+    return transcript->reading.passage.text.length > 0;
+}
+
+/* Lists lines of the passage until it ends or the findings are full. */
+void transcript_go_on(struct transcript *transcript);
 
 /* Whether the rest of the document makes no difference. */
 static inline bool transcript_is_settled(const struct transcript *transcript)
@@ -50,8 +72,8 @@ static inline bool transcript_is_settled(const struct transcript *transcript)
     return transcript->now.full && !transcript->now.pending;
 }
 
-/* Returns the number of lines selected. `each` is as for print_count(). */
-uint64_t transcript_end(struct transcript *transcript, const uint64_t *each, size_t patterns);
+/* Returns the number of lines selected. `each` is NULL, or the `counts` of its finding. */
+uint64_t transcript_end(struct transcript *transcript, const uint64_t *each);
 
 bool transcript_is_out_of_memory(const struct transcript *transcript);
 void transcript_free(struct transcript *transcript);

@@ -1,0 +1,28 @@
+/* Choosing files and documents by their names. */
+#ifndef QUIRE_TOOLS_FILTER_H
+#define QUIRE_TOOLS_FILTER_H
+
+#include <quire.h>
+
+typedef enum quire_glob_action {
+    QUIRE_GLOB_INCLUDE = 0,
+    QUIRE_GLOB_EXCLUDE = 1,
+    QUIRE_GLOB_EXCLUDE_DIRECTORY = 2
+} quire_glob_action;
+
+typedef struct quire_glob {
+    quire_glob_action action;
+    const char *glob;
+} quire_glob;
+
+/*
+ * GNU grep's --include, --exclude and --exclude-dir. Of the globs that match a file the last one
+ * decides; if none does, the file is kept unless the first glob for files is an include. Zeroed, a
+ * filter keeps everything.
+ */
+typedef struct quire_filter {
+    const quire_glob *globs;
+    size_t count;
+} quire_filter;
+
+#endif
