@@ -231,7 +231,7 @@ static quire_status take_batch(struct search *search)
     if (waits_for_caller(search))
         return QUIRE_OK;
     TRY(check_cancelled(&search->settings->listener));
-    if (search->document_is_in_batch) {
+    if (search->batch && search->document_is_in_batch) {
         quire_documents_free(search->kept);
         search->kept = search->batch->documents;
         search->batch->documents = NULL;

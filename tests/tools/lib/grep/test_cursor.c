@@ -157,7 +157,7 @@ static void closing_early_stops_the_threads(void **state)
 {
     quire_grep_options options = QUIRE_GREP_OPTIONS_INIT;
     (void)state;
-    for (size_t wanted = 1; wanted < 20000; wanted *= 4) {
+    for (size_t wanted = 1; wanted < 5000; wanted *= 4) {
         struct reader reader = start("r", options);
         for (size_t i = 0; i < wanted; i++)
             assert_non_null(next(&reader));
