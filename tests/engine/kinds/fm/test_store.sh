@@ -17,7 +17,7 @@ exits 0 verify --deep index
 exits 0 count --trace trace.csv 'w1 x' index
 page=$(awk -F, '$5 == "fm.blocks" { print $6; exit }' trace.csv)
 dd if=/dev/zero of="$(echo index/*.seg)" bs=4096 seek="$page" count=1 conv=notrunc status=none
-exits 1 verify index
+refuses 'no document is lost' verify index
 exits 0 extract index t/b
 printed_file t/b
 exits 0 compact index
