@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "tools/command/cli/command.h"
+#include "tools/command/cli/input_options.h"
 #include "tools/command/cli/output.h"
 #include "tools/command/cli/report.h"
 #include "tools/lib/advise/forecast.h"
@@ -15,7 +16,7 @@ enum {
 struct settings {
     bool json;
     uint64_t max_size, most_read, memory, threads;
-    struct filter filter;
+    quire_filter filter;
 };
 
 struct advice {

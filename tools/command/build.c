@@ -1,12 +1,14 @@
 /* build and add, which differ only in how the builder starts. */
 #include "tools/command/change.h"
+#include "tools/command/cli/input_options.h"
 #include "tools/command/cli/interrupt.h"
+#include "tools/command/cli/origin.h"
 #include "tools/command/cli/report.h"
-#include "tools/lib/input/ingest.h"
+#include "tools/lib/formats/buffer.h"
 
 struct settings {
     struct change change;
-    struct ingest_options input;
+    struct input_options input;
     struct buffer kind_options;
     bool adding;
     bool replacing; /* an index that works */
@@ -20,44 +22,70 @@ static bool is_index(const char *path)
     return opened;
 }
 
-static bool gather(struct settings *settings, struct ingest *ingest, quire_builder *builder)
+static bool gather(struct settings *settings, quire_builder *builder, quire_input_report *report)
 {
     struct change *change = &settings->change;
-    if (!ingest_start(ingest, &settings->input, builder, change->path) || !ingest_measure(ingest) ||
-        !change_plan(change, builder, ingest->expected_bytes))
+    struct input_options *input = &settings->input;
+    quire_ingest *ingest;
+    uint64_t bytes;
+    if (!change_succeeded(quire_ingest_open(builder, input->names.paths, &input->library, &ingest)))
         return false;
-    bool read = ingest_read(ingest);
-    bool may_omit = !settings->replacing || settings->input.convert.keep_going;
-    if (read && (may_omit || ingest_omissions(ingest) == 0))
+    bool planned = change_succeeded(quire_ingest_measure(ingest, &bytes)) &&
+                   change_plan(change, builder, bytes);
+    bool read = planned && change_succeeded(quire_ingest_run(ingest));
+    quire_ingest_report(ingest, report);
+    quire_ingest_close(ingest);
+
+    bool may_omit = !settings->replacing || input->keep_going;
+    if (read && (may_omit || report->faults == 0))
         return !interrupted();
-    if (!interrupted() && ingest_omissions(ingest) > 0)
+    if (planned && !interrupted() && report->faults > 0)
         complain("nothing was written to %s; --keep-going would index what can be read",
                  change->path);
     return false;
 }
 
-static void sum_up(const struct settings *settings, const struct ingest *ingest)
+static void remark_on_count(uint64_t count, const char *what, const char *more)
 {
-    uint64_t added = ingest->converter.intake.count;
-    uint64_t omissions = ingest_omissions(ingest);
-    ingest_remark(ingest);
-    if (omissions > 0)
-        complain("%s is incomplete, because of the %s fault%s named above", settings->change.path,
-                 count_label(omissions).text, plural(omissions));
+    if (count > 0)
+        remark("%s %s%s not stored, and cannot be restored%s", count_label(count).text, what,
+               count == 1 ? " is" : "s are", more);
+}
+
+static void remark_on_omissions(const struct settings *settings, const quire_input_report *report)
+{
+    const char *path = settings->change.path;
+    if (report->avoided)
+        remark("%s is the index itself, and was left out of the input", path);
+    remark_on_count(
+        report->links + report->packed_links, "link",
+        report->links && !settings->input.follow ? " (--follow indexes what links point to)" : "");
+    remark_on_count(report->special_files, "special file",
+                    " (FIFOs, sockets and devices are read only if named)");
+    remark_on_count(report->empty_folders, "empty folder", "");
+    remark_on_origins(report->document_flags);
+    if (report->faults > 0)
+        complain("%s is incomplete, because of the %s fault%s named above", path,
+                 count_label(report->faults).text, plural(report->faults));
+}
+
+static void sum_up(const struct settings *settings, const quire_input_report *report)
+{
+    uint64_t added = report->documents;
+    remark_on_omissions(settings, report);
     if (settings->adding && !settings->change.quiet)
         remark("%s document%s added, %s file%s replaced, %s unchanged", count_label(added).text,
-               plural(added), count_label(ingest->replaced_files).text,
-               plural(ingest->replaced_files), count_label(ingest->unchanged_files).text);
+               plural(added), count_label(report->replaced_files).text,
+               plural(report->replaced_files), count_label(report->unchanged_files).text);
     else if (!settings->adding && added == 0)
         remark("the input holds no documents, so the index is empty");
 }
 
 static int fill(struct settings *settings, quire_builder *builder)
 {
-    struct ingest ingest;
-    bool gathered = gather(settings, &ingest, builder);
-    bool changes = !settings->adding || ingest.converter.intake.count || ingest.replaced_files;
-    ingest_free(&ingest); /* it reads the builder's base */
+    quire_input_report report = QUIRE_INPUT_REPORT_INIT;
+    bool gathered = gather(settings, builder, &report);
+    bool changes = !settings->adding || report.documents || report.replaced_files;
     if (!gathered || !changes)
         quire_builder_abandon(builder);
     else
@@ -65,23 +93,22 @@ static int fill(struct settings *settings, quire_builder *builder)
     if (!gathered)
         return change_end(&settings->change, STATUS_ERROR);
 
-    sum_up(settings, &ingest);
+    sum_up(settings, &report);
     if (changes)
         change_sum_up(&settings->change, settings->adding ? "updated" : "built");
-    return ingest_omissions(&ingest) ? STATUS_ERROR : STATUS_DONE;
+    return report.faults ? STATUS_ERROR : STATUS_DONE;
 }
 
 static int make(const struct command *command, struct settings *settings, char **paths, int count)
 {
     struct change *change = &settings->change;
-    struct ingest_options *input = &settings->input;
-    if (count == 0 && input->paths.files.count == 0)
+    struct input_options *input = &settings->input;
+    if (count == 0 && input->names.files.count == 0)
         return usage_error(command,
                            "nothing to index: name files, folders, or - for standard input");
-    if (input->convert.field && input->convert.format != FORMAT_JSONL)
-        return usage_error(command, "--field needs --format jsonl");
-    if (!name_list_load(&input->paths, paths, count))
+    if (!input_options_load(command, input, paths, count))
         return STATUS_ERROR;
+    input->library.avoid = change->path;
 
     settings->replacing = change->force && is_index(change->path);
     change_start(change);
@@ -117,8 +144,7 @@ static int run(const struct command *command, int argc, char **argv,
     struct settings settings = {.change = CHANGE_INIT};
     int operands = options_parse(command, argc, argv, &settings);
     int status = operands < 0 ? STATUS_ERROR : work(&settings, argv, operands);
-    name_list_free(&settings.input.paths);
-    filter_free(&settings.input.filter);
+    input_options_free(&settings.input);
     buffer_release(&settings.kind_options);
     return status;
 }
@@ -155,19 +181,9 @@ static const struct option_spec kind_options[] = {
     {0},
 };
 
-static const struct option_spec walk_options[] = {
-    {'L', "follow", NULL, "follow symbolic links inside folders too, as grep -R does",
-     OPTION_FLAG(struct settings, input.follow_links)},
-    {0},
-};
-
 #define INPUT_GROUPS                                                                               \
     {"Resources", change_resource_specs, offsetof(struct settings, change)},                       \
-        FILTER_OPTION_GROUP(struct settings, input.filter), {NULL, walk_options, 0},               \
-        NAME_LIST_OPTION_GROUP(struct settings, input.paths),                                      \
-    {                                                                                              \
-        "Reading files", convert_option_specs, offsetof(struct settings, input.convert)            \
-    }
+        INPUT_OPTION_GROUPS(struct settings, input)
 
 static const struct option_group build_groups[] = {
     {"The index", change_target_specs, offsetof(struct settings, change)},

@@ -3,8 +3,8 @@
 #define QUIRE_TOOLS_COMMAND_QUERY_H
 
 #include "tools/command/cli/command.h"
+#include "tools/command/cli/patterns.h"
 #include "tools/command/cli/session.h"
-#include "tools/lib/input/patterns.h"
 
 #define QUERY_USAGE "[OPTION]... PATTERN INDEX\n[OPTION]... -f FILE INDEX"
 

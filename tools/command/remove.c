@@ -1,9 +1,9 @@
 #include <string.h>
 
 #include "tools/command/change.h"
+#include "tools/command/cli/input_options.h"
 #include "tools/command/cli/interrupt.h"
 #include "tools/command/cli/report.h"
-#include "tools/lib/input/name_list.h"
 #include "tools/lib/input/refresh.h"
 
 struct removal {
@@ -52,16 +52,16 @@ static bool remove_exact(struct removal *removal, const char *name, bool *found)
            (change_succeeded(status) && remove_document(removal, name, strlen(name)));
 }
 
-static bool remove_name(void *context, const char *name)
+static quire_status remove_name(void *context, const char *name)
 {
     struct removal *removal = context;
     bool found = false;
     if (interrupted() || !(removal->recursive ? remove_under : remove_exact)(removal, name, &found))
-        return false;
+        return QUIRE_E_CANCELLED;
     if (!found)
         complain("%s: no such document in %s", name, removal->change.path);
     removal->unknown += !found;
-    return true;
+    return QUIRE_OK;
 }
 
 static bool remove_all(struct removal *removal)
@@ -70,7 +70,8 @@ static bool remove_all(struct removal *removal)
     change_start(change);
     if (!change_succeeded(quire_builder_open(change->path, &change->library, &removal->builder)))
         return false;
-    if (!name_list_each(&removal->names, remove_name, removal) || removal->unknown > 0) {
+    quire_status status = quire_paths_each(removal->names.paths, remove_name, removal);
+    if (status == QUIRE_E_CANCELLED || !succeeded(status) || removal->unknown > 0) {
         quire_builder_abandon(removal->builder);
         return removal->unknown > 0 &&
                complain("nothing was removed; 'quire list' shows the names, "

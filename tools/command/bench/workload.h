@@ -6,7 +6,7 @@
 #ifndef QUIRE_TOOLS_COMMAND_BENCH_WORKLOAD_H
 #define QUIRE_TOOLS_COMMAND_BENCH_WORKLOAD_H
 
-#include "tools/lib/input/patterns.h"
+#include "tools/command/cli/patterns.h"
 
 struct workload_options {
     struct pattern_options given; /* if it names files, nothing is drawn */

@@ -231,8 +231,7 @@ static void settle(struct grep_arguments *arguments)
     options->binary = arguments->binary;
     options->strategy = arguments->strategy;
     options->flags = flags_of(arguments, colour);
-    options->filter =
-        (quire_filter){(const quire_glob *)arguments->filter.rules, arguments->filter.count};
+    options->filter = arguments->filter;
     options->listener = user_listener;
     settle_context(arguments);
 

@@ -3,10 +3,10 @@
 #define QUIRE_TOOLS_COMMAND_GREP_ARGUMENTS_H
 
 #include "tools/command/cli/command.h"
+#include "tools/command/cli/input_options.h"
 #include "tools/command/cli/session.h"
 #include "tools/command/grep/printer.h"
 #include "tools/lib/formats/buffer.h"
-#include "tools/lib/input/filter.h"
 
 struct grep_arguments {
     struct buffer patterns; /* each ends with a newline */
@@ -20,7 +20,7 @@ struct grep_arguments {
     bool words, whole_lines, all_match;
     int syntax, ignore_case, binary, raw, strategy, list, colour;
     uint64_t context;
-    struct filter filter;
+    quire_filter filter;
 };
 
 extern const struct command grep_command;

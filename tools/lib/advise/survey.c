@@ -16,6 +16,7 @@ enum {
 
 struct surveyor {
     struct survey *survey;
+    struct job job;
     uint64_t expected_bytes;
     double coverage; /* the share of windows that are read */
     uint64_t blocks; /* handed on so far */
@@ -30,11 +31,11 @@ static bool is_seekable(const struct walk_file *file)
     return file->leaf && S_ISREG(file->status.st_mode);
 }
 
-static bool add_size(void *context, const struct walk_file *file)
+static quire_status add_size(void *context, const struct walk_file *file)
 {
     if (is_seekable(file))
         ((struct surveyor *)context)->expected_bytes += file->status.st_size;
-    return true;
+    return QUIRE_OK;
 }
 
 /* The first window always is, so that something is. */
@@ -102,42 +103,49 @@ static bool read_rest(struct surveyor *s, const struct walk_file *file, int desc
     }
 }
 
-static bool read_file(void *context, const struct walk_file *file)
+static quire_status read_file(void *context, const struct walk_file *file)
 {
     struct surveyor *s = context;
     s->survey->files++;
     s->survey->name_bytes += strlen(file->name);
     uint64_t offset = skip_windows(s, file, 0);
     if (offset && offset == (uint64_t)file->status.st_size)
-        return true;
+        return QUIRE_OK;
 
-    int descriptor = walk_open(file);
-    if (descriptor < 0 || !read_rest(s, file, descriptor, offset)) {
+    int descriptor;
+    TRY(walk_open(&s->job, file, &descriptor));
+    if (descriptor >= 0 && !read_rest(s, file, descriptor, offset)) {
         complain_errno(file->name);
         s->survey->failures++;
     }
     if (descriptor >= 0)
         close(descriptor);
-    return true;
+    return QUIRE_OK;
 }
 
-static bool walk_paths(struct walk *walk, char **paths, int count)
+static bool walk_operands(const struct walk *walk, char **operands, int count)
 {
-    for (int i = 0; i < count; i++)
-        if (!walk_path(walk, paths[i]))
-            return false;
-    return true;
+    quire_paths *paths;
+    quire_status status = quire_paths_create(&paths);
+    for (int i = 0; status == QUIRE_OK && i < count; i++)
+        status = quire_paths_add(paths, operands[i], NULL, 0);
+    bool walked = succeeded(status) && succeeded(walk_paths(walk, paths));
+    quire_paths_free(paths);
+    return walked;
 }
 
-bool survey_paths(char **paths, int count, const struct filter *filter, uint64_t most_read,
+bool survey_paths(char **paths, int count, const quire_filter *filter, uint64_t most_read,
                   struct survey *survey)
 {
     *survey = (struct survey){.repetition = repetition_new(), .sample = malloc(SAMPLE_BYTES)};
     if (!survey->repetition || !survey->sample)
         return complain_memory();
     struct surveyor s = {.survey = survey, .coverage = 1};
-    struct walk sizing = {.visit = add_size, .context = &s, .filter = filter, .quiet = true};
-    if (!walk_paths(&sizing, paths, count))
+    s.job.options = (quire_input_options){
+        .flags = QUIRE_INPUT_KEEP_GOING, .filter = *filter, .listener = user_listener};
+    struct job rehearsal = job_rehearsal(&s.job);
+    struct walk sizing = {.visit = add_size, .context = &s, .job = &rehearsal};
+    if (!walk_operands(&sizing, paths, count))
         return false;
 
     /* Chance decides how many windows are read, so the stride leaves some room. */
@@ -148,12 +156,12 @@ bool survey_paths(char **paths, int count, const struct filter *filter, uint64_t
     }
     s.stride = to_read ? (to_read - 1) / SAMPLE_BYTES + 1 : 1;
 
-    struct walk reading = {.visit = read_file, .context = &s, .filter = filter};
-    if (!walk_paths(&reading, paths, count))
+    struct walk reading = {.visit = read_file, .context = &s, .job = &s.job};
+    if (!walk_operands(&reading, paths, count))
         return false;
     if (s.filled)
         hand_on_block(&s);
-    survey->failures += reading.failures;
+    survey->failures += s.job.report.faults;
     return true;
 }
 

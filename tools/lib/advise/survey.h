@@ -5,8 +5,10 @@
 #ifndef QUIRE_TOOLS_LIB_ADVISE_SURVEY_H
 #define QUIRE_TOOLS_LIB_ADVISE_SURVEY_H
 
+#include <stdbool.h>
+
 #include "tools/lib/advise/repetition.h"
-#include "tools/lib/input/filter.h"
+#include "tools/lib/quire_tools/input.h"
 
 struct survey {
     uint64_t files, name_bytes;
@@ -21,7 +23,7 @@ struct survey {
  * Of regular files it reads about `most_read` bytes, in windows chosen at random but repeatably. A
  * pipe is read to its end. Complains and returns false if there is no memory. Free it either way.
  */
-bool survey_paths(char **paths, int count, const struct filter *filter, uint64_t most_read,
+bool survey_paths(char **paths, int count, const quire_filter *filter, uint64_t most_read,
                   struct survey *survey);
 
 void survey_free(struct survey *survey);

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/lib/input/filter.h"
 
 static int compare_documents(const void *left, const void *right)
 {
@@ -33,7 +32,7 @@ void tally_extend(struct tally *tally, const struct tally *earlier, uint64_t doc
 }
 
 /* Tries the name of each directory on the way, and then the file's. */
-static bool filter_keeps_path(const struct filter *filter, const char *path)
+static bool filter_keeps_path(const quire_filter *filter, const char *path)
 {
     for (const char *slash; (slash = strchr(path, '/')); path = slash + 1) {
         char directory[NAME_MAX + 1];
@@ -43,21 +42,19 @@ static bool filter_keeps_path(const struct filter *filter, const char *path)
         memcpy(directory, path, length);
         directory[length] = '\0';
         bool is_dots = length <= 2 && strspn(directory, ".") == length;
-        if (!is_dots && !filter_keeps_directory(filter, directory))
+        if (!is_dots && !quire_filter_keeps_directory(filter, directory))
             return false;
     }
-    return filter_keeps_file(filter, path);
+    return quire_filter_keeps_file(filter, path);
 }
 
 bool scope_holds(const struct scope *scope, const quire_document *document)
 {
-    const quire_filter *globs = &scope->settings->filter;
-    const struct filter *filter =
-        &(struct filter){(struct filter_rule *)globs->globs, globs->count};
+    const quire_filter *filter = &scope->settings->filter;
     if (scope->within && !tally_find(scope->within, document->number))
         return false;
     if (document->flags & QUIRE_DOCUMENT_OPERAND)
-        return filter_keeps_file(filter, document->name);
+        return quire_filter_keeps_file(filter, document->name);
     return !filter->count || filter_keeps_path(filter, document->name);
 }
 

@@ -15,7 +15,7 @@ struct gzip {
 };
 
 /* Starts `plain` on the contents of `packed`. After a failure there is nothing to close. */
-bool gzip_open(struct gzip *gzip, struct stream *packed, struct stream *plain);
+quire_status gzip_open(struct gzip *gzip, struct stream *packed, struct stream *plain);
 void gzip_close(struct gzip *gzip);
 
 #endif

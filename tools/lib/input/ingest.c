@@ -1,216 +1,161 @@
-#include "tools/lib/input/ingest.h"
-
-#include <fcntl.h>
+/* Feeds a builder. The paths are walked twice: first to measure them, and then to read them. */
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "tools/command/cli/interrupt.h"
-#include "tools/command/cli/origin.h"
-#include "tools/command/cli/report.h"
-#include "tools/lib/formats/packing.h"
+#include "tools/lib/input/reader.h"
+#include "tools/lib/input/refresh.h"
 
-bool ingest_start(struct ingest *ingest, struct ingest_options *options, quire_builder *builder,
-                  const char *index_path)
+struct quire_ingest {
+    struct job job;
+    const quire_paths *paths;
+    struct intake intake;
+    struct refresh refresh;
+    uint64_t fingerprint;
+    uint64_t expected_bytes;
+};
+
+static quire_status begin_document(void *builder, const char *name, size_t length, uint64_t size)
 {
-    *ingest = (struct ingest){
-        .options = options,
-        .index_path = index_path,
-        .converter = {.options = &options->convert,
-                      .intake = {.builder = builder,
-                                 .detects_encodings = !options->convert.no_encodings}},
-        .fingerprint = convert_fingerprint(&options->convert),
-    };
-    return refresh_start(&ingest->refresh, builder);
+    return quire_builder_begin(builder, name, length, size);
 }
 
-static void start_walk(struct ingest *ingest, bool (*visit)(void *, const struct walk_file *))
+static quire_status write_document(void *builder, const void *bytes, size_t length)
 {
-    bool index_exists = stat(ingest->index_path, &ingest->index_status) == 0;
-    ingest->walk = (struct walk){.visit = visit,
-                                 .context = ingest,
-                                 .filter = &ingest->options->filter,
-                                 .avoid = index_exists ? &ingest->index_status : NULL,
-                                 .follow_links = ingest->options->follow_links};
-    ingest->refresh.expected = 0;
+    return quire_builder_write(builder, bytes, length);
 }
 
-/* Whether the file's size and times say anything of what reading it gives. */
-static bool is_stored_file(const struct walk_file *file)
+static quire_status end_document(void *builder, const quire_attributes *attributes)
 {
-    return file->leaf && S_ISREG(file->status.st_mode);
+    return quire_builder_end(builder, attributes);
 }
 
-static const char *document_name(const struct ingest *ingest, const struct walk_file *file)
+quire_status quire_ingest_open(quire_builder *builder, const quire_paths *paths,
+                               const quire_input_options *options, quire_ingest **result)
 {
-    const char *label = ingest->options->convert.label;
-    return !file->leaf && label ? label : file->name;
+    *result = NULL;
+    quire_ingest *ingest = calloc(1, sizeof *ingest);
+    if (!ingest)
+        return failure_memory();
+    quire_status status = job_start(&ingest->job, options);
+    if (status == QUIRE_OK)
+        status = refresh_start(&ingest->refresh, builder);
+    if (status != QUIRE_OK) {
+        quire_ingest_close(ingest);
+        return status;
+    }
+    ingest->paths = paths;
+    ingest->intake.job = &ingest->job;
+    ingest->intake.sink = (quire_document_sink){
+        sizeof(quire_document_sink), begin_document, write_document, end_document, NULL, builder};
+    ingest->fingerprint = way_fingerprint(&ingest->job.options);
+    *result = ingest;
+    return QUIRE_OK;
 }
 
-static bool look_up(struct ingest *ingest, const struct walk_file *file, struct known_file *known)
+static quire_status look_up(quire_ingest *ingest, const struct walk_file *file,
+                            struct known_file *known)
 {
     uint64_t stamp = file_stamp(&file->status, ingest->fingerprint);
-    if (interrupted() ||
-        !refresh_look_up(&ingest->refresh, document_name(ingest, file), stamp, known))
-        return false;
+    TRY(refresh_look_up(&ingest->refresh, file->name, stamp, known));
     known->unchanged &= is_stored_file(file);
-    return true;
+    return QUIRE_OK;
 }
 
 /* ---- Measuring ---------------------------------------------------------------------------- */
 
-static bool measure_file(void *context, const struct walk_file *file)
+static quire_status measure_file(void *context, const struct walk_file *file)
 {
-    struct ingest *ingest = context;
+    quire_ingest *ingest = context;
     struct known_file known;
-    if (!look_up(ingest, file, &known))
-        return false;
-    unsigned expansion = ingest->options->convert.no_unpack ? 1 : likely_expansion(file->name);
-    if (!S_ISREG(file->status.st_mode))
+    TRY(look_up(ingest, file, &known));
+    uint64_t bytes = way_expected_bytes(&ingest->job.options, file);
+    if (bytes == QUIRE_AUTO)
         ingest->expected_bytes = QUIRE_AUTO;
     else if (!known.unchanged && ingest->expected_bytes != QUIRE_AUTO)
-        ingest->expected_bytes += (uint64_t)file->status.st_size * expansion;
-    return true;
+        ingest->expected_bytes += bytes;
+    return QUIRE_OK;
 }
 
-/* A mistyped path is refused now, and not after the paths before it have been indexed. */
-static bool measure_path(void *context, const char *path)
+quire_status quire_ingest_measure(quire_ingest *ingest, uint64_t *bytes)
 {
-    struct ingest *ingest = context;
-    if (ingest->options->convert.keep_going || strcmp(path, "-") == 0 || access(path, R_OK) == 0)
-        return walk_path(&ingest->walk, path);
-    complain_errno(path);
-    ingest->failed_files++;
-    return true;
-}
-
-bool ingest_measure(struct ingest *ingest)
-{
-    start_walk(ingest, measure_file);
-    ingest->walk.quiet = true;
-    return name_list_each(&ingest->options->paths, measure_path, ingest) && !ingest->failed_files;
+    struct job rehearsal = job_rehearsal(&ingest->job);
+    struct walk walk = {.job = &rehearsal, .context = ingest, .visit = measure_file};
+    ingest->expected_bytes = ingest->refresh.expected = 0;
+    TRY(walk_check_paths(&ingest->job, ingest->paths));
+    TRY(walk_paths(&walk, ingest->paths));
+    *bytes = ingest->expected_bytes;
+    return QUIRE_OK;
 }
 
 /* ---- Reading ------------------------------------------------------------------------------ */
 
-static bool convert(struct ingest *ingest, const struct walk_file *file, int descriptor)
+/* Gives the file's last document its note. The stamp is of no use unless it was `flawless`. */
+static quire_status commit_file(quire_ingest *ingest, const struct walk_file *file,
+                                uint64_t documents, bool flawless)
 {
-    struct stream stream;
-    struct member member = {document_name(ingest, file), &stream, QUIRE_AUTO,
-                            QUIRE_ATTRIBUTES_INIT};
-    stream_start_file(&stream, member.name, descriptor);
-    if (S_ISREG(file->status.st_mode)) {
-        member.size = file->status.st_size;
-        member.attributes.mode = file->status.st_mode & ALLPERMS;
-        member.attributes.modified_seconds = file->status.st_mtim.tv_sec;
-        member.attributes.modified_nanoseconds = file->status.st_mtim.tv_nsec;
-    }
-    if (file->directory == AT_FDCWD || !file->leaf)
-        member.attributes.flags = QUIRE_DOCUMENT_OPERAND;
-    return convert_file(&ingest->converter, &member);
-}
-
-/* Gives the file's last document its note. The stamp is of no use unless the file was `flawless`.
- */
-static bool commit_file(struct ingest *ingest, const struct walk_file *file, uint64_t documents,
-                        bool flawless)
-{
-    struct intake *intake = &ingest->converter.intake;
-    bool is_container = intake->attributes.flags & ORIGIN_FLAGS;
+    bool is_container = ingest->intake.attributes.flags & QUIRE_DOCUMENT_ORIGINS;
     bool is_stamped = flawless && is_stored_file(file);
     uint8_t note[NOTE_SIZE];
     size_t length = make_note(note, is_stamped ? file_stamp(&file->status, ingest->fingerprint) : 0,
-                              is_container ? documents : 0, strlen(document_name(ingest, file)));
-    return intake_commit(intake, note, is_container || is_stamped ? length : 0);
+                              is_container ? documents : 0, strlen(file->name));
+    return intake_commit(&ingest->intake, note, is_container || is_stamped ? length : 0);
 }
 
-static bool read_open_file(struct ingest *ingest, const struct walk_file *file, int descriptor,
-                           const struct known_file *known)
+static quire_status replace_file(quire_ingest *ingest, const struct walk_file *file, int descriptor,
+                                 const struct known_file *known)
 {
-    struct converter *converter = &ingest->converter;
-    uint64_t documents_before = converter->intake.count;
-    uint64_t malformed_before = converter->malformed_records;
-    bool whole = convert(ingest, file, descriptor);
-    if (!whole) {
-        ingest->failed_files += !converter->intake.broken;
-        if (converter->intake.broken || interrupted() || !converter->options->keep_going)
-            return false;
-        intake_drop(&converter->intake);
-    }
-    bool flawless = whole && converter->malformed_records == malformed_before;
-    if (!commit_file(ingest, file, converter->intake.count - documents_before, flawless))
-        return false;
-    ingest->replaced_files += known->document != QUIRE_NONE || known->last_part != QUIRE_NONE;
-    return !flawless || refresh_remove(&ingest->refresh, document_name(ingest, file), known);
+    quire_input_report *report = &ingest->job.report;
+    uint64_t before = report->documents;
+    enum read_outcome outcome;
+    TRY(read_file(&ingest->intake, &ingest->job.options, file, descriptor, &outcome));
+    bool flawless = outcome == READ_WHOLE;
+    TRY(commit_file(ingest, file, report->documents - before, flawless));
+    report->replaced_files += known->document != QUIRE_NONE || known->last_part != QUIRE_NONE;
+    return flawless ? refresh_remove(&ingest->refresh, file->name, known) : QUIRE_OK;
 }
 
-static bool read_file(void *context, const struct walk_file *file)
+static quire_status ingest_file(void *context, const struct walk_file *file)
 {
-    struct ingest *ingest = context;
-    const struct convert_options *options = &ingest->options->convert;
+    quire_ingest *ingest = context;
+    struct job *job = &ingest->job;
     struct known_file known;
-    if (!look_up(ingest, file, &known))
-        return false;
+    TRY(look_up(ingest, file, &known));
     if (known.unchanged) {
-        ingest->unchanged_files++;
-        return true;
+        job->report.unchanged_files++;
+        return QUIRE_OK;
     }
 
-    int descriptor = walk_open(file);
-    if (descriptor < 0) {
-        ingest->failed_files++;
-        if (interrupted())
-            return false;
-        complain_errno(file->name);
-        return options->keep_going || file->directory != AT_FDCWD;
-    }
-    bool same = is_stored_file(file) && options->format == FORMAT_PLAIN &&
-                refresh_same_bytes(&ingest->refresh, &known, file, descriptor);
-    bool going = same || read_open_file(ingest, file, descriptor, &known);
-    ingest->unchanged_files += same;
+    int descriptor;
+    TRY(walk_open(job, file, &descriptor));
+    if (descriptor < 0)
+        return QUIRE_OK;
+    bool same =
+        is_stored_file(file) && job->options.format <= QUIRE_FORMAT_PLAIN &&
+        refresh_same_bytes(&ingest->refresh, &known, file, descriptor, &job->options.listener);
+    quire_status status = same ? QUIRE_OK : replace_file(ingest, file, descriptor, &known);
+    job->report.unchanged_files += same;
     close(descriptor);
-    return going;
+    return status;
 }
 
-static bool read_path(void *context, const char *path)
+quire_status quire_ingest_run(quire_ingest *ingest)
 {
-    return walk_path(&((struct ingest *)context)->walk, path);
+    struct walk walk = {.job = &ingest->job, .context = ingest, .visit = ingest_file};
+    ingest->refresh.expected = 0;
+    return walk_paths(&walk, ingest->paths);
 }
 
-bool ingest_read(struct ingest *ingest)
+quire_status quire_ingest_report(const quire_ingest *ingest, quire_input_report *report)
 {
-    start_walk(ingest, read_file);
-    return name_list_each(&ingest->options->paths, read_path, ingest);
+    return job_report(&ingest->job, report);
 }
 
-uint64_t ingest_omissions(const struct ingest *ingest)
+void quire_ingest_close(quire_ingest *ingest)
 {
-    return ingest->walk.failures + ingest->failed_files + ingest->converter.malformed_records;
-}
-
-static void remark_on_count(uint64_t count, const char *what, const char *more)
-{
-    if (count > 0)
-        remark("%s %s%s not stored, and cannot be restored%s", count_label(count).text, what,
-               count == 1 ? " is" : "s are", more);
-}
-
-void ingest_remark(const struct ingest *ingest)
-{
-    const struct walk *walk = &ingest->walk;
-    const struct unpacker *unpacker = &ingest->converter.unpacker;
-    if (walk->avoided)
-        remark("%s is the index itself, and was left out of the input", ingest->index_path);
-    remark_on_count(walk->links + unpacker->links, "link",
-                    walk->links && !walk->follow_links ? " (--follow indexes what links point to)"
-                                                       : "");
-    remark_on_count(walk->special_files + unpacker->special_files, "special file",
-                    " (FIFOs, sockets and devices are read only if named)");
-    remark_on_count(walk->empty_directories, "empty folder", "");
-    remark_on_origins(ingest->converter.intake.flags);
-}
-
-void ingest_free(struct ingest *ingest)
-{
-    converter_free(&ingest->converter);
+    if (!ingest)
+        return;
+    intake_free(&ingest->intake);
     refresh_free(&ingest->refresh);
+    free(ingest);
 }

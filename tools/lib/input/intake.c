@@ -1,85 +1,85 @@
 #include "tools/lib/input/intake.h"
 
-#include "tools/command/cli/interrupt.h"
-#include "tools/command/cli/report.h"
+#include <string.h>
 
 #define HELD_MOST ((size_t)256 << 10)
 
-static bool builder_took(struct intake *intake, quire_status status)
+static quire_status sink_said(struct intake *intake, quire_status status)
 {
     intake->broken |= status != QUIRE_OK;
-    return status == QUIRE_OK || (!interrupted() && succeeded(status));
+    return status;
 }
 
-static bool have_memory(struct intake *intake)
+static quire_status pass_held(struct intake *intake, uint64_t size_hint)
 {
-    intake->broken |= intake->name.failed || intake->held.failed;
-    return !intake->broken || complain_memory();
-}
-
-static bool pass_held(struct intake *intake, uint64_t size_hint)
-{
+    const quire_document_sink *sink = &intake->sink;
     size_t length = intake->held.length;
-    if (!intake->begun &&
-        !builder_took(intake, quire_builder_begin(intake->builder, (const char *)intake->name.bytes,
-                                                  intake->name.length, size_hint)))
-        return false;
+    if (!intake->begun)
+        TRY(sink_said(intake, sink->begin(sink->context, (const char *)intake->name.bytes,
+                                          intake->name.length, size_hint)));
     intake->begun = true;
     if (length == 0)
-        return true;
+        return QUIRE_OK;
     if (intake->detects_encodings)
         detector_feed(&intake->detector, intake->held.bytes, length);
-    intake->bytes += length;
+    intake->job->report.bytes += length;
     intake->held.length = 0;
-    return builder_took(intake, quire_builder_write(intake->builder, intake->held.bytes, length));
+    return sink_said(intake, sink->write(sink->context, intake->held.bytes, length));
 }
 
-bool intake_commit(struct intake *intake, const void *note, size_t note_length)
+quire_status intake_commit(struct intake *intake, const void *note, size_t note_length)
 {
-    if (intake->broken || intake->state != INTAKE_ENDED)
-        return !intake->broken;
+    if (intake->state != INTAKE_ENDED)
+        return QUIRE_OK;
     intake->state = INTAKE_IDLE;
-    if (!pass_held(intake, intake->held.length))
-        return false;
+    TRY(pass_held(intake, intake->held.length));
     intake->attributes.flags |= detector_result(&intake->detector);
     intake->attributes.note = note;
     intake->attributes.note_length = note_length;
-    intake->flags |= intake->attributes.flags;
-    return builder_took(intake, quire_builder_end(intake->builder, &intake->attributes));
+    intake->job->report.document_flags |= intake->attributes.flags;
+    return sink_said(intake, intake->sink.end(intake->sink.context, &intake->attributes));
 }
 
-bool intake_begin(struct intake *intake, const char *name, uint64_t size_hint,
-                  const quire_attributes *attributes)
+quire_status intake_begin(struct intake *intake, const char *name, uint64_t size_hint,
+                          const quire_attributes *attributes)
 {
-    if (!intake_commit(intake, NULL, 0))
-        return false;
+    if (strlen(name) > QUIRE_MAX_NAME)
+        return failure(QUIRE_E_INPUT, "%.200s...: the name is longer than %zu bytes", name,
+                       QUIRE_MAX_NAME);
+    TRY(intake_commit(intake, NULL, 0));
     intake->name.length = intake->held.length = 0;
     buffer_add_text(&intake->name, name);
-    buffer_text(&intake->name);
-    if (!have_memory(intake))
-        return false;
-    if (intake->name.length > QUIRE_MAX_NAME)
-        return complain("%.200s...: the name is longer than %zu bytes", name, QUIRE_MAX_NAME);
+    if (!buffer_text(&intake->name))
+        return failure_memory();
 
     intake->state = INTAKE_OPEN;
     intake->begun = false;
     intake->size_hint = size_hint;
     intake->attributes = *attributes;
     intake->detector = (struct detector){0};
-    return true;
+    return QUIRE_OK;
 }
 
-bool intake_write(struct intake *intake, const void *bytes, size_t length)
+quire_status intake_write(struct intake *intake, const void *bytes, size_t length)
 {
-    if (intake->held.length + length > HELD_MOST && !pass_held(intake, intake->size_hint))
-        return false;
-    return buffer_add(&intake->held, bytes, length) || have_memory(intake);
+    if (intake->held.length + length > HELD_MOST)
+        TRY(pass_held(intake, intake->size_hint));
+    return buffer_add(&intake->held, bytes, length) ? QUIRE_OK : failure_memory();
+}
+
+quire_status intake_skip(struct intake *intake, uint64_t most, uint64_t *skipped)
+{
+    TRY(pass_held(intake, intake->size_hint));
+    uint64_t wanted = intake->sink.skip(intake->sink.context, most);
+    *skipped = wanted < most ? wanted : most;
+    intake->job->report.bytes += *skipped;
+    return QUIRE_OK;
 }
 
 void intake_end(struct intake *intake)
 {
     intake->state = INTAKE_ENDED;
-    intake->count++;
+    intake->job->report.documents++;
 }
 
 void intake_drop(struct intake *intake)
@@ -87,8 +87,11 @@ void intake_drop(struct intake *intake)
     if (intake->state != INTAKE_OPEN)
         return;
     intake->state = INTAKE_IDLE;
-    if (intake->begun && !intake->broken) {
-        remark("%s: only the part before the fault is indexed", (const char *)intake->name.bytes);
+    if (intake->begun) {
+        const char *name = (const char *)intake->name.bytes;
+        tell_notice(&intake->job->options.listener,
+                    NAME_FORMAT ": only the part before the fault is indexed",
+                    NAME_ARGUMENTS(name));
         intake_end(intake);
     }
 }

@@ -7,8 +7,9 @@
 
 #include <archive.h>
 #include <archive_entry.h>
-#include <stdbool.h>
 #include <zlib.h>
+
+#include "tools/lib/input/job.h"
 
 #define LIBARCHIVE_FUNCTIONS(X)                                                                    \
     X(archive_entry_filetype)                                                                      \
@@ -46,8 +47,8 @@ extern struct loaded_functions {
     ZLIB_FUNCTIONS(LOADED_POINTER)
 } loaded;
 
-/* On failure they complain that `file` cannot be unpacked. */
-bool load_libarchive(const char *file);
-bool load_zlib(const char *file);
+/* A failure says that `file` cannot be unpacked. */
+quire_status load_libarchive(const char *file);
+quire_status load_zlib(const char *file);
 
 #endif

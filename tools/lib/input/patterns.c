@@ -1,9 +1,8 @@
-#include "tools/lib/input/patterns.h"
-
+/* Pattern files. A batch is filled a piece of the file at a time, until it is large enough. */
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "tools/command/cli/report.h"
 #include "tools/lib/formats/escape.h"
 #include "tools/lib/input/stream.h"
 
@@ -13,92 +12,50 @@
 
 #define LONGEST_HEX (3 * QUIRE_MAX_PATTERN) /* two digits and a blank for each byte */
 
-const struct option_spec pattern_option_specs[] = {
-    {'f', "file", "FILE",
-     "take patterns from FILE, or from standard input for -: one on each line, or a Pizza&Chili "
-     "pattern file",
-     OPTION_LIST(struct pattern_options, files)},
-    {0, "hex", NULL, "patterns are written in hexadecimal",
-     OPTION_FLAG(struct pattern_options, hex)},
-    {0},
-};
-
-bool pattern_list_add(struct pattern_list *list, const void *bytes, size_t length)
-{
-    quire_pattern pattern = {NULL, length};
-    if (!buffer_add(&list->bytes, bytes, length) ||
-        !buffer_add(&list->patterns, &pattern, sizeof pattern))
-        return complain_memory();
-    list->count++;
-    return true;
-}
-
-const quire_pattern *pattern_list_items(struct pattern_list *list)
-{
-    quire_pattern *patterns = (quire_pattern *)list->patterns.bytes;
-    const uint8_t *next = list->bytes.bytes;
-    for (size_t i = 0; i < list->count; i++) {
-        patterns[i].bytes = next;
-        next += patterns[i].length;
-    }
-    return patterns;
-}
-
-void pattern_list_free(struct pattern_list *list)
-{
-    buffer_release(&list->bytes);
-    buffer_release(&list->patterns);
-    list->count = 0;
-}
-
-struct reading {
+struct quire_pattern_file {
+    char *path;
     bool hex;
-    pattern_handler *handle;
-    void *context;
-    const char *file; /* NULL for an operand */
-    uint64_t line;    /* 0 for an operand and in a Pizza&Chili file */
+    quire_listener listener;
+    struct record_parser *parser;
+    quire_status verdict;
+    bool finished;
+    bool doubted;  /* whether a line has been remarked on */
+    uint64_t line; /* 0 in a Pizza&Chili file */
     struct buffer current;
-    struct pattern_list batch;
-    uint64_t before;
-    bool doubted; /* whether a line has been remarked on */
+
+    struct buffer bytes;    /* of the batch's patterns, one after another */
+    struct buffer patterns; /* quire_pattern, whose pointers are set last */
+    quire_pattern_batch batch;
+    struct stream stream;
 };
 
 static bool refuse_pattern(void *context, uint64_t line, const char *cause)
 {
-    const struct reading *reading = context;
-    return reading->file ? complain_of_line(reading->file, line, cause) : complain("%s", cause);
+    quire_pattern_file *file = context;
+    return still_going(&file->verdict, failure_of_line(file->stream.name, line, cause));
 }
 
-static bool refuse_long_pattern(struct reading *reading)
+static bool refuse_long_pattern(quire_pattern_file *file)
 {
-    return refuse_pattern(reading, reading->line, "a pattern cannot be longer than 16 MiB");
-}
-
-static bool hand_over(struct reading *reading)
-{
-    struct pattern_list *batch = &reading->batch;
-    bool going = batch->count == 0 || reading->handle(reading->context, pattern_list_items(batch),
-                                                      batch->count, reading->before);
-    reading->before += batch->count;
-    pattern_list_free(batch);
-    return going;
+    return refuse_pattern(file, file->line, "a pattern cannot be longer than 16 MiB");
 }
 
 static bool begin_pattern(void *context, uint64_t line, const char *label)
 {
     (void)label;
-    struct reading *reading = context;
-    reading->line = line;
-    reading->current.length = 0;
+    quire_pattern_file *file = context;
+    file->line = line;
+    file->current.length = 0;
     return true;
 }
 
 static bool add_to_pattern(void *context, const void *bytes, size_t length)
 {
-    struct reading *reading = context;
-    if (reading->current.length + length > LONGEST_HEX)
-        return refuse_long_pattern(reading);
-    return buffer_add(&reading->current, bytes, length) || complain_memory();
+    quire_pattern_file *file = context;
+    if (file->current.length + length > LONGEST_HEX)
+        return refuse_long_pattern(file);
+    return buffer_add(&file->current, bytes, length) ||
+           still_going(&file->verdict, failure_memory());
 }
 
 /* What suggests that an editor changed a line, or NULL. */
@@ -114,49 +71,111 @@ static const char *oddity(const uint8_t *line, size_t length)
     return utf8_valid_prefix(line, length) < length ? "is not UTF-8" : NULL;
 }
 
-static void remark_if_odd(struct reading *reading)
+static void remark_if_odd(quire_pattern_file *file)
 {
-    const char *odd = oddity(reading->current.bytes, reading->current.length);
-    reading->doubted = odd != NULL;
+    const char *odd = oddity(file->current.bytes, file->current.length);
+    file->doubted = odd != NULL;
     if (odd)
-        remark("%s:%" PRIu64 ": this line %s; it is searched for byte by byte, like every other",
-               reading->file, reading->line, odd);
+        tell_notice(&file->listener,
+                    NAME_FORMAT ":%" PRIu64
+                                ": this line %s; it is searched for byte by byte, like every other",
+                    NAME_ARGUMENTS(file->stream.name), file->line, odd);
 }
 
 static bool end_pattern(void *context)
 {
-    struct reading *reading = context;
-    struct buffer *current = &reading->current;
-    if (reading->hex && !hex_decode(current->bytes, &current->length))
-        return refuse_pattern(reading, reading->line,
+    quire_pattern_file *file = context;
+    struct buffer *current = &file->current;
+    if (file->hex && !hex_decode(current->bytes, &current->length))
+        return refuse_pattern(file, file->line,
                               "with --hex, a pattern must be pairs of hexadecimal digits");
-    if (current->length == 0) /* in a file, a line of blanks with --hex */
-        return reading->file || complain("the pattern is empty");
+    if (current->length == 0) /* a line of blanks, in hexadecimal */
+        return true;
     if (current->length > QUIRE_MAX_PATTERN)
-        return refuse_long_pattern(reading);
-    if (reading->line > 0 && !reading->hex && !reading->doubted)
-        remark_if_odd(reading);
+        return refuse_long_pattern(file);
+    if (file->line > 0 && !file->hex && !file->doubted)
+        remark_if_odd(file);
 
-    struct pattern_list *batch = &reading->batch;
-    return pattern_list_add(batch, current->bytes, current->length) &&
-           ((batch->count < BATCH_PATTERNS && batch->bytes.length < BATCH_BYTES) ||
-            hand_over(reading));
+    quire_pattern pattern = {NULL, current->length};
+    file->batch.count++;
+    return (buffer_add(&file->bytes, current->bytes, current->length) &&
+            buffer_add(&file->patterns, &pattern, sizeof pattern)) ||
+           still_going(&file->verdict, failure_memory());
 }
 
-bool patterns_read(const struct pattern_options *options, const char *operand,
-                   pattern_handler *handle, void *context)
+static quire_status start_reading(quire_pattern_file *file, const char *path)
 {
     static const struct record_sink sink = {begin_pattern, add_to_pattern, end_pattern,
                                             refuse_pattern};
-    struct reading reading = {.hex = options->hex, .handle = handle, .context = context};
-    bool going = options->files.count > 0 ||
-                 (add_to_pattern(&reading, operand, strlen(operand)) && end_pattern(&reading));
-    for (size_t i = 0; going && i < options->files.count; i++) {
-        reading.file = input_name(options->files.items[i]);
-        going = parse_file(options->files.items[i], &patterns_format, &sink, &reading);
+    file->path = strdup(path);
+    file->parser = record_parser_new(&patterns_format, NULL, &sink, file);
+    if (!file->path || !file->parser)
+        return failure_memory();
+    return stream_open(&file->stream, file->path, &file->listener);
+}
+
+quire_status quire_pattern_file_open(const char *path, uint32_t flags,
+                                     const quire_listener *listener, quire_pattern_file **result)
+{
+    *result = NULL;
+    if (flags & ~QUIRE_PATTERNS_HEX)
+        return failure(QUIRE_E_ARGUMENT, "unknown flags of a pattern file: %#x", flags);
+    quire_pattern_file *file = calloc(1, sizeof *file);
+    if (!file)
+        return failure_memory();
+    file->stream.descriptor = -1;
+    file->hex = flags & QUIRE_PATTERNS_HEX;
+    if (listener)
+        file->listener = *listener;
+    quire_status status = start_reading(file, path);
+    if (status == QUIRE_OK)
+        *result = file;
+    else
+        quire_pattern_file_close(file);
+    return status;
+}
+
+static quire_status parse_piece(quire_pattern_file *file)
+{
+    struct stream *stream = &file->stream;
+    if (stream_next(stream))
+        return record_parser_feed(file->parser, stream->piece, stream->length) ? QUIRE_OK
+                                                                               : file->verdict;
+    file->finished = true;
+    TRY(stream_result(stream));
+    return record_parser_finish(file->parser) ? QUIRE_OK : file->verdict;
+}
+
+quire_status quire_pattern_file_next(quire_pattern_file *file, const quire_pattern_batch **batch)
+{
+    if (file->verdict != QUIRE_OK)
+        return failure(QUIRE_E_ARGUMENT, "the pattern file has failed, and can only be closed");
+    file->bytes.length = file->patterns.length = file->batch.count = 0;
+    while (!file->finished && file->batch.count < BATCH_PATTERNS &&
+           file->bytes.length < BATCH_BYTES)
+        if (!still_going(&file->verdict, parse_piece(file)))
+            return file->verdict;
+
+    quire_pattern *patterns = (quire_pattern *)file->patterns.bytes;
+    const uint8_t *next = file->bytes.bytes;
+    for (size_t i = 0; i < file->batch.count; i++) {
+        patterns[i].bytes = next;
+        next += patterns[i].length;
     }
-    going = going && hand_over(&reading);
-    pattern_list_free(&reading.batch);
-    buffer_release(&reading.current);
-    return going;
+    file->batch.patterns = patterns;
+    *batch = &file->batch;
+    return QUIRE_OK;
+}
+
+void quire_pattern_file_close(quire_pattern_file *file)
+{
+    if (!file)
+        return;
+    stream_close(&file->stream);
+    record_parser_free(file->parser);
+    buffer_release(&file->current);
+    buffer_release(&file->bytes);
+    buffer_release(&file->patterns);
+    free(file->path);
+    free(file);
 }

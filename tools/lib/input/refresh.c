@@ -8,9 +8,6 @@
 #define XXH_STATIC_LINKING_ONLY
 #include <xxhash.h>
 
-#include "tools/command/cli/interrupt.h"
-#include "tools/command/cli/origin.h"
-#include "tools/command/cli/report.h"
 #include "tools/lib/input/stream.h"
 
 enum note_offset {
@@ -60,7 +57,8 @@ bool document_is_under(const quire_document *document, const char *name, size_t 
 
 static bool is_part_of(const quire_document *document, const char *name)
 {
-    return (document->flags & ORIGIN_FLAGS) && document_is_under(document, name, strlen(name));
+    return (document->flags & QUIRE_DOCUMENT_ORIGINS) &&
+           document_is_under(document, name, strlen(name));
 }
 
 static int compare_containers(const void *a, const void *b)
@@ -75,41 +73,39 @@ static size_t container_count(const struct refresh *refresh)
     return refresh->containers.length / sizeof(struct container);
 }
 
-static const quire_document *document_at(struct refresh *refresh, uint64_t number)
+static quire_status document_at(struct refresh *refresh, uint64_t number,
+                                const quire_document **document)
 {
-    const quire_document *document;
-    return succeeded(document_window_get(&refresh->window, refresh->base, number, &document))
-               ? document
-               : NULL;
+    return document_window_get(&refresh->window, refresh->base, number, document);
 }
 
-bool refresh_start(struct refresh *refresh, quire_builder *builder)
+quire_status refresh_start(struct refresh *refresh, quire_builder *builder)
 {
     *refresh = (struct refresh){.builder = builder, .base = quire_builder_base(builder)};
     const quire_info *info = refresh->base ? quire_get_info(refresh->base) : NULL;
-    if (!info || !(info->document_flags & ORIGIN_FLAGS))
-        return true;
+    if (!info || !(info->document_flags & QUIRE_DOCUMENT_ORIGINS))
+        return QUIRE_OK;
 
     for (uint64_t number = 0; number < info->documents; number++) {
-        const quire_document *document = document_at(refresh, number);
-        if (!document)
-            return false;
+        const quire_document *document;
+        TRY(document_at(refresh, number, &document));
         size_t length = note_field(document, NOTE_NAME_LENGTH);
-        if (!(document->flags & ORIGIN_FLAGS) || length == 0 || length > document->name_length)
+        if (!(document->flags & QUIRE_DOCUMENT_ORIGINS) || length == 0 ||
+            length > document->name_length)
             continue;
         struct container container = {XXH3_64bits(document->name, length), number};
         if (!buffer_add(&refresh->containers, &container, sizeof container))
-            return complain_memory();
+            return failure_memory();
     }
     if (container_count(refresh) > 1)
         qsort(refresh->containers.bytes, container_count(refresh), sizeof(struct container),
               compare_containers);
-    return true;
+    return QUIRE_OK;
 }
 
 /* A container is unchanged if its stamp is, and none of its parts has been removed. */
-static bool look_up_container(struct refresh *refresh, const char *name, uint64_t stamp,
-                              struct known_file *known)
+static quire_status look_up_container(struct refresh *refresh, const char *name, uint64_t stamp,
+                                      struct known_file *known)
 {
     struct container key = {XXH3_64bits(name, strlen(name)), 0};
     const struct container *found =
@@ -117,64 +113,67 @@ static bool look_up_container(struct refresh *refresh, const char *name, uint64_
                                            container_count(refresh), sizeof key, compare_containers)
                                  : NULL;
     if (!found)
-        return true;
-    const quire_document *last = document_at(refresh, found->last_part);
-    if (!last || !is_part_of(last, name))
-        return last != NULL;
+        return QUIRE_OK;
+    const quire_document *first, *last;
+    TRY(document_at(refresh, found->last_part, &last));
+    if (!is_part_of(last, name))
+        return QUIRE_OK;
 
     known->last_part = found->last_part;
     uint64_t others = note_field(last, NOTE_DOCUMENTS) - 1;
     if (note_field(last, NOTE_STAMP) != stamp || others > found->last_part)
-        return true;
-    const quire_document *first = document_at(refresh, found->last_part - others);
-    known->unchanged = first && is_part_of(first, name);
-    return first != NULL;
+        return QUIRE_OK;
+    TRY(document_at(refresh, found->last_part - others, &first));
+    known->unchanged = is_part_of(first, name);
+    return QUIRE_OK;
 }
 
-static bool find_document(struct refresh *refresh, const char *name, uint64_t *number)
+static quire_status find_document(struct refresh *refresh, const char *name, uint64_t *number)
 {
     size_t length = strlen(name);
     *number = refresh->expected;
     if (*number < quire_get_info(refresh->base)->documents) {
-        const quire_document *guess = document_at(refresh, *number);
-        if (!guess || (guess->name_length == length && memcmp(guess->name, name, length) == 0))
-            return guess != NULL;
+        const quire_document *guess;
+        TRY(document_at(refresh, *number, &guess));
+        if (guess->name_length == length && memcmp(guess->name, name, length) == 0)
+            return QUIRE_OK;
     }
     quire_status status = length > QUIRE_MAX_NAME ? QUIRE_E_NOT_FOUND
                                                   : quire_find(refresh->base, name, length, number);
     if (status != QUIRE_OK)
         *number = QUIRE_NONE;
-    return status == QUIRE_E_NOT_FOUND || succeeded(status);
+    return status == QUIRE_E_NOT_FOUND ? QUIRE_OK : status;
 }
 
-bool refresh_look_up(struct refresh *refresh, const char *name, uint64_t stamp,
-                     struct known_file *known)
+quire_status refresh_look_up(struct refresh *refresh, const char *name, uint64_t stamp,
+                             struct known_file *known)
 {
     *known = (struct known_file){.document = QUIRE_NONE, .last_part = QUIRE_NONE};
     if (!refresh->base)
-        return true;
-    if (!look_up_container(refresh, name, stamp, known))
-        return false;
+        return QUIRE_OK;
+    TRY(look_up_container(refresh, name, stamp, known));
     if (known->last_part != QUIRE_NONE) {
         refresh->expected = known->last_part + 1;
-        return true;
+        return QUIRE_OK;
     }
-    if (!find_document(refresh, name, &known->document))
-        return false;
+    TRY(find_document(refresh, name, &known->document));
     if (known->document == QUIRE_NONE)
-        return true;
+        return QUIRE_OK;
     refresh->expected = known->document + 1;
-    const quire_document *document = document_at(refresh, known->document);
-    known->unchanged = document && note_field(document, NOTE_STAMP) == stamp;
-    return document != NULL;
+    const quire_document *document;
+    TRY(document_at(refresh, known->document, &document));
+    known->unchanged = note_field(document, NOTE_STAMP) == stamp;
+    return QUIRE_OK;
 }
 
 bool refresh_same_bytes(struct refresh *refresh, const struct known_file *known,
-                        const struct walk_file *file, int descriptor)
+                        const struct walk_file *file, int descriptor,
+                        const quire_listener *listener)
 {
-    const quire_document *document =
-        known->document == QUIRE_NONE ? NULL : document_at(refresh, known->document);
-    if (!document || (document->flags & ORIGIN_FLAGS) ||
+    const quire_document *document;
+    if (known->document == QUIRE_NONE ||
+        document_at(refresh, known->document, &document) != QUIRE_OK ||
+        (document->flags & QUIRE_DOCUMENT_ORIGINS) ||
         document->size != (uint64_t)file->status.st_size ||
         document->mode != (file->status.st_mode & ALLPERMS))
         return false;
@@ -184,40 +183,40 @@ bool refresh_same_bytes(struct refresh *refresh, const struct known_file *known,
     XXH3_64bits_reset(&state);
     uint8_t piece[STREAM_PIECE];
     ssize_t n = -1;
-    for (off_t at = 0; !interrupted() && (n = pread(descriptor, piece, sizeof piece, at)) > 0;
+    for (off_t at = 0; check_cancelled(listener) == QUIRE_OK &&
+                       (n = pread(descriptor, piece, sizeof piece, at)) > 0;
          at += n)
         XXH3_64bits_update(&state, piece, n);
     return n == 0 && XXH3_64bits_digest(&state) == document->hash;
 }
 
-static bool remove_name(struct refresh *refresh, const char *name, size_t length)
+static quire_status remove_name(struct refresh *refresh, const char *name, size_t length)
 {
     quire_status status = quire_builder_remove(refresh->builder, name, length);
-    return status == QUIRE_E_NOT_FOUND || succeeded(status);
+    return status == QUIRE_E_NOT_FOUND ? QUIRE_OK : status;
 }
 
 /* The parts lie together and end with the last, but some may have been removed already. */
-static bool remove_parts(struct refresh *refresh, const char *name, uint64_t last_part)
+static quire_status remove_parts(struct refresh *refresh, const char *name, uint64_t last_part)
 {
-    const quire_document *last = document_at(refresh, last_part);
-    if (!last)
-        return false;
-    uint64_t parts = note_field(last, NOTE_DOCUMENTS);
+    const quire_document *part;
+    TRY(document_at(refresh, last_part, &part));
+    uint64_t parts = note_field(part, NOTE_DOCUMENTS);
     for (uint64_t number = parts > last_part ? 0 : last_part + 1 - parts; number <= last_part;
          number++) {
-        const quire_document *part = document_at(refresh, number);
-        if (!part ||
-            (is_part_of(part, name) && !remove_name(refresh, part->name, part->name_length)))
-            return false;
+        TRY(document_at(refresh, number, &part));
+        if (is_part_of(part, name))
+            TRY(remove_name(refresh, part->name, part->name_length));
     }
-    return true;
+    return QUIRE_OK;
 }
 
-bool refresh_remove(struct refresh *refresh, const char *name, const struct known_file *known)
+quire_status refresh_remove(struct refresh *refresh, const char *name,
+                            const struct known_file *known)
 {
     if (known->last_part != QUIRE_NONE)
         return remove_parts(refresh, name, known->last_part);
-    return known->document == QUIRE_NONE || remove_name(refresh, name, strlen(name));
+    return known->document == QUIRE_NONE ? QUIRE_OK : remove_name(refresh, name, strlen(name));
 }
 
 void refresh_free(struct refresh *refresh)

@@ -42,17 +42,19 @@ struct known_file {
     uint64_t last_part; /* of the container, or QUIRE_NONE */
 };
 
-/* These complain before they return false. refresh_free() follows whatever the result. */
-bool refresh_start(struct refresh *refresh, quire_builder *builder);
-bool refresh_look_up(struct refresh *refresh, const char *name, uint64_t stamp,
-                     struct known_file *known);
+/* refresh_free() follows whatever the result. */
+quire_status refresh_start(struct refresh *refresh, quire_builder *builder);
+quire_status refresh_look_up(struct refresh *refresh, const char *name, uint64_t stamp,
+                             struct known_file *known);
 
 /* Whether a file whose stamp has changed still has the mode and the bytes of known->document. */
 bool refresh_same_bytes(struct refresh *refresh, const struct known_file *known,
-                        const struct walk_file *file, int descriptor);
+                        const struct walk_file *file, int descriptor,
+                        const quire_listener *listener);
 
 /* Removes what the file gave before. New documents would replace only those of the same names. */
-bool refresh_remove(struct refresh *refresh, const char *name, const struct known_file *known);
+quire_status refresh_remove(struct refresh *refresh, const char *name,
+                            const struct known_file *known);
 
 void refresh_free(struct refresh *refresh);
 

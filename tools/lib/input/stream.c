@@ -4,107 +4,119 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <poll.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "tools/command/cli/interrupt.h"
-#include "tools/command/cli/report.h"
-#include "tools/lib/input/walk.h"
-
-void stream_start(struct stream *stream, const char *name,
-                  ssize_t (*read)(struct stream *, void *, size_t), void *source)
+void stream_start(struct stream *stream, const char *name, const quire_listener *listener,
+                  stream_source *read, void *source)
 {
-    memset(stream, 0, offsetof(struct stream, piece));
+    memset(stream, 0, offsetof(struct stream, cause));
     stream->name = name;
+    stream->listener = listener;
     stream->read = read;
     stream->source = source;
     stream->descriptor = -1;
 }
 
-static ssize_t read_file(struct stream *stream, void *bytes, size_t length)
+static quire_status read_descriptor(struct stream *stream, void *bytes, size_t length, size_t *got)
 {
-    while (!interrupted()) {
-        ssize_t n = read(stream->descriptor, bytes, length);
-        if (n >= 0)
-            return n;
+    ssize_t n;
+    while ((n = read(stream->descriptor, bytes, length)) < 0) {
         if (errno == EAGAIN) {
             poll(&(struct pollfd){.fd = stream->descriptor, .events = POLLIN}, 1, -1);
         } else if (errno != EINTR) {
-            complain_errno(stream->name);
-            break;
+            stream->error_number = errno;
+            return failure_of_file(stream->name);
         }
+        TRY(check_cancelled(stream->listener));
     }
-    return -1;
+    *got = n;
+    return QUIRE_OK;
 }
 
-void stream_start_file(struct stream *stream, const char *name, int descriptor)
+void stream_start_file(struct stream *stream, const char *name, const quire_listener *listener,
+                       int descriptor)
 {
-    stream_start(stream, name, read_file, NULL);
+    stream_start(stream, name, listener, read_descriptor, NULL);
     stream->descriptor = descriptor;
 }
 
-bool stream_peek(struct stream *stream)
+quire_status stream_open(struct stream *stream, const char *path, const quire_listener *listener)
+{
+    bool is_standard = strcmp(path, "-") == 0;
+    stream_start_file(stream, is_standard ? STANDARD_INPUT_NAME : path, listener,
+                      is_standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                  : open(path, O_RDONLY | O_NOCTTY | O_CLOEXEC));
+    return stream->descriptor >= 0 ? QUIRE_OK : failure_of_file(stream->name);
+}
+
+void stream_close(struct stream *stream)
+{
+    if (stream->descriptor >= 0)
+        close(stream->descriptor);
+}
+
+void stream_peek(struct stream *stream)
 {
     if (!stream->peeked)
         stream->length = 0;
     stream->peeked = true;
     while (stream->length < STREAM_PIECE && !stream->ended) {
-        ssize_t n = interrupted() ? -1
-                                  : stream->read(stream, stream->piece + stream->length,
-                                                 STREAM_PIECE - stream->length);
-        stream->failed = n < 0;
-        stream->ended = n <= 0;
-        stream->length += n > 0 ? n : 0;
+        size_t got = 0;
+        stream->status = check_cancelled(stream->listener);
+        if (stream->status == QUIRE_OK)
+            stream->status = stream->read(stream, stream->piece + stream->length,
+                                          STREAM_PIECE - stream->length, &got);
+        if (stream->status != QUIRE_OK)
+            snprintf(stream->cause, sizeof stream->cause, "%s", quire_last_error());
+        stream->ended = got == 0 || stream->status != QUIRE_OK;
+        stream->length += got;
     }
-    return !stream->failed;
 }
 
 bool stream_next(struct stream *stream)
 {
-    bool readable = stream_peek(stream);
+    stream_peek(stream);
     stream->peeked = false;
-    return readable && stream->length > 0;
+    return stream->length > 0;
 }
 
-bool stream_parse(struct stream *stream, const struct record_format *format, const char *field,
-                  const struct record_sink *sink, void *context)
+quire_status stream_result(const struct stream *stream)
 {
-    struct record_parser *parser = record_parser_new(format, field, sink, context);
-    bool going = parser || complain_memory();
-    while (going && stream_next(stream))
-        going = record_parser_feed(parser, stream->piece, stream->length);
-    going = going && !stream->failed && record_parser_finish(parser);
+    if (stream->status != QUIRE_OK)
+        quire_set_last_error(stream->cause);
+    return stream->status;
+}
+
+static quire_status feed_parser(struct stream *stream, struct record_parser *parser,
+                                const quire_status *verdict)
+{
+    while (stream_next(stream))
+        if (!record_parser_feed(parser, stream->piece, stream->length))
+            return *verdict;
+    TRY(stream_result(stream));
+    return record_parser_finish(parser) ? QUIRE_OK : *verdict;
+}
+
+quire_status stream_parse(struct stream *stream, struct record_parser *parser,
+                          const quire_status *verdict)
+{
+    quire_status status = parser ? feed_parser(stream, parser, verdict) : failure_memory();
     record_parser_free(parser);
-    return going;
+    return status;
 }
 
-const char *input_name(const char *path)
+quire_status failure_of_line(const char *name, uint64_t line, const char *cause)
 {
-    return strcmp(path, "-") == 0 ? STANDARD_INPUT_NAME : path;
+    return failure(QUIRE_E_INPUT, NAME_FORMAT ":%" PRIu64 ": %s", NAME_ARGUMENTS(name), line,
+                   cause);
 }
 
-bool parse_file(const char *path, const struct record_format *format,
-                const struct record_sink *sink, void *context)
+quire_status failure_of_packing(const char *name, const char *cause)
 {
-    struct walk_file file = {.directory = AT_FDCWD, .leaf = strcmp(path, "-") == 0 ? NULL : path};
-    int descriptor = walk_open(&file);
-    if (descriptor < 0)
-        return complain_errno(input_name(path));
-    struct stream stream;
-    stream_start_file(&stream, input_name(path), descriptor);
-    bool parsed = stream_parse(&stream, format, NULL, sink, context);
-    close(descriptor);
-    return parsed;
-}
-
-bool complain_of_line(const char *name, uint64_t line, const char *cause)
-{
-    return complain("%s:%" PRIu64 ": %s", name, line, cause);
-}
-
-bool complain_of_packing(const char *name, const char *cause)
-{
-    return complain(
-        "%s: truncated or damaged archive: %s (--no-unpack keeps its bytes as they are)", name,
-        cause);
+    return failure(QUIRE_E_INPUT,
+                   NAME_FORMAT ": truncated or damaged archive: %s (--no-unpack keeps its bytes as "
+                               "they are)",
+                   NAME_ARGUMENTS(name), cause);
 }

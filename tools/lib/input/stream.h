@@ -1,57 +1,77 @@
 /*
  * Bytes that are read once, in order: a file, what it decompresses to, or a member of an archive.
  * The first piece can be looked at before anyone reads it, which is how formats are recognised.
+ *
+ * A stream that fails still gives every byte before the fault. It then ends, and keeps the cause.
  */
 #ifndef QUIRE_TOOLS_LIB_INPUT_STREAM_H
 #define QUIRE_TOOLS_LIB_INPUT_STREAM_H
 
-#include <sys/types.h>
-
 #include "tools/lib/formats/records.h"
+#include "tools/lib/input/job.h"
 
 #define STREAM_PIECE ((size_t)64 << 10)
+#define STANDARD_INPUT_NAME "(standard input)"
+
+struct stream;
+
+/* Sets *got, which is 0 only at the end. With a failure, it is what came before the fault. */
+typedef quire_status stream_source(struct stream *stream, void *bytes, size_t length, size_t *got);
 
 struct stream {
     const char *name;
-    /* Returns 0 at the end, or complains and returns -1. */
-    ssize_t (*read)(struct stream *stream, void *bytes, size_t length);
+    const quire_listener *listener; /* which may cancel it; or NULL */
+    stream_source *read;
     void *source;
     int descriptor; /* -1 unless the stream is a file */
 
-    bool failed; /* and the user has been told, unless it was an interrupt */
+    quire_status status;
+    int error_number; /* of a file that could not be read */
     bool ended;
     bool peeked;
     size_t length; /* of the piece: short only at the end */
+    char cause[1024];
     uint8_t piece[STREAM_PIECE];
 };
 
-void stream_start(struct stream *stream, const char *name,
-                  ssize_t (*read)(struct stream *, void *, size_t), void *source);
+void stream_start(struct stream *stream, const char *name, const quire_listener *listener,
+                  stream_source *read, void *source);
 
 /* The descriptor stays the caller's. */
-void stream_start_file(struct stream *stream, const char *name, int descriptor);
+void stream_start_file(struct stream *stream, const char *name, const quire_listener *listener,
+                       int descriptor);
 
-/* Moves to the next piece. False at the end and on failure. */
+/* For a file, or standard input for "-". `path` must outlive the stream. */
+quire_status stream_open(struct stream *stream, const char *path, const quire_listener *listener);
+void stream_close(struct stream *stream);
+
+/* Moves to the next piece. False at the end, and then stream_result() tells why. */
 bool stream_next(struct stream *stream);
 
-/* Reads the piece that stream_next() will give. False on failure. */
-bool stream_peek(struct stream *stream);
+/* Reads the piece that stream_next() will give. */
+void stream_peek(struct stream *stream);
 
-/* Parses all of the stream. False if it failed or if the sink stopped it. */
-bool stream_parse(struct stream *stream, const struct record_format *format, const char *field,
-                  const struct record_sink *sink, void *context);
+/* The failure that ended the stream, with its message set again; or QUIRE_OK. */
+quire_status stream_result(const struct stream *stream);
 
-/* The name to show for a path that may be "-". */
-const char *input_name(const char *path);
+/*
+ * Feeds all of the stream to a parser, which may be NULL for want of memory, and frees that. The
+ * parser's sink must have set *verdict if it stopped the parser.
+ */
+quire_status stream_parse(struct stream *stream, struct record_parser *parser,
+                          const quire_status *verdict);
 
-/* stream_parse() for a file, or "-". */
-bool parse_file(const char *path, const struct record_format *format,
-                const struct record_sink *sink, void *context);
+/* For such a sink: `return still_going(&verdict, some_call())`. */
+static inline bool still_going(quire_status *verdict, quire_status status)
+{
+    *verdict = status;
+    return status == QUIRE_OK;
+}
 
-/* Complains of "NAME:LINE: CAUSE", and returns false. */
-bool complain_of_line(const char *name, uint64_t line, const char *cause);
+/* "NAME:LINE: CAUSE", and QUIRE_E_INPUT. */
+quire_status failure_of_line(const char *name, uint64_t line, const char *cause);
 
-/* The same for an archive or a compressed file that cannot be read. */
-bool complain_of_packing(const char *name, const char *cause);
+/* The same for an archive or a compressed file that is not sound. */
+quire_status failure_of_packing(const char *name, const char *cause);
 
 #endif

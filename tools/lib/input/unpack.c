@@ -6,14 +6,13 @@
 #include "tools/lib/input/unpack.h"
 
 #include <locale.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tools/command/cli/interrupt.h"
-#include "tools/command/cli/report.h"
 #include "tools/lib/formats/packing.h"
 #include "tools/lib/input/gzip.h"
 
@@ -26,12 +25,11 @@ struct reader {
     struct archive_entry *entry; /* the current one */
 };
 
-static bool refuse(const struct reader *reader, const char *name)
+static quire_status refuse(const struct reader *reader, const char *name)
 {
     const char *cause = loaded.archive_error_string(reader->archive);
-    if (reader->input->failed || interrupted())
-        return false;
-    return complain_of_packing(name, cause ? cause : "it cannot be read");
+    TRY(stream_result(reader->input));
+    return failure_of_packing(name, cause ? cause : "it cannot be read");
 }
 
 static la_ssize_t feed_reader(struct archive *archive, void *input, const void **bytes)
@@ -41,17 +39,15 @@ static la_ssize_t feed_reader(struct archive *archive, void *input, const void *
     *bytes = stream->piece;
     if (stream_next(stream))
         return (la_ssize_t)stream->length;
-    return stream->failed ? -1 : 0;
+    return stream->status == QUIRE_OK ? 0 : -1;
 }
 
-static ssize_t read_entry(struct stream *stream, void *bytes, size_t length)
+static quire_status read_entry(struct stream *stream, void *bytes, size_t length, size_t *got)
 {
     const struct reader *reader = stream->source;
     la_ssize_t n = loaded.archive_read_data(reader->archive, bytes, length);
-    if (n >= 0)
-        return n;
-    refuse(reader, stream->name);
-    return -1;
+    *got = n > 0 ? n : 0;
+    return n >= 0 ? QUIRE_OK : refuse(reader, stream->name);
 }
 
 /* Only the directory at the end of a zip file has the modes, and proves that nothing is missing. */
@@ -86,16 +82,16 @@ static int open_archive(struct archive *archive, struct stream *input, enum pack
 }
 
 /* reader_close() follows whatever the result. */
-static bool reader_open(struct reader *reader, struct stream *input, enum packing packing)
+static quire_status reader_open(struct reader *reader, struct stream *input, enum packing packing)
 {
     *reader = (struct reader){.input = input};
-    if (!load_libarchive(input->name))
-        return false;
+    TRY(load_libarchive(input->name));
     reader->archive = loaded.archive_read_new();
     if (!reader->archive)
-        return complain_memory();
-    return open_archive(reader->archive, input, packing) == ARCHIVE_OK ||
-           refuse(reader, input->name);
+        return failure_memory();
+    return open_archive(reader->archive, input, packing) == ARCHIVE_OK
+               ? QUIRE_OK
+               : refuse(reader, input->name);
 }
 
 static void reader_close(struct reader *reader)
@@ -106,13 +102,18 @@ static void reader_close(struct reader *reader)
 
 /* ---- Archives ----------------------------------------------------------------------------- */
 
-/* libarchive converts names to the locale's encoding, and fails on any but ASCII in the C locale.
- */
+static locale_t utf8;
+
+static void make_locale(void)
+{
+    utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+}
+
+/* libarchive converts names to the locale's encoding, and in the C locale only ASCII ones. */
 static int next_entry(struct reader *reader, const char **path)
 {
-    static locale_t utf8;
-    if (!utf8)
-        utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_locale);
     locale_t usual = uselocale(utf8);
     int result = loaded.archive_read_next_header(reader->archive, &reader->entry);
     bool has_entry = result == ARCHIVE_OK || result == ARCHIVE_WARN;
@@ -121,30 +122,30 @@ static int next_entry(struct reader *reader, const char **path)
     return result;
 }
 
-static bool take_entry(struct unpacker *unpacker, struct reader *reader, const char *path)
+static quire_status take_entry(struct unpacker *unpacker, struct reader *reader, const char *path)
 {
     struct archive_entry *entry = reader->entry;
     while (path[0] == '/' || (path[0] == '.' && path[1] == '/'))
         path++;
     char *name;
     if (asprintf(&name, "%s/%s", reader->input->name, path) < 0)
-        return complain_memory();
+        return failure_memory();
 
     struct stream stream;
     struct member member = {name, &stream, QUIRE_AUTO, QUIRE_ATTRIBUTES_INIT};
-    stream_start(&stream, name, read_entry, reader);
+    stream_start(&stream, name, reader->input->listener, read_entry, reader);
     if (loaded.archive_entry_size_is_set(entry))
         member.size = loaded.archive_entry_size(entry);
     member.attributes.flags = QUIRE_DOCUMENT_UNPACKED;
     member.attributes.mode = loaded.archive_entry_perm(entry) & ALLPERMS;
     member.attributes.modified_seconds = loaded.archive_entry_mtime(entry);
     member.attributes.modified_nanoseconds = loaded.archive_entry_mtime_nsec(entry);
-    bool taken = unpacker->take(unpacker->context, &member);
+    quire_status taken = unpacker->take(unpacker->context, &member);
     free(name);
     return taken;
 }
 
-static bool take_entries(struct unpacker *unpacker, struct reader *reader)
+static quire_status take_entries(struct unpacker *unpacker, struct reader *reader)
 {
     const char *path;
     while (next_entry(reader, &path) != ARCHIVE_EOF) {
@@ -152,39 +153,44 @@ static bool take_entries(struct unpacker *unpacker, struct reader *reader)
             return refuse(reader, reader->input->name);
         mode_t type = loaded.archive_entry_filetype(reader->entry);
         if (type == AE_IFLNK || loaded.archive_entry_hardlink(reader->entry))
-            unpacker->links++;
+            unpacker->job->report.packed_links++;
         else if (type != AE_IFREG)
-            unpacker->special_files += type != AE_IFDIR;
-        else if (!take_entry(unpacker, reader, path))
-            return false;
+            unpacker->job->report.special_files += type != AE_IFDIR;
+        else
+            TRY(take_entry(unpacker, reader, path));
     }
-    return true;
+    return stream_result(reader->input);
 }
 
 /* libarchive takes a tar that is cut between two members for a whole one. */
-static bool check_end_of_tar(const struct reader *reader)
+static quire_status check_end_of_tar(const struct reader *reader)
 {
     la_int64_t after_last_member = loaded.archive_read_header_position(reader->archive);
-    return loaded.archive_filter_bytes(reader->archive, 0) - after_last_member >= TAR_BLOCK ||
-           complain_of_packing(reader->input->name, "the mark that ends a tar file is missing");
+    return loaded.archive_filter_bytes(reader->archive, 0) - after_last_member >= TAR_BLOCK
+               ? QUIRE_OK
+               : failure_of_packing(reader->input->name,
+                                    "the mark that ends a tar file is missing");
 }
 
-static bool unpack_archive(struct unpacker *unpacker, struct stream *input, enum packing packing)
+static quire_status unpack_archive(struct unpacker *unpacker, struct stream *input,
+                                   enum packing packing)
 {
     struct reader reader;
-    bool whole = reader_open(&reader, input, packing) && take_entries(unpacker, &reader) &&
-                 (packing != PACKING_TAR || check_end_of_tar(&reader));
+    quire_status status = reader_open(&reader, input, packing);
+    if (status == QUIRE_OK)
+        status = take_entries(unpacker, &reader);
+    if (status == QUIRE_OK && packing == PACKING_TAR)
+        status = check_end_of_tar(&reader);
     reader_close(&reader);
-    return whole && !input->failed;
+    return status;
 }
 
 /* ---- Compressed files --------------------------------------------------------------------- */
 
-static bool take_decompressed(struct unpacker *unpacker, const struct member *file,
-                              struct stream *plain)
+static quire_status take_decompressed(struct unpacker *unpacker, const struct member *file,
+                                      struct stream *plain)
 {
-    if (!stream_peek(plain))
-        return false;
+    stream_peek(plain);
     if (packing_of(file->name, plain->piece, plain->length) == PACKING_TAR)
         return unpack_archive(unpacker, plain, PACKING_TAR);
 
@@ -192,52 +198,53 @@ static bool take_decompressed(struct unpacker *unpacker, const struct member *fi
     size_t suffix = compression_suffix_length(base);
     char *name = NULL;
     if (suffix && asprintf(&name, "%s/%.*s", file->name, (int)(strlen(base) - suffix), base) < 0)
-        return complain_memory();
+        return failure_memory();
     struct member member = {name ? name : file->name, plain, QUIRE_AUTO, file->attributes};
     member.attributes.flags = QUIRE_DOCUMENT_UNPACKED;
-    bool taken = unpacker->take(unpacker->context, &member);
+    quire_status taken = unpacker->take(unpacker->context, &member);
     free(name);
     return taken;
 }
 
-static bool unpack_gzip(struct unpacker *unpacker, const struct member *file)
+static quire_status unpack_gzip(struct unpacker *unpacker, const struct member *file)
 {
     struct gzip gzip;
     struct stream plain;
-    if (!gzip_open(&gzip, file->stream, &plain))
-        return false;
-    bool whole = take_decompressed(unpacker, file, &plain);
+    TRY(gzip_open(&gzip, file->stream, &plain));
+    quire_status status = take_decompressed(unpacker, file, &plain);
     gzip_close(&gzip);
-    return whole;
+    return status;
 }
 
 /* A decoder that fails on its first block looks like an empty text, except for its message. */
-static bool start_decompressing(struct reader *reader, struct stream *plain)
+static quire_status start_decompressing(struct reader *reader, struct stream *plain)
 {
-    stream_start(plain, reader->input->name, read_entry, reader);
-    if (loaded.archive_error_string(reader->archive) || reader->input->failed)
+    stream_start(plain, reader->input->name, reader->input->listener, read_entry, reader);
+    if (loaded.archive_error_string(reader->archive))
         return refuse(reader, plain->name);
     const char *path;
     int result = next_entry(reader, &path);
     plain->ended = result == ARCHIVE_EOF;
-    return result == ARCHIVE_OK || plain->ended || refuse(reader, plain->name);
+    return result == ARCHIVE_OK || plain->ended ? QUIRE_OK : refuse(reader, plain->name);
 }
 
-static bool unpack_compressed(struct unpacker *unpacker, const struct member *file,
-                              enum packing packing)
+static quire_status unpack_compressed(struct unpacker *unpacker, const struct member *file,
+                                      enum packing packing)
 {
     struct reader reader;
     struct stream plain;
-    bool whole = reader_open(&reader, file->stream, packing) &&
-                 start_decompressing(&reader, &plain) && take_decompressed(unpacker, file, &plain);
+    quire_status status = reader_open(&reader, file->stream, packing);
+    if (status == QUIRE_OK)
+        status = start_decompressing(&reader, &plain);
+    if (status == QUIRE_OK)
+        status = take_decompressed(unpacker, file, &plain);
     reader_close(&reader);
-    return whole;
+    return status;
 }
 
-bool unpack(struct unpacker *unpacker, const struct member *file)
+quire_status unpack(struct unpacker *unpacker, const struct member *file)
 {
-    if (!stream_peek(file->stream))
-        return false;
+    stream_peek(file->stream);
     enum packing packing = packing_of(file->name, file->stream->piece, file->stream->length);
     switch (packing) {
     case PACKING_NONE:

@@ -16,16 +16,12 @@ struct member {
 };
 
 struct unpacker {
-    bool (*take)(void *context, const struct member *member); /* false ends the unpacking */
+    struct job *job; /* which counts the members that are passed over */
+    quire_status (*take)(void *context, const struct member *member);
     void *context;
-    uint64_t links; /* members that were passed over, by type */
-    uint64_t special_files;
 };
 
-/*
- * Gives `take` each member of a file, or the file itself if it is not packed. Returns false if
- * `take` did, or after complaining that the file is truncated or damaged.
- */
-bool unpack(struct unpacker *unpacker, const struct member *file);
+/* Gives `take` each member of a file, or the file itself if it is not packed. */
+quire_status unpack(struct unpacker *unpacker, const struct member *file);
 
 #endif

@@ -1,47 +1,51 @@
 /*
- * Visits the files under a path under the names that `grep -r` gives them, and in byte order of
- * names within a directory. A symbolic link is followed only if it is the path itself.
+ * Visits the files under some paths under the names that `grep -r` gives them, and in byte order of
+ * names within a folder. A symbolic link is followed only if it is the path itself.
  *
- * Nothing is left out in silence: what cannot be read is named and counted in `failures`, and what
- * grep -r would pass over is counted by its type. Memory is bounded whatever a directory holds.
+ * Nothing is left out in silence: what cannot be read is a fault of the job, and what grep -r would
+ * pass over is counted in its report. Memory is bounded whatever a folder holds.
  */
 #ifndef QUIRE_TOOLS_LIB_INPUT_WALK_H
 #define QUIRE_TOOLS_LIB_INPUT_WALK_H
 
 #include <sys/stat.h>
 
-#include "tools/lib/input/filter.h"
+#include "tools/lib/input/job.h"
 
-#define STANDARD_INPUT_NAME "(standard input)"
-
-/* A regular file; or, if it is the path itself, anything that is not a directory. */
 struct walk_file {
     const char *name;
     struct stat status;
     int directory;    /* that `leaf` is relative to */
     const char *leaf; /* NULL for standard input */
+    bool is_operand;  /* it was named, not found in a folder */
 };
 
-/* Set the first members and zero the rest. One walk may be given many paths. */
+/* A result other than QUIRE_OK ends the walk. */
+typedef quire_status walk_visitor(void *context, const struct walk_file *file);
+
+/* All but the first three members may be NULL. */
 struct walk {
-    bool (*visit)(void *context, const struct walk_file *file); /* false ends the walk */
+    struct job *job;
     void *context;
-    const struct filter *filter; /* or NULL */
-    const struct stat *avoid;    /* NULL, or a directory to stay out of: the index */
-    bool follow_links;           /* all of them, as grep -R does */
-    bool quiet;                  /* count without naming, for a pass that only measures */
-
-    uint64_t failures;
-    uint64_t links;
-    uint64_t special_files; /* FIFOs, sockets and devices */
-    uint64_t empty_directories;
-    bool avoided;
+    walk_visitor *visit; /* a regular file; or, if it is a path itself, anything but a folder */
+    walk_visitor *visit_link;   /* one that is not followed. It is then not counted */
+    walk_visitor *visit_folder; /* before what it holds. An empty one is then not counted */
+    /* What is or may be there, but could not be looked at. It is a fault too. */
+    quire_status (*visit_unreadable)(void *context, const char *name);
 };
 
-/* "-" is standard input. Returns false if a visit did, or if memory ran out. */
-bool walk_path(struct walk *walk, const char *path);
+quire_status walk_paths(const struct walk *walk, const quire_paths *paths);
 
-/* A descriptor for the caller to read and close, or -1 with errno set. */
-int walk_open(const struct walk_file *file);
+/* Names every path that is missing or unreadable, before any work is spent on the others. */
+quire_status walk_check_paths(struct job *job, const quire_paths *paths);
+
+/* If the file cannot be opened, that is a fault of the job and *descriptor is -1. */
+quire_status walk_open(struct job *job, const struct walk_file *file, int *descriptor);
+
+/* Whether the file's size and times say anything of what reading it gives. */
+static inline bool is_stored_file(const struct walk_file *file)
+{
+    return file->leaf && S_ISREG(file->status.st_mode);
+}
 
 #endif

@@ -4,6 +4,10 @@
 
 #include <quire.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 typedef enum quire_glob_action {
     QUIRE_GLOB_INCLUDE = 0,
     QUIRE_GLOB_EXCLUDE = 1,
@@ -25,4 +29,14 @@ typedef struct quire_filter {
     size_t count;
 } quire_filter;
 
+/*
+ * A glob is tried on the whole of `name` and on each tail of it that follows a slash. grep does
+ * that for its operands; for what it would find in a folder, pass the base name alone.
+ */
+QUIRE_API int quire_filter_keeps_file(const quire_filter *filter, const char *name);
+QUIRE_API int quire_filter_keeps_directory(const quire_filter *filter, const char *name);
+
+#ifdef __cplusplus
+}
+#endif
 #endif

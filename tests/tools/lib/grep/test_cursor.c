@@ -14,13 +14,6 @@ enum {
 static struct buffer texts[DOCUMENTS];
 static quire_index *the_index;
 
-/* The filter still reports through the command. */
-bool complain_memory(void);
-bool complain_memory(void)
-{
-    return false;
-}
-
 static int build(void **state)
 {
     static const char *const words[] = {"heron ", "egret ", "stork ", "ibis ", "crane ", "\n"};

@@ -1,6 +1,6 @@
 /* The patterns of count, locate and bench: an operand, or files of any size, a batch at a time. */
-#ifndef QUIRE_TOOLS_LIB_INPUT_PATTERNS_H
-#define QUIRE_TOOLS_LIB_INPUT_PATTERNS_H
+#ifndef QUIRE_TOOLS_COMMAND_CLI_PATTERNS_H
+#define QUIRE_TOOLS_COMMAND_CLI_PATTERNS_H
 
 #include "tools/command/cli/options.h"
 #include "tools/lib/formats/encoding.h"

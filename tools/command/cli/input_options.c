@@ -1,0 +1,120 @@
+#include "tools/command/cli/input_options.h"
+
+#include <stdlib.h>
+
+#include "tools/command/cli/report.h"
+
+static bool add_glob(const struct option_spec *option, const char *value, void *member)
+{
+    quire_filter *filter = member;
+    quire_glob *globs = reallocarray((void *)filter->globs, filter->count + 1, sizeof *globs);
+    if (!globs)
+        return complain_memory();
+    globs[filter->count++] = (quire_glob){(quire_glob_action)option->constant, value};
+    filter->globs = globs;
+    return true;
+}
+
+const struct option_spec filter_option_specs[] = {
+    {0, "include", "GLOB", "take only files whose names match", add_glob, 0, QUIRE_GLOB_INCLUDE},
+    {0, "exclude", "GLOB", "leave out files whose names match", add_glob, 0, QUIRE_GLOB_EXCLUDE},
+    {0, "exclude-dir", "GLOB", "leave out directories whose names match", add_glob, 0,
+     QUIRE_GLOB_EXCLUDE_DIRECTORY},
+    {0},
+};
+
+void filter_free(quire_filter *filter)
+{
+    free((void *)filter->globs);
+    *filter = (quire_filter){0};
+}
+
+/* ---- Lists of names ----------------------------------------------------------------------- */
+
+const struct option_spec name_list_option_specs[] = {
+    {'T', "files-from", "FILE",
+     "take more names from FILE, or from standard input for -: one on each line",
+     OPTION_LIST(struct name_list, files)},
+    {'0', "null", NULL, "names in that file end with a zero byte, as from find -print0",
+     OPTION_FLAG(struct name_list, nul_separated)},
+    {0},
+};
+
+bool name_list_load(struct name_list *list, char **operands, int count)
+{
+    quire_status status = quire_paths_create(&list->paths);
+    for (int i = 0; status == QUIRE_OK && i < count; i++)
+        status = quire_paths_add(list->paths, operands[i], NULL, 0);
+    for (size_t i = 0; status == QUIRE_OK && i < list->files.count; i++)
+        status =
+            quire_paths_add_list(list->paths, list->files.items[i], list->nul_separated ? 0 : '\n');
+    return succeeded(status);
+}
+
+void name_list_free(struct name_list *list)
+{
+    quire_paths_free(list->paths);
+    words_free(&list->files);
+}
+
+/* ---- Reading ------------------------------------------------------------------------------ */
+
+/* The library's choices count from 1, since 0 means that none was made. */
+static bool set_library_choice(const struct option_spec *option, const char *value, void *member)
+{
+    if (!option_set_choice(option, value, member))
+        return false;
+    ++*(int *)member;
+    return true;
+}
+
+const struct option_spec walk_option_specs[] = {
+    {'L', "follow", NULL, "follow symbolic links inside folders too, as grep -R does",
+     OPTION_FLAG(struct input_options, follow)},
+    {0},
+};
+
+const struct option_spec reading_option_specs[] = {
+    {0, "format", "plain|jsonl|fasta", "a document for each file (the default), or for each record",
+     OPTION_CALL(struct input_options, library.format, set_library_choice, 0)},
+    {0, "field", "NAME", "the string of each JSON Lines record to index (default: text)",
+     OPTION_LIST(struct input_options, fields)},
+    {0, "no-unpack", NULL, "store archives and compressed files as they are",
+     OPTION_CALL(struct input_options, library.unpack, option_set_constant, QUIRE_UNPACK_NONE)},
+    {0, "encoding", "auto|none",
+     "whether to note which documents are UTF-16 or Windows-1252, so that grep finds text in them",
+     OPTION_CALL(struct input_options, library.encodings, set_library_choice, 0)},
+    {0, "label", "NAME", "the name for standard input",
+     OPTION_TEXT(struct input_options, library.label)},
+    {0, "keep-going", NULL,
+     "publish what could be read despite missing files, damaged archives and malformed records; "
+     "the exit status is still 2",
+     OPTION_FLAG(struct input_options, keep_going)},
+    {0},
+};
+
+bool input_options_load(const struct command *command, struct input_options *options,
+                        char **operands, int count)
+{
+    quire_input_options *library = &options->library;
+    library->struct_size = sizeof *library;
+    library->flags |= (options->follow ? QUIRE_INPUT_FOLLOW : 0) |
+                      (options->keep_going ? QUIRE_INPUT_KEEP_GOING : 0);
+    library->listener = user_listener;
+    if (options->fields.count > 0) {
+        library->fields = &options->fields.items[options->fields.count - 1];
+        library->field_count = 1;
+    }
+    if (library->field_count > 0 && library->format != QUIRE_FORMAT_JSONL) {
+        usage_error(command, "--field needs --format jsonl");
+        return false;
+    }
+    return name_list_load(&options->names, operands, count);
+}
+
+void input_options_free(struct input_options *options)
+{
+    name_list_free(&options->names);
+    filter_free(&options->library.filter);
+    words_free(&options->fields);
+}
