@@ -38,6 +38,9 @@ extern "C" {
 #define QUIRE_MAX_PATTERN ((size_t)16 << 20) /* bytes */
 #define QUIRE_MAX_NAME ((size_t)65535)       /* bytes */
 #define QUIRE_MAX_NOTE ((size_t)4096)        /* bytes */
+#define QUIRE_MAX_METADATA ((size_t)1 << 20) /* bytes, of one document */
+#define QUIRE_MAX_KEY ((size_t)1 << 17)      /* bytes, of an item of the catalog */
+#define QUIRE_MAX_VALUE ((size_t)1 << 19)    /* bytes, of an item of the catalog */
 #define QUIRE_MAX_SEGMENTS ((size_t)1 << 20)
 
 /* ---- Errors ------------------------------------------------------------------------------- */
@@ -345,6 +348,7 @@ QUIRE_API void quire_scan_close(quire_scan *scan);
 #define QUIRE_DOCUMENT_JSONL 0x200u    /* a field of a JSON Lines record */
 #define QUIRE_DOCUMENT_FASTA 0x400u    /* the sequence of a FASTA record */
 #define QUIRE_DOCUMENT_OPERAND 0x800u  /* a file that was named, not found in a directory */
+#define QUIRE_DOCUMENT_KEPT 0x8000u    /* an earlier version, kept under a name of its own */
 
 typedef struct quire_document {
     uint64_t number;
@@ -359,6 +363,8 @@ typedef struct quire_document {
     uint32_t modified_nanoseconds;
     const void *note;
     size_t note_length;
+    const void *metadata; /* NULL until quire_documents_load_metadata(); then a NUL follows it */
+    size_t metadata_length;
 } quire_document;
 
 typedef struct quire_documents quire_documents;
@@ -371,6 +377,12 @@ QUIRE_API quire_status quire_documents_get(quire_index *index, const uint64_t *n
 QUIRE_API quire_status quire_documents_range(quire_index *index, uint64_t first, size_t n,
                                              quire_documents **documents);
 
+/*
+ * Fills in the metadata of every description in the set; a document without any gets 0 bytes. A few
+ * reads for each run of neighbours, and none in a segment that has no metadata.
+ */
+QUIRE_API quire_status quire_documents_load_metadata(quire_documents *documents);
+
 /* Description number i < n, valid until the set is freed. */
 QUIRE_API const quire_document *quire_documents_at(const quire_documents *documents, size_t i);
 QUIRE_API void quire_documents_free(quire_documents *documents);
@@ -378,6 +390,45 @@ QUIRE_API void quire_documents_free(quire_documents *documents);
 /* The last document with this name, or QUIRE_E_NOT_FOUND. A few reads for each segment. */
 QUIRE_API quire_status quire_find(quire_index *index, const char *name, size_t length,
                                   uint64_t *document);
+
+/* ---- The catalog -------------------------------------------------------------------------- */
+
+/*
+ * Beside its documents an index has a catalog: items, each a key and a value of any bytes, in the
+ * order of their keys. It is for what is not text to be searched, such as settings, links and
+ * folders. The library does not act on it. It changes with the documents, in the same atomic step,
+ * and is kept by compaction, copying and joining, where a later source's item replaces an earlier
+ * one's. Documents are renumbered as others are removed, so an item should know them by name.
+ * Keys that start with "quire." are those of libquire_tools.
+ */
+typedef struct quire_catalog quire_catalog;
+
+typedef struct quire_item {
+    const void *key;
+    size_t key_length;
+    const void *value;
+    size_t value_length;
+} quire_item;
+
+/* Opens a cursor over the items whose keys start with `prefix`: all of them if `length` is 0. */
+QUIRE_API quire_status quire_catalog_open(quire_index *index, const void *prefix, size_t length,
+                                          quire_catalog **catalog);
+
+/* The next few items, valid until the next call with this cursor. *count is 0 only at the end. */
+QUIRE_API quire_status quire_catalog_next(quire_catalog *catalog, const quire_item **items,
+                                          size_t *count);
+
+/* Starts again with another prefix. Cheaper than a new cursor. */
+QUIRE_API quire_status quire_catalog_seek(quire_catalog *catalog, const void *prefix,
+                                          size_t length);
+
+/*
+ * The item with this whole key, valid until the next call with this cursor, or NULL if there is
+ * none. Keys that are near each other share their reads. Seek before going on with the next items.
+ */
+QUIRE_API quire_status quire_catalog_get(quire_catalog *catalog, const void *key, size_t length,
+                                         const quire_item **item);
+QUIRE_API void quire_catalog_close(quire_catalog *catalog);
 
 /* ---- Building and changing ---------------------------------------------------------------- */
 
@@ -395,6 +446,26 @@ typedef struct quire_progress {
 } quire_progress;
 
 #define QUIRE_BUILD_FORCE 1u /* replace an index; never anything that is not one */
+/*
+ * Also builds again, as part of the change, neighbouring segments that are small and those that
+ * are mostly removed text. An index that is changed often then stays small and fast.
+ */
+#define QUIRE_BUILD_MERGE 2u
+
+/* What a change did. */
+typedef struct quire_outcome {
+    size_t struct_size;
+    uint64_t added;           /* documents */
+    uint64_t replaced;        /* documents that gave way to a later one of the same name */
+    uint64_t removed;         /* documents dropped otherwise */
+    uint64_t merged_segments; /* that were built again, as fewer or smaller ones */
+    uint64_t indexed_bytes;   /* all text that was indexed: added, merged and removed */
+    int published;            /* 0 if there was nothing to do, as for an index that is compact */
+} quire_outcome;
+#define QUIRE_OUTCOME_INIT                                                                         \
+    {                                                                                              \
+        sizeof(quire_outcome), 0, 0, 0, 0, 0, 0                                                    \
+    }
 
 typedef struct quire_build_options {
     size_t struct_size;
@@ -414,11 +485,12 @@ typedef struct quire_build_options {
     int (*progress)(void *context, const quire_progress *progress);
     void (*notice)(void *context, const char *message);
     void *context;
+    quire_outcome *outcome; /* NULL, or filled in when the change succeeds */
 } quire_build_options;
 #define QUIRE_BUILD_OPTIONS_INIT                                                                   \
     {                                                                                              \
         sizeof(quire_build_options), NULL, NULL, 0, 0, QUIRE_AUTO, QUIRE_AUTO, QUIRE_AUTO,         \
-            QUIRE_AUTO, NULL, NULL, NULL, NULL                                                     \
+            QUIRE_AUTO, NULL, NULL, NULL, NULL, NULL                                               \
     }
 
 /*
@@ -462,10 +534,14 @@ typedef struct quire_attributes {
     uint32_t modified_nanoseconds;
     const void *note; /* up to QUIRE_MAX_NOTE bytes of the caller's own */
     size_t note_length;
+    /* Up to QUIRE_MAX_METADATA bytes. Unlike the note it is compressed, and read only on request.
+     */
+    const void *metadata;
+    size_t metadata_length;
 } quire_attributes;
 #define QUIRE_ATTRIBUTES_INIT                                                                      \
     {                                                                                              \
-        sizeof(quire_attributes), 0, 0, 0, 0, NULL, 0                                              \
+        sizeof(quire_attributes), 0, 0, 0, 0, NULL, 0, NULL, 0                                     \
     }
 
 /*
@@ -487,6 +563,34 @@ QUIRE_API quire_status quire_builder_add(quire_builder *builder, const char *nam
 /* Drops every document of the base with this name; QUIRE_E_NOT_FOUND if there is none. */
 QUIRE_API quire_status quire_builder_remove(quire_builder *builder, const char *name,
                                             size_t name_length);
+
+/* Drops one document of the base, by its number there. Dropping it twice does no harm. */
+QUIRE_API quire_status quire_builder_remove_number(quire_builder *builder, uint64_t document);
+
+/*
+ * Adds a copy of a document of the base under another name, with its attributes and metadata, and
+ * with `flags` added to its own. It may be one that this change replaces or drops. If it is
+ * damaged, the result is QUIRE_E_CORRUPT, nothing is added, and the builder can go on.
+ */
+QUIRE_API quire_status quire_builder_copy(quire_builder *builder, uint64_t document,
+                                          const char *name, size_t name_length, uint32_t flags);
+
+/*
+ * Sets an item of the catalog, or erases it if it is there. Keys may come in any order and at any
+ * time, and the last call for a key holds. The base's catalog does not show the change.
+ */
+QUIRE_API quire_status quire_builder_put(quire_builder *builder, const void *key, size_t key_length,
+                                         const void *value, size_t value_length);
+QUIRE_API quire_status quire_builder_erase(quire_builder *builder, const void *key,
+                                           size_t key_length);
+
+/*
+ * For input that may fail half way. Mark between documents, which costs next to nothing.
+ * Withdrawing takes back all that was done since the latest mark, or else since the start: the
+ * documents added, an open one too, what they replaced, removals, and changes to the catalog.
+ */
+QUIRE_API quire_status quire_builder_mark(quire_builder *builder);
+QUIRE_API quire_status quire_builder_withdraw(quire_builder *builder);
 
 /*
  * Publishes the change and frees the builder, whether it succeeds or not. Unless `index` is NULL
@@ -511,6 +615,14 @@ QUIRE_API quire_status quire_compact(const char *path, const quire_build_options
  */
 QUIRE_API quire_status quire_join(const char *path, const char *const *sources, size_t n,
                                   const quire_build_options *options);
+
+/*
+ * The same as a change that is still open. Its base has the documents of all the sources, in order,
+ * with those that are replaced still among them.
+ */
+QUIRE_API quire_status quire_builder_join(const char *path, const char *const *sources, size_t n,
+                                          const quire_build_options *options,
+                                          quire_builder **builder);
 
 /* ---- Checking ----------------------------------------------------------------------------- */
 

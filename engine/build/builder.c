@@ -19,7 +19,10 @@ int builder_new(const quire_build_options *options, quire_builder **result)
     builder->name = malloc(QUIRE_MAX_NAME);
     if (!builder->hash || !builder->name)
         return error_set(ERROR_MEMORY, "out of memory");
-    return setup_init(&builder->setup, options);
+    builder->outcome = (quire_outcome)QUIRE_OUTCOME_INIT;
+    TRY(setup_init(&builder->setup, options));
+    return sized_import(&(quire_outcome)QUIRE_OUTCOME_INIT, builder->setup.options.outcome,
+                        "quire_outcome");
 }
 
 int builder_set_base(quire_builder *builder, const struct manifest *manifest)
@@ -86,14 +89,22 @@ int builder_start(quire_builder *builder)
     if (builder->keeps_base) {
         next->document_flags = builder->base->manifest.document_flags;
         next->dictionary_budget = builder->base->manifest.dictionary_budget;
+        const struct address_list *catalog = &builder->base->manifest.catalog;
+        TRY(address_list_add(&next->catalog, &builder->target.pool, catalog->addresses,
+                             catalog->count));
+        builder->base_slots = volume_list_slots(&builder->base->manifest.volumes);
     }
     TRY(choose_scratch(builder));
-    sorter_init(&builder->doomed, setup->options.memory / 32, setup->scratch);
+    sorter_init(&builder->doomed, setup->options.memory / 64, setup->scratch);
+    sorter_init(&builder->newly_doomed, setup->options.memory / 64, setup->scratch);
+    builder->catalog = (struct catalog_writer){
+        .setup = setup, .target = &builder->target, .files = &next->catalog};
     builder->cutter = (struct cutter){.setup = setup,
                                       .target = &builder->target,
                                       .volumes = &builder->added,
                                       .dictionary = &builder->dictionary};
     TRY(plan(builder));
+    TRY(builder_mark(builder));
     return target_find_leftovers(&builder->target, next->page_size);
 }
 
@@ -157,7 +168,7 @@ const quire_plan *quire_builder_plan(const quire_builder *builder)
 
 /* ---- Documents ---- */
 
-static int require_state(quire_builder *builder, bool in_document)
+int builder_require_state(quire_builder *builder, bool in_document)
 {
     if (!builder)
         return error_set(ERROR_ARGUMENT, "the builder is NULL");
@@ -168,8 +179,7 @@ static int require_state(quire_builder *builder, bool in_document)
                                                  : "a document has been begun and not ended");
 }
 
-/* For work that cannot be taken back: if it fails, so does all that follows. */
-static int sticking(quire_builder *builder, int code)
+int builder_sticking(quire_builder *builder, int code)
 {
     error_keep(&builder->failure, code);
     return code;
@@ -177,73 +187,43 @@ static int sticking(quire_builder *builder, int code)
 
 quire_status quire_builder_expect(quire_builder *builder, uint64_t bytes)
 {
-    TRY(require_state(builder, false));
+    TRY(builder_require_state(builder, false));
     if (builder->added.count || builder->cutter.spool.pieces)
         return error_set(QUIRE_E_ARGUMENT, "the plan cannot change once documents have been added");
     builder->setup.options.expected_bytes = bytes;
-    return sticking(builder, plan(builder));
+    return builder_sticking(builder, plan(builder));
 }
 
-struct dooming {
-    quire_builder *builder;
-    bool found;
-};
-
-static int doom_slot(void *context, uint64_t slot)
+int builder_begin_document(quire_builder *builder, const char *name, size_t name_length,
+                           uint64_t size_hint)
 {
-    struct dooming *dooming = context;
-    dooming->found = true;
-    TRY(index_require_locate(dooming->builder->base, "remove or replace a document"));
-    return sorter_put(&dooming->builder->doomed, &slot, 1);
-}
-
-int builder_doom(quire_builder *builder, size_t volumes, const char *name, size_t length,
-                 bool *found)
-{
-    struct dooming dooming = {builder, false};
-    TRY(documents_named(builder->base, volumes, name, length, doom_slot, &dooming));
-    if (found)
-        *found = dooming.found;
-    return 0;
-}
-
-quire_status quire_builder_remove(quire_builder *builder, const char *name, size_t name_length)
-{
-    TRY(require_state(builder, false));
-    if (!name)
-        return error_set(QUIRE_E_ARGUMENT, "the name is NULL");
-    bool found = false;
-    if (builder->keeps_base)
-        TRY(sticking(builder, builder_doom(builder, builder->base->live_volumes, name, name_length,
-                                           &found)));
-    return found ? QUIRE_OK : documents_not_found(builder->base, name, name_length);
-}
-
-quire_status quire_builder_begin(quire_builder *builder, const char *name, size_t name_length,
-                                 uint64_t size_hint)
-{
-    TRY(require_state(builder, false));
     if (!name)
         return error_set(QUIRE_E_ARGUMENT, "the name is NULL");
     if (name_length > QUIRE_MAX_NAME)
         return error_set(QUIRE_E_ARGUMENT,
                          "the name '%.60s...' has %zu bytes, and the limit is %zu", name,
                          name_length, QUIRE_MAX_NAME);
-    if (builder->keeps_base)
-        TRY(sticking(builder,
-                     builder_doom(builder, builder->base->live_volumes, name, name_length, NULL)));
     memcpy(builder->name, name, name_length);
     builder->name_length = name_length;
     builder->size = 0;
     builder->first_nul = QUIRE_NONE;
     builder->in_document = true;
     XXH3_64bits_reset(builder->hash);
-    return sticking(builder, cutter_begin(&builder->cutter, size_hint));
+    return builder_sticking(builder, cutter_begin(&builder->cutter, size_hint));
+}
+
+quire_status quire_builder_begin(quire_builder *builder, const char *name, size_t name_length,
+                                 uint64_t size_hint)
+{
+    TRY(builder_require_state(builder, false));
+    TRY(builder_begin_document(builder, name, name_length, size_hint));
+    return builder_sticking(builder,
+                            builder_doom_name(builder, 0, name, name_length, DOOM_REPLACED, NULL));
 }
 
 quire_status quire_builder_write(quire_builder *builder, const void *bytes, size_t length)
 {
-    TRY(require_state(builder, true));
+    TRY(builder_require_state(builder, true));
     if (!length)
         return QUIRE_OK;
     if (!bytes)
@@ -253,32 +233,44 @@ quire_status quire_builder_write(quire_builder *builder, const void *bytes, size
         builder->first_nul = builder->size + (size_t)(nul - (const char *)bytes);
     builder->size += length;
     XXH3_64bits_update(builder->hash, bytes, length);
-    return sticking(builder, cutter_write(&builder->cutter, bytes, length));
+    return builder_sticking(builder, cutter_write(&builder->cutter, bytes, length));
+}
+
+int builder_end_document(quire_builder *builder, const quire_attributes *attributes)
+{
+    struct doc_record record = {
+        .hash = XXH3_64bits_digest(builder->hash),
+        .first_nul = builder->first_nul,
+        .flags = attributes->flags,
+        .mode = attributes->mode,
+        .seconds = attributes->modified_seconds,
+        .nanoseconds = attributes->modified_nanoseconds,
+        .name = (const uint8_t *)builder->name,
+        .note = attributes->note,
+        .name_length = builder->name_length,
+        .note_length = attributes->note_length,
+        .metadata = {attributes->metadata, attributes->metadata_length},
+    };
+    builder->next.document_flags |= attributes->flags;
+    builder->in_document = false;
+    builder->added_slots++;
+    builder->outcome.added++;
+    return builder_sticking(builder, cutter_end(&builder->cutter, &record));
 }
 
 quire_status quire_builder_end(quire_builder *builder, const quire_attributes *given)
 {
     quire_attributes attributes = QUIRE_ATTRIBUTES_INIT;
-    TRY(require_state(builder, true));
+    TRY(builder_require_state(builder, true));
     TRY(sized_import(&attributes, given, "quire_attributes"));
     if (attributes.note_length > (attributes.note ? QUIRE_MAX_NOTE : 0))
         return error_set(QUIRE_E_ARGUMENT, "a note is NULL, or has more than %zu bytes",
                          QUIRE_MAX_NOTE);
-    struct doc_record record = {
-        .hash = XXH3_64bits_digest(builder->hash),
-        .first_nul = builder->first_nul,
-        .flags = attributes.flags,
-        .mode = attributes.mode,
-        .seconds = attributes.modified_seconds,
-        .nanoseconds = attributes.modified_nanoseconds,
-        .name = (const uint8_t *)builder->name,
-        .note = attributes.note,
-        .name_length = builder->name_length,
-        .note_length = attributes.note_length,
-    };
-    builder->next.document_flags |= attributes.flags;
-    builder->in_document = false;
-    return sticking(builder, cutter_end(&builder->cutter, &record));
+    if (attributes.metadata_length > (attributes.metadata ? QUIRE_MAX_METADATA : 0))
+        return error_set(
+            QUIRE_E_ARGUMENT, "the metadata of '%.*s' is NULL, or has more than %zu bytes",
+            (int)min_u64(builder->name_length, 500), builder->name, QUIRE_MAX_METADATA);
+    return builder_end_document(builder, &attributes);
 }
 
 quire_status quire_builder_add(quire_builder *builder, const char *name, const void *bytes,
@@ -320,16 +312,20 @@ static void give_notices(quire_builder *builder)
 
 static int publish(quire_builder *builder)
 {
-    TRY(require_state(builder, false));
+    TRY(builder_require_state(builder, false));
     TRY(cutter_finish(&builder->cutter));
-    if (builder->keeps_base)
-        TRY(builder_carry_over(builder));
-    TRY(volume_list_add(&builder->next.volumes, &builder->target.pool, builder->added.entries,
-                        builder->added.count));
+    TRY(builder_mark(builder));
+    TRY(builder_carry_over(builder));
+    TRY(catalog_writer_finish(&builder->catalog));
     quire_close(builder->base);
     builder->base = NULL;
     TRY(target_publish(&builder->target, &builder->next));
     give_notices(builder);
+    quire_outcome *outcome = builder->setup.options.outcome;
+    builder->outcome.published = 1;
+    builder->outcome.indexed_bytes = builder->setup.bytes_done;
+    if (outcome)
+        memcpy(&outcome->added, &builder->outcome.added, outcome->struct_size - sizeof(size_t));
     return 0;
 }
 
@@ -375,6 +371,7 @@ void quire_builder_abandon(quire_builder *builder)
         return;
     cutter_close(&builder->cutter);
     sorter_clear(&builder->doomed);
+    sorter_clear(&builder->newly_doomed);
     quire_close(builder->base);
     target_close(&builder->target);
     XXH3_freeState(builder->hash);

@@ -4,22 +4,44 @@
 
 #include <xxhash.h>
 
+#include "engine/build/catalog_writer.h"
 #include "engine/build/cutter.h"
 #include "engine/index/index.h"
+
+/* Why a document is to go. Of several reasons, the first counts. */
+enum doom {
+    DOOM_REPLACED,
+    DOOM_REMOVED,
+    DOOM_WITHDRAWN,
+    DOOMS
+};
+
+/* How far the added text had come. */
+struct text_mark {
+    struct cutter_mark cutter;
+    uint64_t slots, documents;
+    uint32_t flags;
+};
 
 struct quire_builder {
     struct setup setup;
     struct target target;
     struct error failure; /* once set, nothing more is done */
 
-    quire_index *base;    /* may be NULL */
-    bool keeps_base;      /* false in a compaction, which reads it but replaces it */
-    struct sorter doomed; /* slots of the base, in any order and perhaps repeated */
+    quire_index *base;                /* may be NULL */
+    bool keeps_base;                  /* false in a compaction, which reads it but replaces it */
+    uint64_t base_slots, added_slots; /* the added documents take the slots after the base's */
+
+    /* Slot x DOOMS + why, in any order and perhaps repeated: before the mark, and since. */
+    struct sorter doomed, newly_doomed;
+    struct text_mark mark;
+    quire_outcome outcome;
 
     struct manifest next; /* `volumes` and the rest are filled in when it is published */
     struct volume_list added;
     struct dictionary_share dictionary;
     struct cutter cutter;
+    struct catalog_writer catalog;
 
     /* The open document. */
     bool in_document;
@@ -38,10 +60,31 @@ int builder_set_base(quire_builder *builder, const struct manifest *manifest);
 /* Needs the target and the kind. Makes the plan. */
 int builder_start(quire_builder *builder);
 
-/* Dooms the documents of this name in the first `volumes` volumes of the base; `found` may be NULL.
- */
-int builder_doom(quire_builder *builder, size_t volumes, const char *name, size_t length,
-                 bool *found);
+/* ERROR_ARGUMENT unless a document is open, or is not, as given; or the failure that has stuck. */
+int builder_require_state(quire_builder *builder, bool in_document);
+
+/* For work that cannot be taken back: if it fails, so does all that follows. Returns `code`. */
+int builder_sticking(quire_builder *builder, int code);
+
+/* As the public calls, but they replace nothing. */
+int builder_begin_document(quire_builder *builder, const char *name, size_t name_length,
+                           uint64_t size_hint);
+int builder_end_document(quire_builder *builder, const quire_attributes *attributes);
+
+/* ---- edits.c ---- */
+
+int builder_doom(quire_builder *builder, uint64_t slot, enum doom why);
+
+/* Dooms the documents of this name in the first `volumes` of the base, or in all for 0. `found` may
+ * be NULL. */
+int builder_doom_name(quire_builder *builder, size_t volumes, const char *name, size_t length,
+                      enum doom why, bool *found);
+
+/* Settles all that was done so far, so that it can no longer be withdrawn. */
+int builder_mark(quire_builder *builder);
+
+/* Writes the scan's next document into the open one, and holds it to its hash. */
+int builder_copy_text(quire_builder *builder, quire_scan *scan, const quire_document *document);
 
 /* Fills the lists of `next` from the base, less what is doomed. In removal.c. */
 int builder_carry_over(quire_builder *builder);

@@ -7,15 +7,14 @@
 #include "engine/build/builder.h"
 #include "engine/query/documents.h"
 
-static int adopt_volumes(struct target *target, const quire_index *source,
-                         const struct volume_list *list, struct volume_list *into)
+static int adopt_files(struct target *target, const quire_index *source)
 {
-    for (size_t i = 0; i < list->count; i++) {
+    for (size_t i = 0; i < manifest_file_count(&source->manifest); i++) {
         char name[FOLDER_NAME_SIZE];
         TRY(folder_adopt(target->folder, source->folder,
-                         segment_file_name(list->entries[i].address.id, name)));
+                         segment_file_name(manifest_file(&source->manifest, i), name)));
     }
-    return volume_list_add(into, &target->pool, list->entries, list->count);
+    return 0;
 }
 
 /* Appends an index to `joined`, whose page size is 0 before the first. */
@@ -41,15 +40,21 @@ static int append(struct target *target, const quire_index *source, struct manif
     joined->dictionary_budget = max_u64(joined->dictionary_budget, manifest->dictionary_budget);
     TRY(run_set_add_union(&joined->dead, &target->pool, &manifest->dead, &(struct run_set){0}, 0,
                           UINT64_MAX, volume_list_slots(&joined->volumes)));
-    TRY(adopt_volumes(target, source, &manifest->volumes, &joined->volumes));
-    return adopt_volumes(target, source, &manifest->removed, &joined->removed);
+    TRY(volume_list_add(&joined->volumes, &target->pool, manifest->volumes.entries,
+                        manifest->volumes.count));
+    TRY(volume_list_add(&joined->removed, &target->pool, manifest->removed.entries,
+                        manifest->removed.count));
+    TRY(address_list_add(&joined->catalog, &target->pool, manifest->catalog.addresses,
+                         manifest->catalog.count));
+    return adopt_files(target, source);
 }
 
-/* Where a source's volumes and documents start in the joined index. */
+/* Where a source's volumes, documents and files of the catalog start in the joined index. */
 struct source_start {
     quire_builder *builder;
     size_t volume;
     uint64_t document;
+    size_t catalog;
 };
 
 static int doom_namesakes(void *context, const quire_document *document)
@@ -59,7 +64,30 @@ static int doom_namesakes(void *context, const quire_document *document)
     if (document->number % 1024 == 0)
         TRY(progress_report(setup_progress(&builder->setup), "comparing names", document->number,
                             builder->base->documents));
-    return builder_doom(builder, start->volume, document->name, document->name_length, NULL);
+    return builder_doom_name(builder, start->volume, document->name, document->name_length,
+                             DOOM_REPLACED, NULL);
+}
+
+/*
+ * What one source has erased must not hide another's items, so each catalog is first made one file.
+ * They are then merged, since the base's catalog is to be read with little memory.
+ */
+static int join_catalogs(quire_builder *builder, const struct source_start *starts, size_t count)
+{
+    struct manifest *base = &builder->base->manifest;
+    struct address_list *files = &builder->next.catalog;
+    files->count = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct address_list own = {.count = starts[i + 1].catalog - starts[i].catalog};
+        if (!own.count)
+            continue;
+        own.addresses = base->catalog.addresses + starts[i].catalog;
+        TRY(own.count > 1 ? catalog_writer_take(&builder->catalog, &own, base->page_size)
+                          : address_list_add(files, &builder->target.pool, own.addresses, 1));
+    }
+    TRY(catalog_writer_finish(&builder->catalog));
+    base->catalog.count = 0;
+    return address_list_add(&base->catalog, &builder->target.pool, files->addresses, files->count);
 }
 
 static int join(quire_builder *builder, const char *path, const char *const *sources, size_t count)
@@ -73,8 +101,9 @@ static int join(quire_builder *builder, const char *path, const char *const *sou
         quire_index *source;
         TRY(quire_open(sources[i], NULL, &source));
         int code = append(target, source, &joined);
-        starts[i + 1] = (struct source_start){builder, joined.volumes.count,
-                                              starts[i].document + source->documents};
+        starts[i + 1] =
+            (struct source_start){builder, joined.volumes.count,
+                                  starts[i].document + source->documents, joined.catalog.count};
         quire_close(source);
         TRY(code);
     }
@@ -85,22 +114,35 @@ static int join(quire_builder *builder, const char *path, const char *const *sou
     builder->setup.options.expected_bytes = QUIRE_AUTO;
     TRY(builder_set_base(builder, &joined));
     TRY(builder_start(builder));
+    TRY(join_catalogs(builder, starts, count));
     for (size_t i = 1; i < count; i++)
-        TRY(documents_each(builder->base, starts[i].document, starts[i + 1].document,
-                           doom_namesakes, &starts[i]));
-    return 0;
+        if (starts[i].volume)
+            TRY(documents_each(builder->base, starts[i].document, starts[i + 1].document, false,
+                               doom_namesakes, &starts[i]));
+    return builder_mark(builder);
+}
+
+quire_status quire_builder_join(const char *path, const char *const *sources, size_t n,
+                                const quire_build_options *options, quire_builder **builder)
+{
+    if (!path || !sources || !n || !builder)
+        return error_set(QUIRE_E_ARGUMENT, "joining needs a path and at least one index");
+    int code = builder_new(options, builder);
+    if (!code && (code = join(*builder, path, sources, n)))
+        target_forget_leftovers(&(*builder)->target);
+    if (code) {
+        quire_builder_abandon(*builder);
+        *builder = NULL;
+    }
+    return code;
 }
 
 quire_status quire_join(const char *path, const char *const *sources, size_t n,
                         const quire_build_options *options)
 {
-    if (!path || !sources || !n)
-        return error_set(QUIRE_E_ARGUMENT, "joining needs a path and at least one index");
     quire_builder *builder;
-    int code = builder_new(options, &builder);
-    if (!code && (code = join(builder, path, sources, n)))
-        target_forget_leftovers(&builder->target);
-    return builder_conclude(builder, code);
+    TRY(quire_builder_join(path, sources, n, options, &builder));
+    return quire_builder_finish(builder, NULL, NULL);
 }
 
 quire_status quire_save(quire_index *index, const char *path, uint32_t flags)

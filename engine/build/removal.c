@@ -15,11 +15,18 @@ struct removal {
 
 static int collect_doomed(struct removal *removal)
 {
+    quire_outcome *outcome = &removal->builder->outcome;
     for (size_t count = 1; count;) {
         const uint64_t *slots;
         TRY(sorter_take(&removal->builder->doomed, &slots, &count));
-        for (size_t i = 0; i < count; i++)
-            TRY(run_set_add(&removal->doomed, removal->pool, slots[i], slots[i] + 1));
+        for (size_t i = 0; i < count; i++) {
+            uint64_t slot = slots[i] / DOOMS, why = slots[i] % DOOMS;
+            if (run_set_has(&removal->doomed, slot))
+                continue;
+            outcome->replaced += why == DOOM_REPLACED;
+            outcome->removed += why == DOOM_REMOVED;
+            TRY(run_set_add(&removal->doomed, removal->pool, slot, slot + 1));
+        }
     }
     sorter_clear(&removal->builder->doomed);
     return 0;
@@ -85,6 +92,22 @@ int builder_carry_over(quire_builder *builder)
 {
     struct removal removal = {.builder = builder, .pool = &builder->target.pool};
     TRY(collect_doomed(&removal));
+    struct manifest draft = builder->keeps_base ? builder->base->manifest : builder->next;
+    struct volume_list before = draft.volumes;
+    draft.volumes = (struct volume_list){0};
+    TRY(volume_list_add(&draft.volumes, removal.pool, before.entries, before.count));
+    TRY(volume_list_add(&draft.volumes, removal.pool, builder->added.entries,
+                        builder->added.count));
+    if (!removal.doomed.count) {
+        builder->next.volumes = draft.volumes;
+        builder->next.removed = draft.removed;
+        builder->next.dead = draft.dead;
+        return 0;
+    }
+    quire_close(builder->base);
+    builder->setup.has_base = true;
+    quire_open_options options = setup_base_options(&builder->setup);
+    TRY(index_open_version(builder->target.folder, &draft, &options, &builder->base));
     if (run_set_size(&removal.doomed) == builder->base->documents)
         return 0;
     TRY(keep_chains(&removal));

@@ -30,7 +30,7 @@ int setup_init(struct setup *setup, const quire_build_options *given)
     *setup = (struct setup){.options = QUIRE_BUILD_OPTIONS_INIT, .lock = PTHREAD_MUTEX_INITIALIZER};
     quire_build_options *options = &setup->options;
     TRY(sized_import(options, given, "quire_build_options"));
-    if (options->flags & ~QUIRE_BUILD_FORCE)
+    if (options->flags & ~(QUIRE_BUILD_FORCE | QUIRE_BUILD_MERGE))
         return error_set(ERROR_ARGUMENT, "unknown flags for building");
     if (options->page_size != QUIRE_AUTO && !is_page_size(options->page_size))
         return error_set(ERROR_ARGUMENT,

@@ -100,19 +100,20 @@ static int by_value(const void *left, const void *right)
 static int sweep_init(struct sweep *sweep, struct target *target, const struct manifest *manifest)
 {
     *sweep = (struct sweep){.target = target};
-    POOL_NEW(&target->pool, sweep->listed, manifest->volumes.count + manifest->removed.count);
-    for (size_t i = 0; i < manifest->volumes.count; i++)
-        sweep->listed[sweep->count++] = manifest->volumes.entries[i].address.id;
-    for (size_t i = 0; i < manifest->removed.count; i++)
-        sweep->listed[sweep->count++] = manifest->removed.entries[i].address.id;
+    POOL_NEW(&target->pool, sweep->listed, manifest_file_count(manifest));
+    for (; sweep->count < manifest_file_count(manifest); sweep->count++)
+        sweep->listed[sweep->count] = manifest_file(manifest, sweep->count).id;
     qsort(sweep->listed, sweep->count, sizeof *sweep->listed, by_value);
     return 0;
 }
 
 static bool is_unlisted_segment(const struct sweep *sweep, const char *name, uint64_t *id)
 {
-    return segment_file_id(name, id) &&
-           !bsearch(id, sweep->listed, sweep->count, sizeof *id, by_value);
+    struct segment_address address;
+    if (!segment_file_address(name, &address))
+        return false;
+    *id = address.id;
+    return !bsearch(id, sweep->listed, sweep->count, sizeof *id, by_value);
 }
 
 /* ---- Resuming ---- */

@@ -77,6 +77,9 @@ int index_describe(quire_index *index)
     TRY(enter(index, &ledger, "manifest", 2 * manifest->bytes, 0));
     for (size_t i = 0; i < index->volume_count; i++)
         TRY(enter_volume(index, &ledger, &index->volumes[i]));
+    for (size_t i = 0; i < manifest->catalog.count; i++)
+        TRY(enter(index, &ledger, "catalog",
+                  manifest->catalog.addresses[i].pages * manifest->page_size, 0));
     index->info.sections = ledger.rows;
     index->info.section_count = ledger.count;
     index->info.c = locate_ratio(index, &ledger);

@@ -6,6 +6,7 @@
 
 struct quire_documents {
     struct pool pool;
+    const quire_index *index;
     size_t count;
     quire_document *items;
     char *free; /* room for names and notes */
@@ -29,7 +30,7 @@ static const char *keep(struct task *task, quire_documents *set, const uint8_t *
         if (!(set->free = pool_alloc(&set->pool, set->room, 1)))
             task_raise(task, ERROR_MEMORY);
     }
-    char *copy = memcpy(set->free, bytes, length);
+    char *copy = length ? memcpy(set->free, bytes, length) : set->free;
     copy[length] = '\0';
     set->free += length + 1;
     set->room -= length + 1;
@@ -127,6 +128,7 @@ static int get(quire_index *index, const uint64_t *numbers, uint64_t first, size
     if (!set)
         return error_set(ERROR_MEMORY, "out of memory");
     pool_init(&set->pool, UINT64_MAX);
+    set->index = index;
     set->count = count;
     int code = fill(index, numbers, first, set);
     if (code) {
@@ -150,6 +152,53 @@ quire_status quire_documents_range(quire_index *index, uint64_t first, size_t n,
     return get(index, NULL, first, n, documents);
 }
 
+/* A lane takes this many descriptions, so that neighbours share the unpacking of a block. */
+enum {
+    METADATA_STRIDE = 64,
+    METADATA_LANES = 16
+};
+
+static void load_stride(struct task *task, void *context, uint64_t stride)
+{
+    quire_documents *set = context;
+    const struct volume *loaded = NULL;
+    struct value_block block = {0};
+    size_t first = stride * METADATA_STRIDE, end = min_u64(set->count, first + METADATA_STRIDE);
+    for (quire_document *document = set->items + first; document < set->items + end; document++) {
+        uint64_t piece;
+        const struct volume *volume = home_of(task, set->index, document, &piece);
+        const struct value_store *store = &volume->docs.metadata;
+        struct value value = {0};
+        if (store->data) {
+            if (volume != loaded || piece - block.first >= block.count)
+                value_store_load(task, store, value_store_block_of(task, store, piece), &set->pool,
+                                 &block);
+            loaded = volume;
+            section_require(task, store->directory, piece - block.first < block.count,
+                            "it is out of order");
+            value = block.values[piece - block.first];
+        }
+        document->metadata = value.length ? keep(task, set, value.bytes, value.length) : "";
+        document->metadata_length = value.length;
+    }
+    pool_free(&set->pool, block.values);
+}
+
+static void load_metadata(struct task *task, void *context)
+{
+    const quire_documents *set = context;
+    task_purpose(task, PURPOSE_TEXT);
+    task_each_within(task, divide_up(set->count, METADATA_STRIDE), METADATA_LANES, load_stride,
+                     context);
+}
+
+quire_status quire_documents_load_metadata(quire_documents *documents)
+{
+    if (!documents)
+        return error_set(QUIRE_E_ARGUMENT, "the set of documents is NULL");
+    return pager_run(documents->index->pager, load_metadata, documents);
+}
+
 const quire_document *quire_documents_at(const quire_documents *documents, size_t i)
 {
     return i < documents->count ? &documents->items[i] : NULL;
@@ -162,7 +211,7 @@ void quire_documents_free(quire_documents *documents)
     free(documents);
 }
 
-int documents_each(quire_index *index, uint64_t first, uint64_t end,
+int documents_each(quire_index *index, uint64_t first, uint64_t end, bool with_metadata,
                    int (*visit)(void *context, const quire_document *document), void *context)
 {
     enum {
@@ -172,11 +221,25 @@ int documents_each(quire_index *index, uint64_t first, uint64_t end,
     for (; !code && first < end; first += AT_ONCE) {
         quire_documents *set;
         TRY(get(index, NULL, first, min_u64(AT_ONCE, end - first), &set));
+        code = with_metadata ? quire_documents_load_metadata(set) : 0;
         for (size_t i = 0; !code && i < set->count; i++)
             code = visit(context, &set->items[i]);
         quire_documents_free(set);
     }
     return code;
+}
+
+quire_attributes document_attributes(const quire_document *document)
+{
+    return (quire_attributes){sizeof(quire_attributes),
+                              document->flags,
+                              document->mode,
+                              document->modified_seconds,
+                              document->modified_nanoseconds,
+                              document->note,
+                              document->note_length,
+                              document->metadata,
+                              document->metadata_length};
 }
 
 /* ---- Names ---- */

@@ -12,8 +12,11 @@ int documents_named(const quire_index *index, size_t volumes, const char *name, 
                     int (*found)(void *context, uint64_t slot), void *context);
 
 /* Calls `visit` for documents [first, end), until it returns other than 0. */
-int documents_each(quire_index *index, uint64_t first, uint64_t end,
+int documents_each(quire_index *index, uint64_t first, uint64_t end, bool with_metadata,
                    int (*visit)(void *context, const quire_document *document), void *context);
+
+/* What to add a document with again. It points into the description. */
+quire_attributes document_attributes(const quire_document *document);
 
 /* ERROR_NOT_FOUND, with its message. */
 int documents_not_found(const quire_index *index, const char *name, size_t length);

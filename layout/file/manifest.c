@@ -34,6 +34,31 @@ int volume_list_add(struct volume_list *list, struct pool *pool, const struct vo
     return 0;
 }
 
+int address_list_add(struct address_list *list, struct pool *pool,
+                     const struct segment_address *addresses, size_t count)
+{
+    if (!count)
+        return 0;
+    POOL_RESERVE(pool, list->addresses, list->capacity, list->count + count);
+    memcpy(list->addresses + list->count, addresses, count * sizeof *addresses);
+    list->count += count;
+    return 0;
+}
+
+size_t manifest_file_count(const struct manifest *manifest)
+{
+    return manifest->volumes.count + manifest->removed.count + manifest->catalog.count;
+}
+
+struct segment_address manifest_file(const struct manifest *manifest, size_t i)
+{
+    if (i < manifest->volumes.count)
+        return manifest->volumes.entries[i].address;
+    i -= manifest->volumes.count;
+    return i < manifest->removed.count ? manifest->removed.entries[i].address
+                                       : manifest->catalog.addresses[i - manifest->removed.count];
+}
+
 uint64_t volume_list_slots(const struct volume_list *list)
 {
     uint64_t slots = 0;
@@ -93,6 +118,11 @@ static size_t encode(const struct manifest *manifest, uint8_t *bytes)
         out += store_varint(out, run->first - (i ? run[-1].end : 0));
         out += store_varint(out, run->end - run->first);
     }
+    out += store_varint(out, manifest->catalog.count);
+    for (size_t i = 0; i < manifest->catalog.count; i++) {
+        store_u64(out, manifest->catalog.addresses[i].id);
+        out += 8 + store_varint(out + 8, manifest->catalog.addresses[i].pages);
+    }
     size_t size = divide_up((size_t)(out - bytes) + CHECKSUM_BYTES, BLOCK) * BLOCK;
     checksum_seal(bytes, size, 0, 0);
     return size;
@@ -112,8 +142,7 @@ static int put_in_place(struct folder *folder, const uint8_t *bytes, size_t size
 
 int manifest_publish(struct folder *folder, const struct manifest *manifest)
 {
-    size_t numbers = (ENTRY_FIELDS + 1) * (manifest->volumes.count + manifest->removed.count) +
-                     2 * manifest->dead.count;
+    size_t numbers = (ENTRY_FIELDS + 1) * manifest_file_count(manifest) + 2 * manifest->dead.count;
     uint8_t *bytes = calloc(1, 2 * BLOCK + numbers * VARINT_MAX);
     if (!bytes)
         return error_set(ERROR_MEMORY, "out of memory");
@@ -166,18 +195,30 @@ static bool can_continue(const struct volume_entry *previous, const struct volum
     return entry->head_offset <= previous->length - (previous->pieces - 1);
 }
 
+static struct segment_address take_address(struct byte_reader *in, bool catalog)
+{
+    struct segment_address address = {.id = take_u64(in), .catalog = catalog};
+    address.pages = take_at_most(in, (uint64_t)1 << 40);
+    in->overrun |= address.pages < 2;
+    return address;
+}
+
+/* The first manifests ended before these fields. Their padding, if any, reads as zeros. */
+static uint64_t take_if_there(struct byte_reader *in, uint64_t most)
+{
+    return in->next < in->end ? take_at_most(in, most) : 0;
+}
+
 static int take_volumes(struct byte_reader *in, struct pool *pool, struct volume_list *list)
 {
     for (uint64_t left = take_at_most(in, MANIFEST_MOST_VOLUMES); left && !in->overrun; left--) {
-        struct volume_entry entry;
-        entry.address.id = take_u64(in);
-        entry.address.pages = take_at_most(in, (uint64_t)1 << 40);
+        struct volume_entry entry = {.address = take_address(in, false)};
         entry.length = take_at_most(in, VOLUME_MOST_LENGTH);
         entry.pieces = take_at_most(in, min_u64(VOLUME_MOST_PIECES, entry.length + 1));
         entry.head_offset = take_at_most(in, INT64_MAX);
         entry.head_lines = take_at_most(in, entry.head_offset);
         entry.dictionary_bytes = take_at_most(in, VOLUME_MOST_LENGTH);
-        in->overrun |= !entry.pieces || entry.address.pages < 2;
+        in->overrun |= !entry.pieces;
         if (entry.head_offset)
             in->overrun |= !list->count || !can_continue(&list->entries[list->count - 1], &entry);
         TRY(volume_list_add(list, pool, &entry, 1));
@@ -201,6 +242,10 @@ static int take_body(struct byte_reader *in, struct pool *pool, struct manifest 
         uint64_t first = end + take_at_most(in, slots - end);
         end = first + take_at_most(in, slots - first);
         TRY(run_set_add(&manifest->dead, pool, first, end));
+    }
+    for (uint64_t left = take_if_there(in, MANIFEST_MOST_VOLUMES); left && !in->overrun; left--) {
+        struct segment_address address = take_address(in, true);
+        TRY(address_list_add(&manifest->catalog, pool, &address, 1));
     }
     in->overrun |=
         !manifest->generation || !is_page_size(manifest->page_size) ||

@@ -39,6 +39,11 @@ struct volume_list {
     size_t count, capacity;
 };
 
+struct address_list {
+    struct segment_address *addresses;
+    size_t count, capacity;
+};
+
 struct manifest {
     uint64_t generation; /* from 1 */
     uint32_t page_size;
@@ -50,11 +55,19 @@ struct manifest {
     struct volume_list
         removed;         /* the text of the removed documents again, to subtract from counts */
     struct run_set dead; /* their slots: places among all documents of `volumes` */
-    uint64_t bytes;      /* of one copy on disk */
+    struct address_list catalog; /* its files, the oldest first */
+    uint64_t bytes;              /* of one copy on disk */
 };
 
 int volume_list_add(struct volume_list *list, struct pool *pool, const struct volume_entry *entries,
                     size_t count);
+
+int address_list_add(struct address_list *list, struct pool *pool,
+                     const struct segment_address *addresses, size_t count);
+
+/* All the files that a manifest lists: the volumes, those of removed text, then the catalog's. */
+size_t manifest_file_count(const struct manifest *manifest);
+struct segment_address manifest_file(const struct manifest *manifest, size_t i);
 
 /* Documents in the list, and their bytes. */
 uint64_t volume_list_slots(const struct volume_list *list);

@@ -110,7 +110,7 @@ void segment_open(struct task *task, struct segment_file *file, struct segment_a
     char name[FOLDER_NAME_SIZE];
     struct segment *segment = &file->segment;
     file->address = address;
-    task_check(task, pager_add_file(file->pager, segment_file_name(address.id, name), address.id,
+    task_check(task, pager_add_file(file->pager, segment_file_name(address, name), address.id,
                                     number, &segment->file));
     header_page(task, file, 0); /* so that only segments under way hold memory for a header */
     struct segment_header *header = task_alloc(task, 1, sizeof *header);

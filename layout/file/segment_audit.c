@@ -108,13 +108,14 @@ int segment_identify(struct folder *folder, uint64_t id, uint32_t page_size,
 {
     char name[FOLDER_NAME_SIZE], path[FOLDER_PATH_SIZE];
     int fd;
-    TRY(folder_open_file(folder, segment_file_name(id, name), FOLDER_READ, &fd));
+    TRY(folder_open_file(folder, segment_file_name((struct segment_address){.id = id}, name),
+                         FOLDER_READ, &fd));
     struct pool pool;
     struct segment_header *header;
     pool_init(&pool, UINT64_MAX);
     int code = identify(fd, folder_describe(folder, name, path), &pool, id, page_size, &header);
     if (!code) {
-        *address = (struct segment_address){id, header->address.pages};
+        *address = header->address;
         *recipe = header->recipe;
     }
     pool_clear(&pool);

@@ -12,6 +12,9 @@
 int segment_writer_open(struct folder *folder, uint32_t page_size, const char *scratch,
                         struct segment_writer **writer);
 
+/* Has the file named as one of the catalog. */
+void segment_writer_for_catalog(struct segment_writer *writer);
+
 /* Writes the second copies and the header, syncs, and gives the file its name. */
 int segment_writer_finish(struct segment_writer *writer, uint64_t recipe,
                           struct segment_address *address);

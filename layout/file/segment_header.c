@@ -18,17 +18,19 @@ enum {
     AT_SECTIONS = 44
 };
 
-const char *segment_file_name(uint64_t id, char name[FOLDER_NAME_SIZE])
+const char *segment_file_name(struct segment_address address, char name[FOLDER_NAME_SIZE])
 {
-    snprintf(name, FOLDER_NAME_SIZE, "%016" PRIx64 ".seg", id);
+    snprintf(name, FOLDER_NAME_SIZE, "%016" PRIx64 ".%s", address.id,
+             address.catalog ? "cat" : "seg");
     return name;
 }
 
-bool segment_file_id(const char *name, uint64_t *id)
+bool segment_file_address(const char *name, struct segment_address *address)
 {
     char expected[FOLDER_NAME_SIZE];
-    *id = strtoull(name, NULL, 16);
-    return !strcmp(name, segment_file_name(*id, expected));
+    *address = (struct segment_address){.id = strtoull(name, NULL, 16),
+                                        .catalog = strstr(name, ".cat") != NULL};
+    return !strcmp(name, segment_file_name(*address, expected));
 }
 
 uint32_t section_bytes_per_page(uint32_t page_size, uint32_t unit)
@@ -96,7 +98,8 @@ int segment_header_start(const uint8_t *bytes, const char *path, struct segment_
                          "%s has format %" PRIu32 ", which is newer than this Quire reads (%d)",
                          path, version, FORMAT_VERSION);
     header->page_size = load_u32(bytes + AT_PAGE_SIZE);
-    header->address = (struct segment_address){load_u64(bytes + AT_ID), load_u64(bytes + AT_PAGES)};
+    header->address = (struct segment_address){.id = load_u64(bytes + AT_ID),
+                                               .pages = load_u64(bytes + AT_PAGES)};
     header->recipe = load_u64(bytes + AT_RECIPE);
     header->section_count = load_u32(bytes + AT_SECTIONS);
     *length = load_u32(bytes + AT_LENGTH);

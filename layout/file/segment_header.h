@@ -23,13 +23,14 @@ static inline bool is_page_size(uint64_t size)
 struct segment_address {
     uint64_t id;    /* random; names the file and seeds its checksums */
     uint64_t pages; /* in the file */
+    bool catalog;   /* it holds items of the catalog, and no text */
 };
 
-/* "0123456789abcdef.seg". Returns `name`. */
-const char *segment_file_name(uint64_t id, char name[FOLDER_NAME_SIZE]);
+/* "0123456789abcdef.seg", or ".cat" for a file of the catalog. Returns `name`. */
+const char *segment_file_name(struct segment_address address, char name[FOLDER_NAME_SIZE]);
 
-/* Whether a name is of that form, and for which id. */
-bool segment_file_id(const char *name, uint64_t *id);
+/* Whether a name is of that form. If so, fills all of the address but its pages. */
+bool segment_file_address(const char *name, struct segment_address *address);
 
 /* A section as the header describes it. */
 struct section_entry {

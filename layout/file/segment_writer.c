@@ -29,6 +29,7 @@ struct segment_writer {
     const char *scratch;
     int fd;
     bool finished;
+    struct pool pool;
     char name[FOLDER_NAME_SIZE], path[FOLDER_PATH_SIZE];
 
     pthread_mutex_t lock;
@@ -62,6 +63,16 @@ int segment_writer_status(struct segment_writer *segment)
 uint32_t segment_writer_payload(const struct segment_writer *segment)
 {
     return segment->header.page_size - CHECKSUM_BYTES;
+}
+
+struct pool *segment_writer_pool(struct segment_writer *segment)
+{
+    return &segment->pool;
+}
+
+void segment_writer_for_catalog(struct segment_writer *segment)
+{
+    segment->header.address.catalog = true;
 }
 
 /* ---- Pages into the file ---- */
@@ -311,6 +322,7 @@ int segment_writer_open(struct folder *folder, uint32_t page_size, const char *s
     segment->pages = 1;
     segment->header.page_size = page_size;
     segment->header.address.id = machine_random();
+    pool_init(&segment->pool, UINT64_MAX);
     pthread_mutex_init(&segment->lock, NULL);
     snprintf(segment->name, sizeof segment->name, "%016" PRIx64 ".part",
              segment->header.address.id);
@@ -370,7 +382,7 @@ static int complete(struct segment_writer *segment, uint8_t *buffer)
     TRY(file_sync(segment->fd, segment->path));
     char name[FOLDER_NAME_SIZE];
     return folder_rename(segment->folder, segment->name,
-                         segment_file_name(segment->header.address.id, name));
+                         segment_file_name(segment->header.address, name));
 }
 
 int segment_writer_finish(struct segment_writer *segment, uint64_t recipe,
@@ -397,5 +409,6 @@ void segment_writer_close(struct segment_writer *segment)
     file_close(segment->fd);
     if (!segment->finished)
         folder_delete(segment->folder, segment->name);
+    pool_clear(&segment->pool);
     free(segment);
 }

@@ -24,6 +24,9 @@ uint32_t segment_writer_payload(const struct segment_writer *segment);
 
 int segment_writer_status(struct segment_writer *segment);
 
+/* For the small buffers of structures being written. It is cleared when the writer is closed. */
+struct pool *segment_writer_pool(struct segment_writer *segment);
+
 /*
  * Starts a section. `unit` is the size of the records that must not straddle pages (1 if any byte
  * may start a page) or SEGMENT_UNIT_PAGE, and `flags` are section_flags. The segment owns the

@@ -7,6 +7,7 @@
 #define PLACES "docs.places"
 #define RECORDS "docs.records"
 #define NAMES "docs.names"
+#define METADATA "docs.meta"
 
 enum {
     VERSION = 1,
@@ -38,10 +39,11 @@ size_t doc_record_encode(const struct doc_record *record, uint8_t *bytes)
         out = mempcpy(out, record->name, record->name_length);
     if (record->note_length)
         out = mempcpy(out, record->note, record->note_length);
+    if (record->metadata.length)
+        out = mempcpy(out, record->metadata.bytes, record->metadata.length);
     return (size_t)(out - bytes);
 }
 
-/* Bytes after the note are for later versions, and are passed over. */
 bool doc_record_decode(const uint8_t *bytes, size_t size, struct doc_record *record)
 {
     struct byte_reader in = {bytes, bytes + size, false};
@@ -57,6 +59,7 @@ bool doc_record_decode(const uint8_t *bytes, size_t size, struct doc_record *rec
     record->hash = take_u64(&in);
     record->name = take_bytes(&in, record->name_length);
     record->note = take_bytes(&in, record->note_length);
+    record->metadata = (struct value){in.next, (size_t)(in.end - in.next)};
     return !in.overrun && record->name_length <= DOC_MOST_NAME &&
            record->note_length <= DOC_MOST_NOTE;
 }
@@ -90,6 +93,17 @@ int doc_table_begin(struct doc_table_writer *writer, struct segment_writer *segm
     return packed_begin(&writer->places, segment, PLACES, bit_length(record_bytes), VITAL);
 }
 
+static int put_metadata(struct doc_table_writer *writer, uint64_t number, struct value metadata)
+{
+    if (!writer->metadata.data && !metadata.length)
+        return 0;
+    if (!writer->metadata.data)
+        TRY(value_store_begin(&writer->metadata, writer->segment, METADATA, SECTION_TEXT));
+    while (writer->metadata.count < number)
+        TRY(value_store_put(&writer->metadata, NULL, 0));
+    return value_store_put(&writer->metadata, metadata.bytes, metadata.length);
+}
+
 int doc_table_put(struct doc_table_writer *writer, uint64_t length, const uint8_t *record,
                   size_t record_size, bool named)
 {
@@ -99,10 +113,13 @@ int doc_table_put(struct doc_table_writer *writer, uint64_t length, const uint8_
     while (writer->buckets.count << writer->shift < writer->position)
         packed_put(&writer->buckets, number);
     packed_put(&writer->places, section_offset(writer->records));
-    section_put(writer->records, record, record_size);
 
     struct doc_record fields;
-    if (!named || !doc_record_decode(record, record_size, &fields))
+    if (!doc_record_decode(record, record_size, &fields))
+        return error_set(ERROR_IO, "a scratch file came back changed");
+    section_put(writer->records, record, record_size - fields.metadata.length);
+    TRY(put_metadata(writer, number, fields.metadata));
+    if (!named)
         return 0;
     uint64_t key = name_key(fields.name, fields.name_length, number);
     return sorter_put(writer->names, &key, 1);
@@ -117,6 +134,8 @@ int doc_table_end(struct doc_table_writer *writer)
     TRY(packed_end(&writer->starts));
     TRY(packed_end(&writer->buckets));
     TRY(packed_end(&writer->places));
+    if (writer->metadata.data)
+        TRY(value_store_end(&writer->metadata));
 
     struct section_writer *names;
     TRY(section_begin(writer->segment, NAMES, VERSION, 8, SECTION_TWICE, &names));
@@ -141,10 +160,13 @@ void doc_table_open(struct task *task, const struct segment *segment, uint64_t p
     packed_open(task, segment, PLACES, &table->places);
     table->records = segment_section(task, segment, RECORDS, VERSION, 1);
     table->names = segment_section(task, segment, NAMES, VERSION, 8);
+    if (segment_has(segment, METADATA))
+        value_store_open(task, segment, METADATA, &table->metadata);
     section_require(task, table->starts.section,
                     table->starts.count == pieces + 1 &&
                         table->starts.width == bit_length(length + 1) &&
                         table->places.count == pieces + 1 &&
+                        (!table->metadata.data || table->metadata.count == pieces) &&
                         table->buckets.count == (length >> table->shift) + 2,
                     "it does not fit the manifest");
 }
@@ -212,7 +234,7 @@ static uint64_t record_place(struct task *task, const struct doc_table *table, u
 {
     uint64_t place = packed_get(task, &table->places, number);
     *size = packed_get(task, &table->places, number + 1) - place;
-    section_require(task, table->places.section, *size <= 2 * DOC_MOST_RECORD,
+    section_require(task, table->places.section, *size <= 2 * DOC_MOST_STORED,
                     "a record is too long");
     return place;
 }
@@ -233,6 +255,7 @@ void *doc_table_record(struct task *task, const struct doc_table *table, uint64_
     section_read(task, table->records, place, bytes, size);
     section_require(task, table->records, doc_record_decode(bytes, size, record),
                     "a record is malformed");
+    record->metadata.length = 0; /* here, bytes after the note are for later versions */
     return bytes;
 }
 

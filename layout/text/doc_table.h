@@ -7,11 +7,13 @@
 
 #include "io/files/sorter.h"
 #include "layout/succinct/packed.h"
+#include "layout/text/value_store.h"
 
 enum {
     DOC_MOST_NAME = 65535,
     DOC_MOST_NOTE = 4096,
-    DOC_MOST_RECORD = DOC_MOST_NAME + DOC_MOST_NOTE + 10 * VARINT_MAX
+    DOC_MOST_STORED = DOC_MOST_NAME + DOC_MOST_NOTE + 10 * VARINT_MAX, /* a record in the table */
+    DOC_MOST_RECORD = DOC_MOST_STORED + VALUE_MOST_BYTES               /* one on its way there */
 };
 
 /* Only the record of a document's last piece describes it. The others hold just lines_before. */
@@ -24,6 +26,8 @@ struct doc_record {
     uint32_t nanoseconds;
     const uint8_t *name, *note;
     size_t name_length, note_length;
+    /* It follows the note as far as doc_table_put(), which stores it apart and compressed. */
+    struct value metadata;
 };
 
 /* Writes at most DOC_MOST_RECORD bytes, and returns how many. */
@@ -36,6 +40,7 @@ struct doc_table_writer {
     struct packed_writer starts, buckets, places;
     struct section_writer *records;
     struct segment_writer *segment;
+    struct value_writer metadata; /* begun by the first piece that has any */
     struct sorter *names;
     uint64_t position;
     unsigned shift;
@@ -56,6 +61,7 @@ struct doc_table {
     struct packed buckets; /* the piece at every multiple of 2^shift, and then the last piece */
     struct packed places;  /* of each record, and then their end */
     const struct section *records, *names;
+    struct value_store metadata; /* a value for each piece, or none at all */
     unsigned shift;
 };
 

@@ -84,7 +84,7 @@ static bool find_segment(const char *index, size_t number, char name[FOLDER_NAME
                               manifest.removed.count));
     bool found = number < manifest.volumes.count;
     if (found)
-        segment_file_name(manifest.volumes.entries[number].address.id, name);
+        segment_file_name(manifest.volumes.entries[number].address, name);
     folder_close(folder);
     pool_clear(&pool);
     return found;
