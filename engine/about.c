@@ -1,5 +1,6 @@
 /* What the library says of itself: its version, its errors and its kinds. */
 #include "engine/kind.h"
+#include "io/base/machine.h"
 #include "layout/file/manifest.h"
 #include "layout/text/doc_table.h"
 
@@ -30,6 +31,11 @@ SAME(KIND_OPTIONS, SECTION_FACTS);
 const char *quire_version(void)
 {
     return QUIRE_VERSION;
+}
+
+uint32_t quire_default_threads(void)
+{
+    return machine_cores();
 }
 
 const char *quire_status_text(quire_status status)

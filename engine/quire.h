@@ -9,6 +9,8 @@
  *           names the file and the cause. The library never prints, exits or aborts.
  * Threads   Any number of threads may use one quire_index at once. Every other handle belongs to
  *           one thread at a time, and is closed before the index it came from.
+ * Forks     A child may close any handle, and go on with an index, a cursor or a scan. A builder
+ *           and its lock stay with the parent: in the child, calls on it fail.
  * Growth    A structure whose first member is `struct_size` may gain members at its end. Start it
  *           from its _INIT macro, and a program keeps working with every later library. So may a
  *           structure that the library hands out by const pointer. All others are frozen.
@@ -77,6 +79,9 @@ QUIRE_API void quire_set_last_error(const char *message);
 
 /* Reads "4096", "64K", "1.5G" and so on; K, M, G and T are powers of 1,024. */
 QUIRE_API quire_status quire_parse_size(const char *text, uint64_t *size);
+
+/* What 0 threads stands for: the cores available, within the process's quota and address space. */
+QUIRE_API uint32_t quire_default_threads(void);
 
 /* ---- Kinds -------------------------------------------------------------------------------- */
 

@@ -6,6 +6,7 @@
 
 #include "engine/options.h"
 #include "engine/query/documents.h"
+#include "io/base/forks.h"
 
 /* ---- Starting ---- */
 
@@ -14,7 +15,7 @@ int builder_new(const quire_build_options *options, quire_builder **result)
     quire_builder *builder = *result = calloc(1, sizeof *builder);
     if (!builder)
         return error_set(ERROR_MEMORY, "out of memory");
-    builder->target.lock = -1;
+    builder->fork_depth = fork_depth();
     builder->hash = XXH3_createState();
     builder->name = malloc(QUIRE_MAX_NAME);
     if (!builder->hash || !builder->name)
@@ -172,6 +173,10 @@ int builder_require_state(quire_builder *builder, bool in_document)
 {
     if (!builder)
         return error_set(ERROR_ARGUMENT, "the builder is NULL");
+    if (builder->fork_depth != fork_depth())
+        return error_set(
+            ERROR_ARGUMENT,
+            "a builder cannot be used in a forked child: it stays with the process that made it");
     TRY(error_restore(&builder->failure));
     if (builder->in_document == in_document)
         return 0;
@@ -293,6 +298,21 @@ static uint64_t dictionary_bytes(const struct volume_list *list)
     return bytes;
 }
 
+static void tell_of_file_system(quire_builder *builder)
+{
+    const struct target *target = &builder->target;
+    if (target->lock.refused)
+        setup_notice(&builder->setup,
+                     "the file system of %s has no locks: let only one writer run at a time, and "
+                     "open the index again after each change",
+                     folder_path(target->folder));
+    if (folder_sync_was_refused(target->folder))
+        setup_notice(&builder->setup,
+                     "the file system of %s cannot sync a folder: a crash of the machine soon "
+                     "after a change may undo it, or damage the index",
+                     folder_path(target->folder));
+}
+
 static void give_notices(quire_builder *builder)
 {
     const struct manifest *next = &builder->next;
@@ -320,6 +340,7 @@ static int publish(quire_builder *builder)
     quire_close(builder->base);
     builder->base = NULL;
     TRY(target_publish(&builder->target, &builder->next));
+    tell_of_file_system(builder);
     give_notices(builder);
     quire_outcome *outcome = builder->setup.options.outcome;
     builder->outcome.published = 1;
@@ -367,7 +388,8 @@ int builder_conclude(quire_builder *builder, int code)
 
 void quire_builder_abandon(quire_builder *builder)
 {
-    if (!builder)
+    /* A child's copy is left as it is: its files are the parent's, and a thread may be midway. */
+    if (!builder || builder->fork_depth != fork_depth())
         return;
     cutter_close(&builder->cutter);
     sorter_clear(&builder->doomed);

@@ -27,6 +27,7 @@ struct quire_builder {
     struct setup setup;
     struct target target;
     struct error failure; /* once set, nothing more is done */
+    unsigned fork_depth;  /* of the process that made it */
 
     quire_index *base;                /* may be NULL */
     bool keeps_base;                  /* false in a compaction, which reads it but replaces it */

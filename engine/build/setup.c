@@ -11,6 +11,7 @@
 
 /* Outside the pool: the program and its libraries, its own buffers, ours, and section writers. */
 #define FIXED_MEMORY (16 * MIB)
+#define PROGRAM_MEMORY (8 * MIB) /* of that, what may be resident before the build starts */
 #define BASE_INDEX_MEMORY (12 * MIB)
 #define LEAST_POOL (4 * MIB)
 
@@ -23,6 +24,14 @@ static uint64_t usual_memory(void)
     uint64_t half = machine_available_memory() / 2;
     unsigned dropped = bit_length(half >> 4);
     return half >> dropped << dropped;
+}
+
+/* What the host program holds beyond PROGRAM_MEMORY. Coarse for the same reason. */
+static uint64_t host_memory(void)
+{
+    uint64_t resident = machine_resident_memory();
+    uint64_t step = max_u64(PROGRAM_MEMORY, (uint64_t)1 << bit_length(resident >> 6));
+    return resident > PROGRAM_MEMORY ? divide_up(resident, step) * step - PROGRAM_MEMORY : 0;
 }
 
 int setup_init(struct setup *setup, const quire_build_options *given)
@@ -42,6 +51,8 @@ int setup_init(struct setup *setup, const quire_build_options *given)
     setup->memory_given = options->memory != QUIRE_AUTO;
     if (!setup->memory_given)
         options->memory = usual_memory();
+    else
+        setup->held = host_memory();
     options->threads =
         options->threads ? (uint32_t)min_u64(options->threads, 1024) : machine_cores();
     return 0;
@@ -71,6 +82,7 @@ int setup_choose_kind(struct setup *setup, const struct kind *kind, const uint64
 
 static uint64_t pool_limit_at(const struct setup *setup, uint64_t memory)
 {
+    memory -= min_u64(memory, setup->held);
     /* A 64th is for the allocator's slack and the threads' stacks. */
     uint64_t outside =
         FIXED_MEMORY + memory / 64 + (setup->has_base ? BASE_INDEX_MEMORY + memory / 4 : 0);
@@ -85,8 +97,9 @@ uint64_t setup_pool_limit(const struct setup *setup)
 quire_open_options setup_base_options(const struct setup *setup)
 {
     quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
-    options.cache = options.resident = setup->options.memory / 32;
-    options.scan_memory = setup->options.memory / 8;
+    uint64_t memory = setup->options.memory - min_u64(setup->options.memory, setup->held);
+    options.cache = options.resident = memory / 32;
+    options.scan_memory = memory / 8;
     options.threads = 1;
     return options;
 }
@@ -127,15 +140,17 @@ static int refuse_memory(const struct setup *setup)
         else
             low = middle + 1;
     }
-    char limit[16];
+    char limit[16], size[16], held[64] = "";
+    if (setup->held)
+        snprintf(held, sizeof held, " in a process that already holds about %s",
+                 size_text(setup->held + PROGRAM_MEMORY, size));
     const char *what = setup->options.segment_size == QUIRE_AUTO ? "" : " in segments of that size";
     if (low >= most)
         return error_set(ERROR_BUDGET, "kind %s cannot be built%s", setup->kind->name, what);
-    return error_set(
-        ERROR_BUDGET,
-        "a memory limit of %s is too small to build kind %s%s: the least that would do is %" PRIu64
-        "M",
-        size_text(setup->options.memory, limit), setup->kind->name, what, low);
+    return error_set(ERROR_BUDGET,
+                     "a memory limit of %s is too small to build kind %s%s%s: the least that would "
+                     "do is %" PRIu64 "M",
+                     size_text(setup->options.memory, limit), setup->kind->name, what, held, low);
 }
 
 int setup_plan(struct setup *setup)
@@ -153,7 +168,7 @@ int setup_plan(struct setup *setup)
     uint64_t largest = min_u64(expected, plan->segment_size);
     struct kind_estimate estimate = setup->kind->estimate(&means, largest);
     plan->segments = divide_up(expected, plan->segment_size);
-    plan->peak_memory = min_u64(memory, estimate.memory + FIXED_MEMORY);
+    plan->peak_memory = min_u64(memory, estimate.memory + FIXED_MEMORY + setup->held);
     plan->scratch_bytes = largest + estimate.scratch_bytes;
     plan->index_bytes = (uint64_t)((double)estimate.index_bytes / (double)largest *
                                    (double)min_u64(expected, (uint64_t)1 << 56));

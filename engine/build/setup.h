@@ -12,6 +12,8 @@ enum {
 struct setup {
     quire_build_options options; /* with `memory`, `threads` and `page_size` settled */
     bool memory_given;
+    uint64_t
+        held; /* of a given limit, what the host program has taken; the default leaves it out */
     const struct kind *kind;
     uint64_t values[KIND_OPTIONS];
     struct kind_traits traits;

@@ -4,14 +4,12 @@
 
 #include "engine/index/joining.h"
 #include "io/base/machine.h"
-#include "io/files/file.h"
-#include "io/files/lease.h"
 #include "io/task/query.h"
 #include "layout/file/segment_file.h"
 
 static void target_init(struct target *target)
 {
-    *target = (struct target){.lock = -1};
+    *target = (struct target){0};
     pool_init(&target->pool, UINT64_MAX);
 }
 
@@ -202,8 +200,21 @@ static int delete_if_unlisted(void *context, const char *name)
     return 0;
 }
 
+/* With no lock, a writer that came between may have deleted what this one is about to list. */
+static int refuse_if_overtaken(struct target *target)
+{
+    struct manifest now;
+    if (manifest_load(target->folder, &target->pool, &now) ||
+        now.generation == target->current.generation)
+        return 0;
+    return error_set(ERROR_BUSY, "%s has been changed by another writer meanwhile",
+                     folder_path(target->folder));
+}
+
 int target_publish(struct target *target, struct manifest *manifest)
 {
+    if (target->lock.refused)
+        TRY(refuse_if_overtaken(target));
     /* Over a manifest that cannot be read, a generation that none of its readers holds. */
     bool unknown = !target->current.generation && has_manifest(target);
     manifest->generation = (unknown ? machine_random() >> 32 : target->current.generation) + 1;
@@ -211,7 +222,7 @@ int target_publish(struct target *target, struct manifest *manifest)
     TRY(sweep_init(&sweep, target, manifest));
     TRY(manifest_publish(target->folder, manifest));
     /* What a reader still holds is left for a later writer. */
-    if (target->lock >= 0 && !lease_any_other(target->lock, manifest->generation))
+    if (target->lock.taken && !lease_any_other(&target->lock, manifest->generation))
         folder_list(target->folder, delete_if_unlisted, &sweep);
     return 0;
 }
@@ -219,7 +230,7 @@ int target_publish(struct target *target, struct manifest *manifest)
 void target_forget_leftovers(struct target *target)
 {
     uint64_t none = 0;
-    if (target->made && target->lock >= 0 && !has_manifest(target))
+    if (target->made && target->lock.taken && !has_manifest(target))
         folder_list(target->folder, delete_if_unlisted, &(struct sweep){target, &none, 0, 0});
 }
 
@@ -231,12 +242,12 @@ static int stop_at_other_file(void *context, const char *name)
 
 void target_close(struct target *target)
 {
-    if (target->folder && target->lock >= 0 && !has_manifest(target) &&
+    if (target->folder && target->lock.taken && !has_manifest(target) &&
         !folder_list(target->folder, stop_at_other_file, NULL))
         folder_delete(target->folder, LEASE_FILE);
     if (target->folder && target->made)
         folder_discard(target->folder);
-    file_close(target->lock);
+    lease_release_writer(&target->lock);
     folder_close(target->folder);
     pool_clear(&target->pool);
 }

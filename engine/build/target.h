@@ -2,6 +2,7 @@
 #ifndef QUIRE_ENGINE_BUILD_TARGET_H
 #define QUIRE_ENGINE_BUILD_TARGET_H
 
+#include "io/files/lease.h"
 #include "layout/file/manifest.h"
 
 /* A finished segment that no manifest lists. */
@@ -13,7 +14,7 @@ struct leftover {
 struct target {
     struct pool pool;
     struct folder *folder;
-    int lock;
+    struct writer_lock lock;
     bool made;               /* the folder is our making */
     struct manifest current; /* its generation is 0 if there is none that can be read */
     struct leftover *leftovers;

@@ -309,7 +309,7 @@ size_t quire_cursor_pattern(const quire_cursor *cursor)
 
 void quire_cursor_close(quire_cursor *cursor)
 {
-    if (!cursor)
+    if (!cursor || coroutine_is_stranded(cursor->coroutine))
         return;
     coroutine_close(cursor->coroutine);
     sorter_clear(&cursor->sorter);

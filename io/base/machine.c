@@ -8,8 +8,20 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
+#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
+
+#include "io/base/sanitizers.h"
+
+enum {
+    THREAD_ADDRESS_SPACE = 72 << 20 /* what glibc reserves: 8 MiB of stack and a heap of 64 */
+};
+
+static uint64_t least_of(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
 
 /* An absent file reads as empty. */
 static void read_text(const char *path, char *text, size_t size)
@@ -36,24 +48,42 @@ static uint64_t read_number(const char *folder, const char *name, const char *ke
 }
 
 /*
- * The least that `measure` gives for this process's control group and those above it. `marker`
- * precedes the group's path in /proc/self/cgroup, and `root` is where its hierarchy is mounted.
+ * The path in the line "NUMBER:CONTROLLER,CONTROLLER:PATH" that names a controller, or NULL. The
+ * line of version 2 has the one controller "".
  */
-static uint64_t least_over_groups(const char *marker, const char *root,
+static const char *group_of(const char *lines, const char *controller)
+{
+    size_t length = strlen(controller);
+    for (const char *at = lines; (at = strchr(at, ':')); at += strcspn(at, "\n")) {
+        bool named = false;
+        do {
+            size_t word = strcspn(++at, ",:\n");
+            named |= word == length && !memcmp(at, controller, length);
+            at += word;
+        } while (*at == ',');
+        if (named && *at == ':')
+            return at + 1;
+    }
+    return NULL;
+}
+
+/*
+ * The least that `measure` gives for this process's control group and those above it. `root` is
+ * where the controller's hierarchy is mounted.
+ */
+static uint64_t least_over_groups(const char *controller, const char *root,
                                   uint64_t (*measure)(const char *folder))
 {
-    char groups[4096], folder[PATH_MAX];
+    char groups[8192], folder[PATH_MAX];
     read_text("/proc/self/cgroup", groups, sizeof groups);
-    const char *own = strstr(groups, marker);
+    const char *own = group_of(groups, controller);
     if (!own)
         return UINT64_MAX;
-    own += strlen(marker);
     snprintf(folder, sizeof folder, "%s%.*s", root, (int)strcspn(own, "\n"), own);
 
     uint64_t least = UINT64_MAX;
     for (;;) {
-        uint64_t value = measure(folder);
-        least = value < least ? value : least;
+        least = least_of(least, measure(folder));
         char *slash = strrchr(folder + strlen(root), '/');
         if (!slash)
             return least;
@@ -73,7 +103,8 @@ static uint64_t room_under(const char *folder, const char *limit_file, const cha
 
 static uint64_t room_v2(const char *folder)
 {
-    return room_under(folder, "memory.max", "anon ");
+    return least_of(room_under(folder, "memory.max", "anon "),
+                    room_under(folder, "memory.high", "anon "));
 }
 
 static uint64_t room_v1(const char *folder)
@@ -100,17 +131,48 @@ static uint64_t cores_v1(const char *folder)
                                : cores_of(quota, read_number(folder, "cpu.cfs_period_us", ""));
 }
 
+static uint64_t limit_on(int resource)
+{
+    struct rlimit limit;
+    return getrlimit(resource, &limit) || limit.rlim_cur == RLIM_INFINITY ? UINT64_MAX
+                                                                          : limit.rlim_cur;
+}
+
+/* A size in /proc/self/status, or 0. */
+static uint64_t own_bytes(const char *key)
+{
+    uint64_t kib = read_number("/proc/self", "status", key);
+    return kib == UINT64_MAX ? 0 : kib << 10;
+}
+
+static uint64_t room_within(int resource, const char *taken_key)
+{
+    uint64_t limit = limit_on(resource);
+    return limit == UINT64_MAX ? limit : limit - least_of(limit, own_bytes(taken_key));
+}
+
+uint64_t machine_address_space(void)
+{
+    return limit_on(RLIMIT_AS);
+}
+
+unsigned machine_most_threads(void)
+{
+    return (unsigned)least_of(1 + machine_address_space() / 4 / THREAD_ADDRESS_SPACE, UINT_MAX);
+}
+
 unsigned machine_cores(void)
 {
     cpu_set_t set;
     long online =
         sched_getaffinity(0, sizeof set, &set) ? sysconf(_SC_NPROCESSORS_ONLN) : CPU_COUNT(&set);
-    uint64_t cores = least_over_groups("0::", "/sys/fs/cgroup", cores_v2);
-    if (cores == UINT64_MAX)
-        cores = least_over_groups(":cpu,cpuacct:", "/sys/fs/cgroup/cpu", cores_v1);
-    if (online > 0 && (uint64_t)online < cores)
-        cores = (uint64_t)online;
-    return cores == UINT64_MAX || !cores ? 1 : (unsigned)cores;
+    uint64_t cores = least_over_groups("", "/sys/fs/cgroup", cores_v2);
+    static const char *const roots[] = {"/sys/fs/cgroup/cpu", "/sys/fs/cgroup/cpu,cpuacct",
+                                        "/sys/fs/cgroup/cpuacct,cpu"};
+    for (size_t i = 0; cores == UINT64_MAX && i < sizeof roots / sizeof *roots; i++)
+        cores = least_over_groups("cpu", roots[i], cores_v1);
+    cores = least_of(least_of(cores, online > 0 ? (uint64_t)online : 1), machine_most_threads());
+    return cores ? (unsigned)cores : 1;
 }
 
 uint64_t machine_available_memory(void)
@@ -119,10 +181,17 @@ uint64_t machine_available_memory(void)
     uint64_t machine = kib != UINT64_MAX
                            ? kib << 10
                            : (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
-    uint64_t group = least_over_groups("0::", "/sys/fs/cgroup", room_v2);
+    uint64_t group = least_over_groups("", "/sys/fs/cgroup", room_v2);
     if (group == UINT64_MAX)
-        group = least_over_groups(":memory:", "/sys/fs/cgroup/memory", room_v1);
-    return group < machine ? group : machine;
+        group = least_over_groups("memory", "/sys/fs/cgroup/memory", room_v1);
+    uint64_t process =
+        least_of(room_within(RLIMIT_AS, "VmSize:"), room_within(RLIMIT_DATA, "VmData:"));
+    return least_of(least_of(machine, group), process);
+}
+
+uint64_t machine_resident_memory(void)
+{
+    return WITH_ASAN || WITH_TSAN ? 0 : own_bytes("VmRSS:");
 }
 
 double machine_seconds(void)

@@ -4,11 +4,21 @@
 
 #include <stdint.h>
 
-/* Cores that this process may run on, within its container's quota. */
+/* Cores that this process may run on, within its container's quota and machine_most_threads(). */
 unsigned machine_cores(void);
 
-/* Bytes that could be allocated without swapping, within the container's limit. */
+/* As many threads as take a quarter of machine_address_space(), with their stacks and heaps. */
+unsigned machine_most_threads(void);
+
+/* RLIMIT_AS, or UINT64_MAX. */
+uint64_t machine_address_space(void);
+
+/* Bytes that could be allocated without swapping, within the container's and the process's limits.
+ */
 uint64_t machine_available_memory(void);
+
+/* The process's resident set now. 0 under a sanitizer, whose own memory would swamp it. */
+uint64_t machine_resident_memory(void);
 
 /* Seconds on a clock that never goes back. */
 double machine_seconds(void);

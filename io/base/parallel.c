@@ -43,6 +43,8 @@ int parallel_each(unsigned threads, uint64_t items,
     struct crew crew = {
         .work = work, .context = context, .items = items, .lock = PTHREAD_MUTEX_INITIALIZER};
     unsigned wanted = threads < items ? threads : (unsigned)items, started = 0;
+    if (wanted > 1 && wanted > machine_most_threads())
+        wanted = machine_most_threads();
     pthread_t *members = wanted > 1 ? calloc(wanted - 1, sizeof *members) : NULL;
     while (members && started < wanted - 1 &&
            !pthread_create(&members[started], NULL, run_member, &crew))

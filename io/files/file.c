@@ -60,6 +60,11 @@ int file_sync(int fd, const char *name)
     return 0;
 }
 
+bool file_is_unsupported(int cause)
+{
+    return cause == EINVAL || cause == EOPNOTSUPP || cause == ENOSYS;
+}
+
 void file_start_writeback(int fd, uint64_t offset, uint64_t length)
 {
     sync_file_range(fd, (off_t)offset, (off_t)length, SYNC_FILE_RANGE_WRITE);

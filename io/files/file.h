@@ -2,6 +2,7 @@
 #ifndef QUIRE_IO_FILES_FILE_H
 #define QUIRE_IO_FILES_FILE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -18,6 +19,9 @@ int file_size(int fd, const char *name, uint64_t *size);
 
 /* After a failure the file's contents are in doubt for good: abandon it. */
 int file_sync(int fd, const char *name);
+
+/* Whether an errno says that the file system does not offer the call at all. */
+bool file_is_unsupported(int cause);
 
 /* Starts writing a range to the device, so that dirty pages do not pile up until the sync. */
 void file_start_writeback(int fd, uint64_t offset, uint64_t length);

@@ -21,6 +21,7 @@ struct memory_file {
 
 struct folder {
     int fd; /* -1 in memory */
+    bool sync_refused;
     struct memory_file *files;
     char path[];
 };
@@ -85,11 +86,24 @@ int folder_open(const char *path, struct folder **folder)
     return folder_new(path, fd, folder);
 }
 
+static int sync_directory(struct folder *folder, int fd)
+{
+    while (fsync(fd)) {
+        if (file_is_unsupported(errno)) {
+            folder->sync_refused = true;
+            break;
+        }
+        if (errno != EINTR)
+            return error_system(errno, "cannot sync %s", folder->path);
+    }
+    return 0;
+}
+
 /* The new directory's own name must be durable before anything in it counts as published. */
-static int sync_parent(const struct folder *folder)
+static int sync_parent(struct folder *folder)
 {
     int fd = openat(folder->fd, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    int code = fd < 0 ? 0 : file_sync(fd, folder->path);
+    int code = fd < 0 ? 0 : sync_directory(folder, fd);
     file_close(fd);
     return code;
 }
@@ -312,7 +326,12 @@ void folder_delete(struct folder *folder, const char *name)
 
 int folder_sync(struct folder *folder)
 {
-    return in_memory(folder) ? 0 : file_sync(folder->fd, folder->path);
+    return in_memory(folder) ? 0 : sync_directory(folder, folder->fd);
+}
+
+bool folder_sync_was_refused(const struct folder *folder)
+{
+    return folder->sync_refused;
 }
 
 int folder_list(struct folder *folder, int (*visit)(void *context, const char *name), void *context)

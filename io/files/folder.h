@@ -65,8 +65,10 @@ int folder_adopt(struct folder *folder, struct folder *source, const char *name)
 int folder_rename(struct folder *folder, const char *from, const char *to);
 void folder_delete(struct folder *folder, const char *name);
 
-/* Makes the changes of names so far durable. */
+/* Makes the changes of names so far durable. Where the file system does not offer that, it
+ * succeeds, and notes it. */
 int folder_sync(struct folder *folder);
+bool folder_sync_was_refused(const struct folder *folder);
 
 /* Calls `visit` with each name, until it returns other than 0. It may delete that file. */
 int folder_list(struct folder *folder, int (*visit)(void *context, const char *name),

@@ -20,7 +20,7 @@ static int open_nameless(const char *folder)
     if (!folder)
         return memfd_create("quire-scratch", MFD_CLOEXEC);
     int fd = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    if (fd >= 0 || (errno != EOPNOTSUPP && errno != EISDIR))
+    if (fd >= 0 || (!file_is_unsupported(errno) && errno != EISDIR))
         return fd;
 
     /* Without O_TMPFILE, as on NFS, the file has a name for an instant. */

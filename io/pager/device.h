@@ -40,6 +40,13 @@ struct device {
 };
 
 int device_open_uring(struct device **device);
-int device_open_pread(struct device **device);
+
+/* It needs nothing but this, and no closing. */
+struct pread_device {
+    struct device device;
+    struct request *request;
+};
+
+struct device *device_init_pread(struct pread_device *self);
 
 #endif

@@ -1,14 +1,7 @@
 /* The pread device: one blocking read at a time, for systems that refuse a ring. */
 #include <errno.h>
-#include <stdlib.h>
 
-#include "io/base/error.h"
 #include "io/pager/device.h"
-
-struct pread_device {
-    struct device device;
-    struct request *request;
-};
 
 static void add(struct device *device, struct request *request)
 {
@@ -30,17 +23,8 @@ static int reap(struct device *device, struct request *done[DEVICE_DEPTH])
     return 1;
 }
 
-static void close_device(struct device *device)
+struct device *device_init_pread(struct pread_device *self)
 {
-    free(device);
-}
-
-int device_open_pread(struct device **device)
-{
-    struct pread_device *self = malloc(sizeof *self);
-    if (!self)
-        return error_set(ERROR_MEMORY, "out of memory");
-    *self = (struct pread_device){.device = {add, start, reap, close_device, 1}};
-    *device = &self->device;
-    return 0;
+    *self = (struct pread_device){.device = {add, start, reap, NULL, 1}};
+    return &self->device;
 }

@@ -1,14 +1,9 @@
 /* The pager's life, and the lending of its workers. */
 #include <assert.h>
 #include <stdlib.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
+#include "io/pager/spares.h"
 #include "io/pager/worker.h"
-
-enum {
-    MOST_OPEN_FILES = 4096
-};
 
 static _Atomic(struct worker *) *parking_of_thread(struct pager *pager)
 {
@@ -20,7 +15,6 @@ static void worker_destroy(struct worker *worker)
 {
     for (size_t i = 0; i < WORKER_LOCALS && worker->locals[i].type; i++)
         worker->locals[i].type->destroy(worker->locals[i].object);
-    strands_destroy(worker);
     reads_destroy(worker);
     free(worker);
 }
@@ -34,17 +28,13 @@ static struct worker *find_idle(struct pager *pager)
             worker = atomic_exchange_explicit(&pager->parked[i], NULL, memory_order_acquire);
     if (!worker) {
         pthread_mutex_lock(&pager->lock);
-        if ((worker = pager->idle))
+        if ((worker = pager->idle)) {
             pager->idle = worker->next;
+            pager->idle_count--;
+        }
         pthread_mutex_unlock(&pager->lock);
     }
     return worker;
-}
-
-static void close_device(struct worker *worker)
-{
-    worker->reads.device->close(worker->reads.device);
-    worker->reads.device = NULL;
 }
 
 int worker_borrow(struct pager *pager, struct worker **result)
@@ -56,8 +46,6 @@ int worker_borrow(struct pager *pager, struct worker **result)
         worker->pager = pager;
         worker->host.worker = worker;
     }
-    if (worker->reads.device && worker->reads.process != getpid())
-        close_device(worker);
     *result = worker;
     return 0;
 }
@@ -72,10 +60,8 @@ static void hand_in(_Atomic uint64_t *total, uint64_t *share)
 void worker_return(struct worker *worker)
 {
     struct pager *pager = worker->pager;
-    while (worker->reads.pending)
-        reads_await(worker);
-    if (pager->loaded && worker->reads.device)
-        close_device(worker);
+    reads_finish(worker);
+    strands_give_back(worker);
     worker->stopping = false;
     for (size_t i = 0; i < PURPOSES; i++)
         hand_in(&pager->reads[i], &worker->totals.reads[i]);
@@ -84,21 +70,36 @@ void worker_return(struct worker *worker)
 
     struct worker *displaced =
         atomic_exchange_explicit(parking_of_thread(pager), worker, memory_order_acq_rel);
-    if (displaced) {
-        pthread_mutex_lock(&pager->lock);
+    if (!displaced)
+        return;
+    pthread_mutex_lock(&pager->lock);
+    bool kept = pager->idle_count < MOST_IDLE_WORKERS;
+    if (kept) {
         displaced->next = pager->idle;
         pager->idle = displaced;
-        pthread_mutex_unlock(&pager->lock);
+        pager->idle_count++;
     }
+    pthread_mutex_unlock(&pager->lock);
+    if (!kept)
+        worker_destroy(displaced);
 }
 
-/* A quarter of the process's descriptors, since it may have other indexes open. */
-static size_t share_of_descriptors(void)
+/* The trace's lock is not guarded: the caller's code runs under it, and may wait for the forker. */
+static void inherit(void *context)
 {
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) || limit.rlim_cur / 4 > MOST_OPEN_FILES)
-        return MOST_OPEN_FILES;
-    return limit.rlim_cur / 4 + 1;
+    struct pager *pager = context;
+    pager->inherited = true;
+    pager->trace_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+}
+
+static void guard_locks(struct pager *pager)
+{
+    pager->guards[0] = (struct fork_guard){.lock = &pager->stock.lock};
+    pager->guards[1] = (struct fork_guard){.lock = &pager->cache.lock};
+    pager->guards[2] =
+        (struct fork_guard){.lock = &pager->lock, .in_child = inherit, .context = pager};
+    for (size_t i = 0; i < sizeof pager->guards / sizeof *pager->guards; i++)
+        fork_guard_add(&pager->guards[i]);
 }
 
 int pager_open(const struct pager_config *config, struct pager **result)
@@ -111,16 +112,17 @@ int pager_open(const struct pager_config *config, struct pager **result)
                             .direct = true,
                             .resident_room = config->resident_bytes,
                             .lock = PTHREAD_MUTEX_INITIALIZER,
-                            .open_limit = share_of_descriptors(),
                             .trace_lock = PTHREAD_MUTEX_INITIALIZER};
     frame_stock_init(&pager->stock, config->page_size);
     cache_init(&pager->cache, &pager->stock, config->cache_bytes / config->page_size);
+    guard_locks(pager);
+    spares_join();
+    page_files_settle_limit();
 
-    /* The first device settles which kind it is to be. */
     struct worker *worker;
     int code = worker_borrow(pager, &worker);
     if (!code) {
-        code = reads_open(worker);
+        code = reads_choose_device(worker);
         worker_return(worker);
     }
     if (code) {
@@ -135,13 +137,16 @@ void pager_close(struct pager *pager)
 {
     if (!pager)
         return;
+    for (size_t i = 0; i < sizeof pager->guards / sizeof *pager->guards; i++)
+        fork_guard_remove(&pager->guards[i]);
     for (struct worker *worker; (worker = find_idle(pager));)
         worker_destroy(worker);
     cache_destroy(&pager->cache);
     size_t leaked = frame_stock_destroy(&pager->stock);
-    assert(!leaked || pager->stock.haunted);
+    assert(!leaked || pager->stock.haunted || pager->inherited);
     (void)leaked;
     page_files_close(pager);
+    spares_leave();
     free(pager);
 }
 

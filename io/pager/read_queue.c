@@ -5,10 +5,10 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "io/base/checksum.h"
 #include "io/files/file.h"
+#include "io/pager/spares.h"
 #include "io/pager/worker.h"
 
 enum {
@@ -16,22 +16,37 @@ enum {
     MOST_RETRIES = 1000 /* of a page, after EAGAIN and the like */
 };
 
-int reads_open(struct worker *worker)
+/* ---- The device ---- */
+
+int reads_choose_device(struct worker *worker)
 {
     struct pager *pager = worker->pager;
-    struct read_queue *queue = &worker->reads;
-    if (queue->device)
+    if (pager->config.device == PAGER_PREAD)
         return 0;
-    queue->process = getpid();
-    if (atomic_load(&pager->device) != PAGER_PREAD) {
-        int code = device_open_uring(&queue->device);
-        if (!code || pager->config.device == PAGER_URING) {
-            atomic_store(&pager->device, PAGER_URING);
-            return code;
-        }
-        atomic_store(&pager->device, PAGER_PREAD);
-    }
-    return device_open_pread(&queue->device);
+    struct device *ring;
+    int code = spares_take_ring(true, &ring);
+    if (!code && ring)
+        spares_give_ring(ring, true);
+    pager->device = code ? PAGER_PREAD : PAGER_URING;
+    return pager->config.device == PAGER_URING ? code : 0;
+}
+
+/* Where no ring is to be had just now, this one call makes do without. */
+static void take_device(struct worker *worker)
+{
+    struct read_queue *queue = &worker->reads;
+    queue->fork_depth = fork_depth();
+    queue->is_ring = worker->pager->device == PAGER_URING &&
+                     !spares_take_ring(false, &queue->device) && queue->device;
+    if (!queue->is_ring)
+        queue->device = device_init_pread(&queue->pread);
+}
+
+static void give_device(struct read_queue *queue, bool sound)
+{
+    if (queue->device && queue->is_ring)
+        spares_give_ring(queue->device, sound && queue->fork_depth == fork_depth());
+    queue->device = NULL;
 }
 
 /* ---- Waiting frames ---- */
@@ -62,7 +77,6 @@ static struct read_request *request_new(struct read_queue *queue)
 int reads_add(struct worker *worker, struct frame *frame)
 {
     struct read_queue *queue = &worker->reads;
-    TRY(reads_open(worker));
     if (2 * queue->pending >= queue->capacity) {
         size_t capacity = 4 * queue->pending + 64;
         struct frame **waiting = realloc(queue->waiting, capacity * sizeof *waiting);
@@ -140,6 +154,20 @@ static void trace(struct pager *pager, const struct frame *first, uint64_t count
     pthread_mutex_unlock(&pager->trace_lock);
 }
 
+/* On older kernels, a fork during a direct read can leave the bytes in the child's copy alone. */
+static void check_page(struct worker *worker, const struct read_request *request,
+                       struct frame *frame)
+{
+    if (checksum_holds(frame->data, frame->filled, frame->file->id, frame->place)) {
+        settle(worker, frame, FRAME_READY, 0);
+    } else if (request->forks != fork_count() && frame->retries++ < MOST_RETRIES) {
+        frame->filled = 0;
+        enqueue(&worker->reads, frame);
+    } else {
+        settle(worker, frame, FRAME_BAD_CHECKSUM, 0);
+    }
+}
+
 /* Whole pages are checked; what a short read left out is asked for again. */
 static void take_bytes(struct worker *worker, struct read_request *request)
 {
@@ -156,11 +184,7 @@ static void take_bytes(struct worker *worker, struct read_request *request)
         frame->filled += step;
         left -= step;
         if (frame->filled == size)
-            settle(worker, frame,
-                   checksum_holds(frame->data, size, frame->file->id, frame->place)
-                       ? FRAME_READY
-                       : FRAME_BAD_CHECKSUM,
-                   0);
+            check_page(worker, request, frame);
         else if (!request->request.result)
             settle(worker, frame, FRAME_TRUNCATED, 0);
         else
@@ -194,11 +218,26 @@ static void take_failure(struct worker *worker, struct read_request *request)
 static void retire(struct worker *worker, struct read_request *request, struct page_file *file)
 {
     struct read_queue *queue = &worker->reads;
-    page_file_release(worker->pager, file);
+    page_file_release(file);
     request->in_flight = false;
     request->next_free = queue->free;
     queue->free = request;
     queue->in_flight--;
+}
+
+/* Leaves the device, and has the frames of its requests wait again. Those `lost` are never freed.
+ */
+static void withdraw(struct worker *worker, bool lost)
+{
+    struct read_queue *queue = &worker->reads;
+    for (struct read_request *request = queue->made; request; request = request->next_made) {
+        if (!request->in_flight)
+            continue;
+        for (unsigned i = 0; i < request->request.vector_count; i++)
+            enqueue(queue, lost ? frame_hold(request->frames[i]) : request->frames[i]);
+        retire(worker, request, request->frames[0]->file);
+    }
+    give_device(queue, false);
 }
 
 /* Fails every pending frame. Those that the kernel may still write to are never used again. */
@@ -206,21 +245,13 @@ static void lose_device(struct worker *worker, int cause)
 {
     struct read_queue *queue = &worker->reads;
     atomic_store(&worker->pager->stock.haunted, true);
-    for (struct read_request *request = queue->made; request; request = request->next_made) {
-        if (!request->in_flight)
-            continue;
-        for (unsigned i = 0; i < request->request.vector_count; i++)
-            enqueue(queue, frame_hold(request->frames[i]));
-        retire(worker, request, request->frames[0]->file);
-    }
+    withdraw(worker, true);
     while (queue->first < queue->end) {
         struct frame *frame = queue->waiting[queue->first++];
         frame->twin = 0;
         settle(worker, frame, FRAME_UNREADABLE, cause);
     }
     queue->sorted = queue->first;
-    queue->device->close(queue->device);
-    queue->device = NULL;
 }
 
 /* ---- Requests ---- */
@@ -252,6 +283,12 @@ static void fill(struct read_queue *queue, struct read_request *request, uint32_
 static bool dispatch(struct worker *worker)
 {
     struct read_queue *queue = &worker->reads;
+    /* What was in flight at a fork arrives in the parent's ring and memory, so a child asks again.
+     */
+    if (queue->device && queue->fork_depth != fork_depth())
+        withdraw(worker, false);
+    if (!queue->device && queue->first < queue->end)
+        take_device(worker);
     unsigned before = queue->in_flight;
     while (queue->first < queue->end && queue->in_flight < queue->device->capacity) {
         if (queue->first == queue->sorted) {
@@ -273,6 +310,7 @@ static bool dispatch(struct worker *worker)
         queue->free = request->next_free;
         request->request.fd = fd;
         request->in_flight = true;
+        request->forks = fork_count();
         fill(queue, request, worker->pager->config.page_size);
         queue->in_flight++;
         worker->totals.requests++;
@@ -308,11 +346,16 @@ void reads_await(struct worker *worker)
     }
 }
 
+void reads_finish(struct worker *worker)
+{
+    while (worker->reads.pending)
+        reads_await(worker);
+    give_device(&worker->reads, true);
+}
+
 void reads_destroy(struct worker *worker)
 {
     struct read_queue *queue = &worker->reads;
-    if (queue->device)
-        queue->device->close(queue->device);
     for (struct read_request *request = queue->made, *next; request; request = next) {
         next = request->next_made;
         free(request);

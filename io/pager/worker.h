@@ -1,9 +1,9 @@
 /*
  * The insides of the pager, for the files of this layer only.
  *
- * A worker is what one thread needs to run tasks: a device, fibers, and queues. A call borrows an
- * idle worker and gives it back with nothing in flight, so there are as many as there were calls at
- * once, and nothing in a worker needs a lock.
+ * A worker is what one thread needs to run tasks: queues, and a device and fibers from spares.h. A
+ * call borrows an idle worker and gives it back with nothing in flight, so there are as many as
+ * there are calls at once, and nothing in a worker needs a lock.
  *
  * A strand is a stack that tasks run on: the caller's own (the host), or a fiber. The scheduler
  * runs on the host, while that waits; a fiber that waits switches back to it.
@@ -12,8 +12,8 @@
 #define QUIRE_IO_PAGER_WORKER_H
 
 #include <setjmp.h>
-#include <sys/types.h>
 
+#include "io/base/forks.h"
 #include "io/pager/cache.h"
 #include "io/pager/device.h"
 #include "io/pager/working_set.h"
@@ -22,6 +22,7 @@
 
 enum {
     WORKER_PARKING = 16,
+    MOST_IDLE_WORKERS = 16, /* beside those that are parked */
     WORKER_LOCALS = 8,
     WORKING_BYTES = 8 << 20,        /* for the working sets of one worker's queries, */
     LEAST_WORKING_BYTES = 512 << 10 /* but at least this for each */
@@ -30,8 +31,9 @@ enum {
 struct page_file {
     struct page_file *next;
     uint64_t id, number;
-    int fd;         /* -1 while closed */
-    unsigned users; /* requests in flight */
+    int fd;                          /* -1 while closed */
+    unsigned users;                  /* requests in flight */
+    struct page_file *older, *newer; /* among the idle files */
     char name[FOLDER_NAME_SIZE];
     char path[];
 };
@@ -50,13 +52,15 @@ struct pager {
     /* An idle worker is parked where its latest thread will look first, or else in the list. */
     _Atomic(struct worker *) parked[WORKER_PARKING];
 
-    pthread_mutex_t lock; /* for the rest */
-    struct worker *idle;
     struct page_file *files;
-    struct page_file **open_files;
-    size_t open_count, open_limit, open_capacity;
+
+    pthread_mutex_t lock; /* for the list */
+    struct worker *idle;
+    size_t idle_count;
 
     pthread_mutex_t trace_lock;
+    struct fork_guard guards[3];
+    bool inherited; /* by a child, with whatever its parent's other threads had borrowed */
 };
 
 struct strand {
@@ -72,13 +76,16 @@ struct read_request {
     struct request request;
     struct read_request *next_free, *next_made;
     bool in_flight;
+    unsigned forks; /* fork_count() when it was made */
     struct frame *frames[REQUEST_VECTORS];
 };
 
 /* The reads of one worker. Each pending frame is either waiting or part of a request. */
 struct read_queue {
-    struct device *device;
-    pid_t process; /* that made the device: a forked child needs its own */
+    struct device *device; /* NULL until a call's first read; a ring, or `pread` */
+    struct pread_device pread;
+    bool is_ring;
+    unsigned fork_depth; /* of the process that took the device: a child needs its own */
     struct frame **waiting;
     size_t first, sorted, end, capacity; /* [first, sorted) is in order, [sorted, end) is new */
     size_t pending;
@@ -98,6 +105,7 @@ struct worker {
     bool stopping;
     struct strand *ready, *last_ready, *sleeping, *idle;
     unsigned strands;
+    bool takes_strands; /* it is counted among those that want some */
 
     struct {
         const struct task_local *type;
@@ -133,10 +141,13 @@ struct task {
 int worker_borrow(struct pager *pager, struct worker **worker);
 void worker_return(struct worker *worker);
 
-/* page_file.c. Gives a descriptor, or -EMFILE if `patient` and none is free, or a negative errno.
+/*
+ * page_file.c. Gives a descriptor or a negative errno. If none is free it waits for one, unless the
+ * caller `has_reads` of its own to wait for: then it gives -EMFILE.
  */
-int page_file_acquire(struct pager *pager, struct page_file *file, bool patient);
-void page_file_release(struct pager *pager, struct page_file *file);
+int page_file_acquire(struct pager *pager, struct page_file *file, bool has_reads);
+void page_file_release(struct page_file *file);
+void page_files_settle_limit(void);
 void page_files_close(struct pager *pager);
 
 /* scheduler.c */
@@ -147,17 +158,18 @@ void strand_wait(struct strand *strand);
 void strand_sleep(struct strand *strand, const void *key);
 void strand_pause(struct strand *strand);
 void strands_wake(struct worker *worker, const void *key); /* all of them, for NULL */
-void strands_destroy(struct worker *worker);
+void strands_give_back(struct worker *worker);             /* the idle ones */
 
 /* task.c. Around every wait: lets other lanes start, and unwinds if the query has failed. */
 void task_before_wait(struct task *task);
 void task_after_wait(struct task *task);
 
 /* read_queue.c */
-int reads_open(struct worker *worker);
+int reads_choose_device(struct worker *worker);            /* for a new pager */
 int reads_add(struct worker *worker, struct frame *frame); /* takes a reference of its own */
 void reads_start(struct worker *worker);
-void reads_await(struct worker *worker); /* until at least one pending frame has moved on */
+void reads_await(struct worker *worker);  /* until at least one pending frame has moved on */
+void reads_finish(struct worker *worker); /* waits for them all, and gives the device back */
 void reads_destroy(struct worker *worker);
 
 #endif

@@ -57,6 +57,11 @@ void fiber_destroy(struct fiber *fiber)
     munmap(fiber->mapping, GUARD_SIZE + STACK_SIZE);
 }
 
+size_t fiber_bytes(void)
+{
+    return GUARD_SIZE + STACK_SIZE;
+}
+
 void fiber_switch(struct fiber *from, struct fiber *to)
 {
     to->caller = from;

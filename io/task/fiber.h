@@ -19,6 +19,9 @@ struct fiber {
 bool fiber_init(struct fiber *fiber, void (*entry)(struct fiber *fiber));
 void fiber_destroy(struct fiber *fiber);
 
+/* Of address space, for each. */
+size_t fiber_bytes(void);
+
 void fiber_switch(struct fiber *from, struct fiber *to);
 
 #endif

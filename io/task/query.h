@@ -42,6 +42,12 @@ int coroutine_open(struct pager *pager, task_main *main, void *context,
 /* Runs it until it pauses or ends. Once it has ended, every call returns how. */
 int coroutine_resume(struct coroutine *coroutine, bool *ended);
 
+/*
+ * Whether this is a child's copy of one that another thread was running at the fork. All that it
+ * was changing is then in no state to be used or freed. Accepts NULL.
+ */
+bool coroutine_is_stranded(const struct coroutine *coroutine);
+
 /* Unwinds it if it has not ended, and waits for its reads. Accepts NULL. */
 void coroutine_close(struct coroutine *coroutine);
 

@@ -1,6 +1,7 @@
 /* Runs a worker's strands in turn, and waits for the device when none can run. */
 #include <stdlib.h>
 
+#include "io/pager/spares.h"
 #include "io/pager/worker.h"
 
 enum {
@@ -12,8 +13,8 @@ enum {
 static void strand_main(struct fiber *fiber)
 {
     struct strand *strand = (struct strand *)fiber;
-    struct worker *worker = strand->worker;
     for (;;) {
+        struct worker *worker = strand->worker; /* it may serve another each time */
         strand->run(strand, strand->context);
         strand->next = worker->idle;
         worker->idle = strand;
@@ -21,28 +22,56 @@ static void strand_main(struct fiber *fiber)
     }
 }
 
-static struct strand *strand_new(struct worker *worker)
+static struct strand *strand_new(void)
 {
-    unsigned most = MOST_STRANDS / (worker->pager->config.page_size / 4096);
-    if (worker->strands >= most && worker->strands >= LEAST_STRANDS)
-        return NULL;
     struct strand *strand = malloc(sizeof *strand);
-    if (!strand || !fiber_init(&strand->fiber, strand_main)) {
-        free(strand);
+    if (strand && fiber_init(&strand->fiber, strand_main))
+        return strand;
+    free(strand);
+    return NULL;
+}
+
+/* A worker always gets its first strand, since a coroutine cannot do without. */
+static struct strand *take_strand(struct worker *worker)
+{
+    if (!worker->takes_strands)
+        spares_add_takers(1);
+    worker->takes_strands = true;
+    unsigned most = MOST_STRANDS / (worker->pager->config.page_size / 4096);
+    if ((worker->strands >= most && worker->strands >= LEAST_STRANDS) ||
+        worker->strands >= spares_fair_strands())
         return NULL;
+    struct strand *strand = spares_take_strand(strand_new, !worker->strands);
+    if (strand) {
+        strand->worker = worker;
+        worker->strands++;
     }
-    strand->worker = worker;
-    worker->strands++;
     return strand;
+}
+
+void strands_give_back(struct worker *worker)
+{
+    for (const struct strand *strand = worker->idle; strand; strand = strand->next)
+        worker->strands--;
+    if (worker->idle)
+        spares_give_strands(worker->idle);
+    worker->idle = NULL;
+    if (worker->takes_strands && !worker->strands) {
+        spares_add_takers(-1);
+        worker->takes_strands = false;
+    }
 }
 
 bool strand_spawn(struct worker *worker, void (*run)(struct strand *strand, void *context),
                   void *context)
 {
+    /* Those who came first leave some for those who came later. */
+    if (worker->idle && worker->strands > spares_fair_strands())
+        strands_give_back(worker);
     struct strand *strand = worker->idle;
     if (strand)
         worker->idle = strand->next;
-    else if (!(strand = strand_new(worker)))
+    else if (!(strand = take_strand(worker)))
         return false;
     strand->run = run;
     strand->context = context;
@@ -116,14 +145,5 @@ void strands_wake(struct worker *worker, const void *key)
             *link = strand->next;
             strand_ready(strand);
         }
-    }
-}
-
-void strands_destroy(struct worker *worker)
-{
-    for (struct strand *strand = worker->idle, *next; strand; strand = next) {
-        next = strand->next;
-        fiber_destroy(&strand->fiber);
-        free(strand);
     }
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/pager/spares.h"
 #include "io/pager/worker.h"
 
 /* The state of one task_each(). */
@@ -23,7 +24,7 @@ struct coroutine {
     struct worker *worker;
     task_main *main;
     void *context;
-    bool ended;
+    bool running, ended;
     struct error error;
 };
 
@@ -263,14 +264,26 @@ int coroutine_open(struct pager *pager, task_main *main, void *context, struct c
     return 0;
 }
 
+bool coroutine_is_stranded(const struct coroutine *coroutine)
+{
+    return coroutine && coroutine->running;
+}
+
 int coroutine_resume(struct coroutine *coroutine, bool *ended)
 {
+    if (coroutine_is_stranded(coroutine))
+        return error_set(ERROR_ARGUMENT,
+                         "another thread was using this handle when the process forked");
     if (coroutine->worker) {
+        coroutine->running = true;
         strand_wait(&coroutine->worker->host);
         if (coroutine->ended) {
             worker_return(coroutine->worker);
             coroutine->worker = NULL;
+        } else if (coroutine->worker->strands > spares_fair_strands()) {
+            strands_give_back(coroutine->worker);
         }
+        coroutine->running = false;
     }
     *ended = coroutine->ended;
     return error_restore(&coroutine->error);
@@ -278,7 +291,7 @@ int coroutine_resume(struct coroutine *coroutine, bool *ended)
 
 void coroutine_close(struct coroutine *coroutine)
 {
-    if (coroutine && coroutine->worker) {
+    if (coroutine && coroutine->worker && !coroutine_is_stranded(coroutine)) {
         /* Unwinding sets a message of its own, and the caller may still want an earlier one. */
         struct error earlier = {0};
         error_keep(&earlier, ERROR_CANCELLED);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <xxhash.h>
 #include <zstd.h>
@@ -37,6 +38,7 @@ static struct plan {
     bool armed, lasting, hindering;
     enum fault fault;
     uint64_t left, seed, struck;
+    struct refusals refusals;
 } plan;
 
 static int open_descriptors(void)
@@ -70,6 +72,11 @@ void faults_arm(enum fault fault, uint64_t n, bool lasting)
 void faults_hinder(uint64_t seed)
 {
     plan = (struct plan){.hindering = true, .seed = seed};
+}
+
+void faults_refuse(struct refusals refusals)
+{
+    plan.refusals = refusals;
 }
 
 uint64_t faults_disarm(void)
@@ -241,8 +248,25 @@ WRAP(ssize_t, pwrite64, int fd, const void *bytes, size_t length, off_t offset)
     return __real_pwrite64(fd, bytes, shortened(length), offset);
 }
 
+WRAP(int, fcntl64, int fd, int command, ...)
+{
+    va_list arguments;
+    va_start(arguments, command);
+    void *argument = va_arg(arguments, void *);
+    va_end(arguments);
+    if (!watching || !plan.refusals.locks || (command != F_OFD_SETLK && command != F_OFD_GETLK))
+        return __real_fcntl64(fd, command, argument);
+    errno = plan.refusals.locks;
+    return -1;
+}
+
 WRAP(int, fsync, int fd)
 {
+    struct stat status;
+    if (watching && plan.refusals.folder_syncs && !fstat(fd, &status) && S_ISDIR(status.st_mode)) {
+        errno = plan.refusals.folder_syncs;
+        return -1;
+    }
     if (fails(FAULT_SYNC, EIO))
         return -1;
     if (is_hindered()) {

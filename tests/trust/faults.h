@@ -35,7 +35,13 @@ void faults_arm(enum fault fault, uint64_t n, bool lasting);
 /* Makes reads, writes and syncs fall short, or ask to be tried again, at random. */
 void faults_hinder(uint64_t seed);
 
-/* Ends either, and returns how many calls were struck. */
+/* The errno of every lock, and of every sync of a folder, until faults_unwatch(). 0 allows them. */
+struct refusals {
+    int locks, folder_syncs;
+};
+void faults_refuse(struct refusals refusals);
+
+/* Ends a fault or a hindrance, and returns how many calls were struck. */
 uint64_t faults_disarm(void);
 
 unsigned faults_reads_in_flight(void);
