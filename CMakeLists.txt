@@ -39,8 +39,7 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(QUIRE_DEPS REQUIRED IMPORTED_TARGET GLOBAL
-                  liburing libxxhash libzstd libdivsufsort libdivsufsort64)
+pkg_check_modules(QUIRE_DEPS REQUIRED IMPORTED_TARGET GLOBAL liburing libxxhash libzstd)
 
 include(tools/packaging/libraries.cmake)
 

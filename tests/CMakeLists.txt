@@ -46,4 +46,12 @@ target_link_options(test_io_base_machine PRIVATE LINKER:--wrap=open64,--wrap=sch
 # The longest start first, so that they do not end alone.
 set_tests_properties(engine_conformance trust_faults trust_hostile PROPERTIES COST 100)
 
+# The suffix sorter's oracle.
+pkg_check_modules(DIVSUFSORT IMPORTED_TARGET libdivsufsort)
+if(DIVSUFSORT_FOUND)
+  target_link_libraries(test_engine_shared_suffix_induced PRIVATE PkgConfig::DIVSUFSORT)
+  target_compile_definitions(test_engine_shared_suffix_induced PRIVATE WITH_DIVSUFSORT
+                             SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
+endif()
+
 include(tools/adapters.cmake)

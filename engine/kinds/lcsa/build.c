@@ -1,6 +1,6 @@
 /*
  * Plans and runs a build: sort the suffixes, learn R, stream the order into pages, and write the
- * directory. A sort in memory uses one core, so the text store is written beside it.
+ * directory. The text store is written beside a sort in memory.
  *
  * The order is only ever read a window at a time, so nothing here knows whether it is in memory or
  * on disk. With little memory, R is learnt from fewer rows and is smaller; all else stays the same.
@@ -95,7 +95,6 @@ struct builder {
     struct source source;
     struct coder coder;
     struct progress text_progress;
-    const char *text_phase;
     unsigned text_threads;
     bool has_text;
 };
@@ -133,7 +132,7 @@ static int make_dictionary(struct builder *builder, struct progress progress)
 static int report_text(void *context, uint64_t done)
 {
     const struct builder *builder = context;
-    return progress_report(builder->text_progress, builder->text_phase, done,
+    return progress_report(builder->text_progress, "compressing the text", done,
                            builder->source.job->length);
 }
 
@@ -143,9 +142,10 @@ static unsigned text_threads(unsigned cores, uint64_t room)
     return max_u64(1, min_u64(min_u64(cores, MOST_TEXT_THREADS), room / 2 / TEXT_STORE_MEMORY));
 }
 
-static int write_text(void *context)
+static int write_text(void *context, struct progress progress)
 {
     struct builder *builder = context;
+    builder->text_progress = progress;
     const struct job *job = builder->source.job;
     struct text_store_source text = {.text = job->text,
                                      .length = job->length,
@@ -161,10 +161,8 @@ static int write_sections(struct builder *builder, struct scratch *starts, struc
 {
     struct job *job = builder->source.job;
     if (!builder->has_text) {
-        builder->text_progress = progress_span(progress, 0, 0.08);
-        builder->text_phase = "compressing the text";
         builder->text_threads = text_threads(job->threads, pool_room(job->pool));
-        TRY(write_text(builder));
+        TRY(write_text(builder, progress_span(progress, 0, 0.08)));
         progress = progress_span(progress, 0.08, 1);
     }
     if (job->options[LCSA_SEARCH] == SEARCH_FM) {
@@ -190,8 +188,6 @@ int lcsa_build(struct job *job)
     request.progress = progress_span(job->progress, 0, 0.6);
     struct builder builder = {.source = {.job = job},
                               .coder = {.source = &builder.source},
-                              .text_progress = progress_span(job->progress, 0, 0),
-                              .text_phase = "sorting",
                               .text_threads = text_threads(job->threads - 1, request.spare)};
     request.meanwhile = write_text;
     request.context = &builder;

@@ -162,8 +162,8 @@ int lz77_parse(const struct job *job, const uint8_t *text, struct progress progr
     if (job->length > LZ77_MOST_TEXT)
         return error_set(ERROR_BUDGET, "a segment of 2 GiB or more is too long to parse");
     struct suffix_array array;
-    TRY(progress_report(progress, "sorting suffixes", 0, 1));
-    TRY(suffix_sort(job->pool, text, job->length, &array));
+    TRY(suffix_sort(job, text, job->length, progress_span(progress, 0, 0.6), &array));
+    progress = progress_span(progress, 0.6, 1);
 
     struct parser parser = {.text = text,
                             .n = (uint32_t)job->length,

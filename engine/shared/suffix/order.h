@@ -25,10 +25,10 @@ struct suffix_request {
     uint64_t spare;   /* room that the finished order must leave in the job's pool */
     struct progress progress;
     /*
-     * May be NULL. A sort in memory leaves all cores but one idle, and calls this on another. It
-     * may take `spare` of the pool. A sort on disk uses every core, and does not call it.
+     * May be NULL. Some steps of a sort in memory leave cores idle, so it calls this beside them,
+     * on another thread. It may take `spare` of the pool. A sort on disk does not call it.
      */
-    int (*meanwhile)(void *context);
+    int (*meanwhile)(void *context, struct progress progress);
     void *context;
 };
 

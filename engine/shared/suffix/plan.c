@@ -7,7 +7,7 @@
 
 /* Memory in sixteenths of a byte for each byte of text. */
 enum {
-    SORT_COST = 84,   /* text, suffix array, escapes, and a bit vector with ranks */
+    SORT_COST = 88,   /* text, suffix array, escapes, and a bit vector with ranks */
     PIVOT_COST = 115, /* three times the text, Z values and a bit vector */
     BLOCK_COST = 49   /* an LF mapping at its largest, and a gap array */
 };

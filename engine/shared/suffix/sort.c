@@ -1,7 +1,6 @@
 #include "engine/shared/suffix/sort.h"
 
-#include <divsufsort.h>
-#include <divsufsort64.h>
+#include "engine/shared/suffix/induced/induced.h"
 
 int suffix_array_new(struct pool *pool, uint64_t n, struct suffix_array *array)
 {
@@ -10,21 +9,26 @@ int suffix_array_new(struct pool *pool, uint64_t n, struct suffix_array *array)
     return 0;
 }
 
-int suffix_array_sort(struct suffix_array array, const uint8_t *text, uint64_t n)
+uint64_t suffix_sort_memory(uint64_t n, unsigned threads)
 {
-    if (n == 0)
-        return 0;
-    int failed = array.wide ? divsufsort64(text, array.items, (saidx64_t)n)
-                            : divsufsort(text, array.items, (saidx_t)n);
-    return failed ? error_set(ERROR_MEMORY, "out of memory while sorting suffixes") : 0;
+    struct induced_plan plan = induced_plan_make(n, suffix_array_is_wide(n) ? 8 : 4, threads);
+    return induced_memory(&plan, n);
 }
 
-int suffix_sort(struct pool *pool, const uint8_t *text, uint64_t n, struct suffix_array *array)
+int suffix_array_sort(struct pool *pool, unsigned threads, struct progress progress,
+                      const uint8_t *text, uint64_t n, struct suffix_array array)
 {
-    TRY(suffix_array_new(pool, n, array));
-    int code = suffix_array_sort(*array, text, n);
+    struct induced_plan plan = induced_plan_make(n, array.wide ? 8 : 4, threads);
+    return induced_sort(&plan, pool, progress, text, n, array.items);
+}
+
+int suffix_sort(const struct job *job, const uint8_t *text, uint64_t n, struct progress progress,
+                struct suffix_array *array)
+{
+    TRY(suffix_array_new(job->pool, n, array));
+    int code = suffix_array_sort(job->pool, job->threads, progress, text, n, *array);
     if (code) {
-        pool_free(pool, array->items);
+        pool_free(job->pool, array->items);
         array->items = NULL;
     }
     return code;

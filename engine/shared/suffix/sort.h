@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "io/base/pool.h"
+#include "engine/job.h"
 
 /* One item for each position of a text of n bytes. An item holds any value from 0 to n. */
 struct suffix_array {
@@ -14,7 +14,7 @@ struct suffix_array {
 
 static inline bool suffix_array_is_wide(uint64_t n)
 {
-    return n >= INT32_MAX;
+    return n > UINT32_MAX;
 }
 
 static inline uint64_t suffix_array_bytes(uint64_t n)
@@ -38,13 +38,16 @@ static inline void suffix_array_set(struct suffix_array array, uint64_t i, uint6
 /* An array with no values yet, for the likes of an inverse or of Phi. */
 int suffix_array_new(struct pool *pool, uint64_t n, struct suffix_array *array);
 
-/*
- * Fills an array made for n items or more with the order of order.h. It runs on one core, takes
- * half a megabyte at most from outside the pool, and cannot be cancelled.
- */
-int suffix_array_sort(struct suffix_array array, const uint8_t *text, uint64_t n);
+/* What sorting takes of the pool while it runs, beside the array: about n / 4, or 3n / 8 from 2
+ * GiB. */
+uint64_t suffix_sort_memory(uint64_t n, unsigned threads);
 
-/* Both of the above. On failure the array has no items. */
-int suffix_sort(struct pool *pool, const uint8_t *text, uint64_t n, struct suffix_array *array);
+/* Fills an array made for n items or more with the order of order.h, in linear time. */
+int suffix_array_sort(struct pool *pool, unsigned threads, struct progress progress,
+                      const uint8_t *text, uint64_t n, struct suffix_array array);
+
+/* Makes an array and fills it, with the job's pool and threads. On failure it has no items. */
+int suffix_sort(const struct job *job, const uint8_t *text, uint64_t n, struct progress progress,
+                struct suffix_array *array);
 
 #endif

@@ -1,7 +1,8 @@
 /*
- * A tile's suffixes run on past its end, which libdivsufsort knows nothing of. So the tile's last
- * byte value is split into two symbols: a low one where the suffix is less than the tile's last
- * suffix, and a high one elsewhere. The suffixes of that string sort as those of the whole text do.
+ * A tile's suffixes run on past its end, which a sort in memory knows nothing of. So the tile's
+ * last byte value is split into two symbols: a low one where the suffix is less than the tile's
+ * last suffix, and a high one elsewhere. The suffixes of that string sort as those of the whole
+ * text do.
  *
  * That makes 257 symbols. Two neighbouring ones share a byte value, and if both occur, a second
  * byte tells them apart. They are the rarest such pair, so these escapes add at most 1 byte in 128;
@@ -110,6 +111,12 @@ static void free_escapes(struct sorter *sorter)
     sorter->escapes_before = NULL;
 }
 
+static int report_sort(void *context, const char *phase, double fraction)
+{
+    (void)fraction;
+    return sorting_advance(((struct sorter *)context)->sorting, phase, 0);
+}
+
 static int sort_suffixes(struct sorter *sorter)
 {
     const struct run *tile = sorter->tile;
@@ -120,7 +127,10 @@ static int sort_suffixes(struct sorter *sorter)
     TRY(recode(sorter));
     pool_free(sorter->pool, sorter->bits);
     sorter->bits = NULL;
-    TRY(suffix_sort(sorter->pool, sorter->text, sorter->length + sorter->escapes, &sorter->array));
+    uint64_t coded = sorter->length + sorter->escapes;
+    TRY(suffix_array_new(sorter->pool, coded, &sorter->array));
+    TRY(suffix_array_sort(sorter->pool, 1, (struct progress){report_sort, sorter, 0, 1},
+                          sorter->text, coded, sorter->array));
     if (sorter->escapes)
         TRY(drop_escapes(sorter));
     free_escapes(sorter);

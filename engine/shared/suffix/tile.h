@@ -6,7 +6,7 @@
 
 /*
  * After pivot_mark(): writes the tile's rows to the level, and sets its first row and its own bits
- * of `greater`. Takes at most 5.25 bytes of memory for each of its bytes.
+ * of `greater`. Takes at most 5.5 bytes of memory for each of its bytes.
  */
 int tile_sort(struct sorting *sorting, const struct level *level, struct run *tile);
 

@@ -35,8 +35,9 @@ static void rows_in_memory_follow_their_definitions(void **state)
     }
 }
 
-static int count_call(void *context)
+static int count_call(void *context, struct progress progress)
 {
+    (void)progress;
     ++*(unsigned *)context;
     return 0;
 }
