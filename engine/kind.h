@@ -88,6 +88,8 @@ struct text_sink {
     uint64_t memory; /* that decoding may take to go faster */
 };
 
+struct row_ops;
+
 struct kind {
     const char *name;
     const char *summary;
@@ -151,6 +153,9 @@ struct kind {
     /* For a kind that shares work between ranges. Otherwise each gets a lane and extract(). */
     void (*extract_many)(struct task *task, const void *self, const struct text_range *ranges,
                          size_t n);
+
+    /* For a kind that sorts suffixes: see row_ops.h. */
+    const struct row_ops *rows;
 
     /* Checks its structures against each other, for `quire verify`, in bounded memory. */
     void (*verify)(struct task *task, const void *self);

@@ -282,6 +282,183 @@ QUIRE_API size_t quire_cursor_pattern(const quire_cursor *cursor);
 /* May be called at any point. Waits for the reads that are in flight. */
 QUIRE_API void quire_cursor_close(quire_cursor *cursor);
 
+/* ---- Searching with options --------------------------------------------------------------- */
+
+/* The documents numbered from `first` up to, and without, `end`. */
+typedef struct quire_run {
+    uint64_t first;
+    uint64_t end;
+} quire_run;
+
+#define QUIRE_MAX_MISMATCHES 3
+#define QUIRE_MAX_SPELLINGS 8 /* of one character */
+
+/* One way to write a character. */
+typedef struct quire_spelling {
+    uint8_t length; /* from 1 to 7 */
+    uint8_t bytes[7];
+} quire_spelling;
+
+/*
+ * Lists the ways to write the character that starts `length` > 0 bytes, and returns how many there
+ * are. The first is the character as it stands there, and none is a prefix of another.
+ */
+typedef size_t quire_speller(void *context, const void *bytes, size_t length,
+                             quire_spelling spellings[QUIRE_MAX_SPELLINGS]);
+
+#define QUIRE_SEARCH_UNORDERED 1u /* hits may come in any order */
+/*
+ * Also finds the reverse complement of each pattern, which must be in IUPAC's codes for bases. A
+ * place that matches on both strands is two hits.
+ */
+#define QUIRE_SEARCH_BOTH_STRANDS 2u
+#define QUIRE_SEARCH_DOCUMENTS 4u /* only for counting: count the documents that hold a hit */
+
+/* With these left as they start, a search is quire_count_batch() or quire_locate_batch(). */
+typedef struct quire_search_options {
+    size_t struct_size;
+    uint32_t flags;
+    uint32_t mismatches; /* bytes in which a hit may differ from its pattern */
+    /*
+     * NULL to match bytes. quire_spell_any_case(), of <quire_tools.h>, ignores case. With
+     * mismatches only spellings of one byte count, and a longer character that has several is
+     * refused.
+     */
+    quire_speller *speller;
+    void *context; /* the speller's */
+    /* NULL for all documents, or else the only ones to search: in order, and not overlapping. */
+    const quire_run *within;
+    size_t within_count;
+
+    /* Counting ignores the rest. */
+
+    /*
+     * Draw this many of each pattern's hits, uniformly and without replacement, or give all if
+     * there are no more. The draw depends only on the index, the pattern, the options and `seed`.
+     * To draw from several indexes, count in each, share the sample out by the multivariate
+     * hypergeometric law, and give each its own seed.
+     */
+    uint64_t sample;
+    uint64_t seed;
+    uint64_t limit; /* this and the rest as in quire_locate_options; not with `sample` */
+    uint64_t memory;
+    const char *scratch;
+} quire_search_options;
+#define QUIRE_SEARCH_OPTIONS_INIT                                                                  \
+    {                                                                                              \
+        sizeof(quire_search_options), 0, 0, NULL, NULL, NULL, 0, QUIRE_ALL, 0, QUIRE_ALL,          \
+            QUIRE_AUTO, NULL                                                                       \
+    }
+
+/*
+ * Fills counts[0..n). `options` may be NULL. Counting documents, or within some of them, needs an
+ * index that can locate, and costs up to a locate.
+ */
+QUIRE_API quire_status quire_search_count(quire_index *index, const quire_pattern *patterns,
+                                          size_t n, const quire_search_options *options,
+                                          uint64_t *counts);
+
+typedef struct quire_found {
+    uint64_t pattern; /* of the batch, from 0 */
+    uint64_t document;
+    uint64_t offset;
+    uint64_t length; /* the pattern's, unless a spelling has another */
+    uint32_t mismatches;
+    uint32_t reverse; /* 1 if the text there is the reverse complement */
+} quire_found;
+
+typedef struct quire_search quire_search;
+
+/*
+ * Opens a cursor over the hits: by pattern, then by document and offset, the forward strand first.
+ * The patterns and the options are copied, and the speller is called only before this returns.
+ */
+QUIRE_API quire_status quire_search_open(quire_index *index, const quire_pattern *patterns,
+                                         size_t n, const quire_search_options *options,
+                                         quire_search **search);
+
+/* Puts up to `capacity` hits in `found`. It may give fewer; *count is 0 only at the end. */
+QUIRE_API quire_status quire_search_next(quire_search *search, quire_found *found, size_t capacity,
+                                         size_t *count);
+QUIRE_API void quire_search_close(quire_search *search);
+
+/* ---- What follows a pattern --------------------------------------------------------------- */
+
+#define QUIRE_MAX_CONTINUATION ((size_t)1024) /* bytes */
+
+#define QUIRE_NEXT_BACKOFF 1u /* use the longest suffix of the pattern that occurs */
+
+typedef struct quire_next_options {
+    size_t struct_size;
+    uint32_t flags;
+    uint64_t length; /* bytes in a continuation; fewer where its document ends, and so maybe none */
+    uint64_t top;    /* how many to give; QUIRE_ALL takes memory for every one */
+} quire_next_options;
+#define QUIRE_NEXT_OPTIONS_INIT                                                                    \
+    {                                                                                              \
+        sizeof(quire_next_options), 0, 1, 10                                                       \
+    }
+
+typedef struct quire_continuation {
+    const void *bytes;
+    size_t length;
+    uint64_t count; /* of the hits that it follows */
+} quire_continuation;
+
+typedef struct quire_continuations {
+    size_t context_length; /* bytes at the end of the pattern that were used; 0 if none occur */
+    uint64_t hits;         /* of those bytes: the sum over all continuations, given or not */
+    size_t count;
+    const quire_continuation *items; /* the most frequent first, and then in byte order */
+} quire_continuations;
+
+/*
+ * What follows the hits of a pattern. `options` may be NULL. To ask several indexes, ask each for
+ * QUIRE_ALL, keep the answers with the greatest context_length, and add the counts of equal bytes.
+ */
+QUIRE_API quire_status quire_next(quire_index *index, const void *pattern, size_t length,
+                                  const quire_next_options *options,
+                                  const quire_continuations **continuations);
+QUIRE_API void quire_continuations_free(const quire_continuations *continuations);
+
+/* ---- The spans of a text that occur ------------------------------------------------------- */
+
+typedef struct quire_span {
+    uint64_t text; /* of the batch, from 0 */
+    uint64_t start;
+    uint64_t end;   /* one past its last byte */
+    uint64_t count; /* of its hits */
+} quire_span;
+
+typedef struct quire_spans {
+    size_t count;
+    const quire_span *items; /* by text, and then by start */
+} quire_spans;
+
+/*
+ * Finds each span of `min_length` >= 1 bytes or more that occurs in the index, and lies inside no
+ * longer such span. A text may have any length, 0 too, but a span longer than QUIRE_MAX_PATTERN is
+ * refused. A span's bytes are a pattern, so locating them gives its sources.
+ */
+QUIRE_API quire_status quire_match(quire_index *index, const quire_pattern *texts, size_t n,
+                                   uint64_t min_length, const quire_spans **spans);
+QUIRE_API void quire_spans_free(const quire_spans *spans);
+
+/*
+ * Turns the spans that several indexes gave for the same texts, in any order, into those that one
+ * index of all their documents would give. Works in place, and returns how many are left.
+ */
+QUIRE_API size_t quire_spans_merge(quire_span *spans, size_t n);
+
+typedef struct quire_coverage {
+    uint64_t covered; /* bytes of the text that lie in some span */
+    uint64_t longest; /* bytes in its longest span */
+} quire_coverage;
+
+/* Fills coverage[0..texts) from spans in the order of quire_spans. */
+QUIRE_API void quire_spans_cover(const quire_span *spans, size_t n, quire_coverage *coverage,
+                                 size_t texts);
+
 /* ---- Text --------------------------------------------------------------------------------- */
 
 /* Copies up to `length` bytes of a document; *copied is less only where the document ends. */

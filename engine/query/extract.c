@@ -3,9 +3,10 @@
  * steps, each of which overlaps its reads: finding the ranges in their volumes, fetching the text,
  * and counting the newlines between each range and the nearest sample.
  */
+#include "engine/query/extract.h"
+
 #include <stdlib.h>
 
-#include "engine/index/index.h"
 #include "io/base/machine.h"
 
 enum {
@@ -132,6 +133,27 @@ static void fetch_all(struct task *task, struct group *group)
     task_each(task, runs, fetch_run, group);
 }
 
+void extract_ranges(struct task *task, const quire_index *index, quire_range *ranges, size_t count,
+                    bool lines)
+{
+    struct group group = {.index = index, .ranges = ranges, .count = count};
+    if (lines)
+        group.sums = task_zalloc(task, count, sizeof *group.sums);
+    task_each(task, count, plan_range, &group);
+    fetch_all(task, &group);
+    for (size_t i = 0; lines && i < count; i++) {
+        const struct line_sum *sum = &group.sums[i];
+        uint64_t between = count_newlines(ranges[i].buffer, sum->inside) +
+                           count_newlines(sum->extra, sum->extra_length);
+        ranges[i].line += sum->sample_follows ? -between : between;
+        task_free(task, sum->extra);
+    }
+    task_free(task, group.runs);
+    task_free(task, group.sorted);
+    task_free(task, group.fetches);
+    task_free(task, group.sums);
+}
+
 struct batch {
     const quire_index *index;
     quire_range *ranges;
@@ -142,18 +164,8 @@ struct batch {
 static void extract_group(struct task *task, void *context)
 {
     const struct batch *batch = context;
-    struct group group = {.index = batch->index, .ranges = batch->ranges, .count = batch->count};
-    if (batch->lines)
-        group.sums = task_zalloc(task, group.count, sizeof *group.sums);
     task_purpose(task, PURPOSE_TEXT);
-    task_each(task, group.count, plan_range, &group);
-    fetch_all(task, &group);
-    for (size_t i = 0; group.sums && i < group.count; i++) {
-        const struct line_sum *sum = &group.sums[i];
-        uint64_t between = count_newlines(group.ranges[i].buffer, sum->inside) +
-                           count_newlines(sum->extra, sum->extra_length);
-        group.ranges[i].line += sum->sample_follows ? -between : between;
-    }
+    extract_ranges(task, batch->index, batch->ranges, batch->count, batch->lines);
 }
 
 static int run_group(void *context, uint64_t number, unsigned thread)

@@ -1,10 +1,10 @@
 #include "engine/query/search.h"
 
-#include "engine/query/matcher.h"
 #include "io/base/machine.h"
 
 enum {
-    HITS_AT_ONCE = 1024
+    HITS_AT_ONCE = 1024,
+    LEAST_FOR_THREAD = 16 /* queries */
 };
 
 int search_check_patterns(const quire_pattern *patterns, size_t count)
@@ -47,8 +47,8 @@ struct sieve {
     struct hits hits;
     struct hits *next;
     const struct volume *volume;
-    const struct run_set *dead; /* NULL to keep removed documents */
-    uint64_t length;            /* of the pattern */
+    const struct run_set *excluded;
+    uint64_t length; /* of the pattern */
     uint64_t seen;
     bool sifting;
 };
@@ -68,7 +68,7 @@ static size_t sift(struct task *task, const struct sieve *sieve, uint64_t *posit
         uint64_t position = positions[i] - volume->base;
         struct piece piece = doc_table_find(task, &volume->docs, position);
         if (position + sieve->length <= piece.end &&
-            !(sieve->dead && run_set_has(sieve->dead, volume->first_slot + piece.number)))
+            !(sieve->excluded && run_set_has(sieve->excluded, volume->first_slot + piece.number)))
             positions[kept++] = positions[i];
     }
     return kept;
@@ -107,35 +107,74 @@ static void put_in_sieve(struct task *task, struct hits *hits, const uint64_t *p
     task_aside(task, pass_through, &(struct sieve_load){(struct sieve *)hits, positions, count});
 }
 
-void search_locate_inside(struct task *task, const struct volume *volume,
-                          const struct run_set *dead, quire_pattern pattern, struct hits *hits)
+uint64_t search_excluded_pieces(const struct volume *volume, const struct run_set *excluded)
 {
+    if (!excluded || !excluded->count)
+        return 0;
+    return run_set_rank(excluded, volume->first_slot + volume->entry.pieces) -
+           run_set_rank(excluded, volume->first_slot);
+}
+
+static bool is_worth_searching(struct task *task, const struct volume *volume,
+                               const struct run_set *excluded, quire_pattern pattern)
+{
+    if (search_excluded_pieces(volume, excluded) == volume->entry.pieces)
+        return false;
     volume_require(task, volume);
-    if (cannot_occur(volume, pattern))
+    return !cannot_occur(volume, pattern);
+}
+
+static struct sieve sieve_for(const struct volume *volume, const struct run_set *excluded,
+                              quire_pattern pattern, struct hits *next)
+{
+    bool sifting = may_span(volume, pattern) || search_excluded_pieces(volume, excluded);
+    return (struct sieve){.hits = {sifting ? UINT64_MAX : next->wanted, put_in_sieve},
+                          .next = next,
+                          .volume = volume,
+                          .excluded = excluded,
+                          .length = pattern.length,
+                          .sifting = sifting};
+}
+
+void search_locate_inside(struct task *task, const struct volume *volume,
+                          const struct run_set *excluded, quire_pattern pattern, struct hits *hits)
+{
+    if (!is_worth_searching(task, volume, excluded, pattern))
         return;
-    bool sifting = may_span(volume, pattern) || (dead && volume->has_dead);
-    struct sieve sieve = {{sifting ? UINT64_MAX : hits->wanted, put_in_sieve},
-                          hits,
-                          volume,
-                          dead,
-                          pattern.length,
-                          0,
-                          sifting};
+    struct sieve sieve = sieve_for(volume, excluded, pattern, hits);
     enum purpose purpose = task_purpose(task, PURPOSE_SEARCH);
     volume->kind->locate(task, volume->self, pattern.bytes, pattern.length, &sieve.hits);
     task_purpose(task, purpose);
 }
 
-struct tally {
-    struct hits hits;
-    uint64_t count;
-};
+struct row_range search_find_rows(struct task *task, const struct volume *volume,
+                                  const struct run_set *excluded, quire_pattern pattern)
+{
+    if (!is_worth_searching(task, volume, excluded, pattern))
+        return (struct row_range){0, 0};
+    return volume->kind->rows->find(task, volume->self, pattern.bytes, pattern.length);
+}
+
+void search_locate_rows(struct task *task, const struct volume *volume,
+                        const struct run_set *excluded, quire_pattern pattern,
+                        struct row_range rows, struct hits *hits)
+{
+    struct sieve sieve = sieve_for(volume, excluded, pattern, hits);
+    enum purpose purpose = task_purpose(task, PURPOSE_LOCATE);
+    volume->kind->rows->locate(task, volume->self, rows, pattern.length, &sieve.hits);
+    task_purpose(task, purpose);
+}
 
 static void put_in_tally(struct task *task, struct hits *hits, const uint64_t *positions,
                          size_t count)
 {
     (void)task, (void)positions;
     ((struct tally *)hits)->count += count;
+}
+
+struct tally search_tally(void)
+{
+    return (struct tally){{UINT64_MAX, put_in_tally}, 0};
 }
 
 /* A pattern that starts with a code also matches the second half of an escape: take those off. */
@@ -165,73 +204,19 @@ uint64_t search_count_inside(struct task *task, const struct volume *volume, qui
         return count_escaped(task, volume, pattern);
     if (volume->count_only)
         volume_corrupt(task, volume, "its separator is neither unique nor escaped");
-    struct tally tally = {{UINT64_MAX, put_in_tally}, 0};
+    struct tally tally = search_tally();
     search_locate_inside(task, volume, NULL, pattern, &tally.hits);
     return tally.count;
 }
 
-/* ---- Across a seam ---- */
-
-/* The m - 1 bytes on either side hold every match that crosses, and no other. */
-struct seam {
-    const struct volume *volume;
-    uint8_t *text;
-    size_t reach, before, after;
-};
-
-static void read_side(struct task *task, void *context, uint64_t side)
+bool search_exists_inside(struct task *task, const struct volume *volume, quire_pattern pattern)
 {
-    struct seam *seam = context;
-    const struct volume *volume = seam->volume;
-    if (side == 0) {
-        volume_require(task, volume);
-        volume_extract(
-            task, volume,
-            &(struct text_range){volume->entry.length - seam->before, seam->before, seam->text}, 1);
-        return;
-    }
-    do {
-        volume_require(task, ++volume);
-        size_t length =
-            min_u64(seam->reach - seam->after, doc_table_piece(task, &volume->docs, 0).end);
-        if (length)
-            volume_extract(task, volume,
-                           &(struct text_range){0, length, seam->text + seam->before + seam->after},
-                           1);
-        seam->after += length;
-    } while (seam->after < seam->reach && !volume_piece_ends(volume, 0));
+    if (search_is_plain(task, volume, pattern) && volume->kind->exists)
+        return volume->kind->exists(task, volume->self, pattern.bytes, pattern.length);
+    return search_count_inside(task, volume, pattern) != 0;
 }
 
-void search_locate_seam(struct task *task, const struct volume *volume, const struct run_set *dead,
-                        quire_pattern pattern, struct hits *hits)
-{
-    uint64_t last = volume->entry.pieces - 1;
-    if (!volume->continued || pattern.length < 2 ||
-        (dead && run_set_has(dead, volume->first_slot + last)))
-        return;
-    struct seam seam = {.volume = volume, .reach = pattern.length - 1};
-    seam.before =
-        min_u64(seam.reach, volume[1].entry.head_offset - volume_piece_offset(volume, last));
-    seam.text = task_alloc(task, seam.before + seam.reach, 1);
-    task_each(task, 2, read_side, &seam);
-
-    struct matcher matcher;
-    uint32_t *borders = task_alloc(task, pattern.length, sizeof *borders);
-    matcher_init(&matcher, pattern.bytes, pattern.length, borders);
-    uint64_t origin = volume->base + volume->entry.length - seam.before;
-    for (const uint8_t *at = seam.text;
-         matcher_next(&matcher, &at, seam.text + seam.before + seam.after);)
-        hits->put(task, hits, &(uint64_t){origin + (size_t)(at - seam.text) - pattern.length}, 1);
-    task_free(task, borders);
-    task_free(task, seam.text);
-}
-
-uint64_t search_count_seam(struct task *task, const struct volume *volume, quire_pattern pattern)
-{
-    struct tally tally = {{UINT64_MAX, put_in_tally}, 0};
-    search_locate_seam(task, volume, NULL, pattern, &tally.hits);
-    return tally.count;
-}
+/* ---- Batches ---- */
 
 void search_as_query(struct task *task, uint64_t number, unsigned peers, quire_cost *cost,
                      task_main *main, void *context)
@@ -248,5 +233,56 @@ void search_as_query(struct task *task, uint64_t number, unsigned peers, quire_c
 /* Each lane of a seam holds six bytes for each of the pattern's, and a kind may hold more. */
 unsigned search_lanes(quire_pattern pattern)
 {
-    return (unsigned)max_u64(1, min_u64(TASK_LANES, (1 << 20) / pattern.length));
+    return (unsigned)max_u64(1, min_u64(TASK_LANES, (1 << 20) / (pattern.length + 1)));
+}
+
+struct batch {
+    quire_index *index;
+    task_body *body;
+    void *context;
+    uint64_t first_number;
+    uint64_t first, end; /* the items of the batch, of a thread, or of one query */
+    unsigned depth, threads;
+};
+
+static void run_item(struct task *task, void *context)
+{
+    const struct batch *one = context;
+    one->body(task, one->context, one->first);
+}
+
+static void start_item(struct task *task, void *context, uint64_t i)
+{
+    struct batch one = *(const struct batch *)context;
+    one.first += i;
+    search_as_query(task, one.first_number + one.first, one.depth, NULL, run_item, &one);
+}
+
+static void start_items(struct task *task, void *context)
+{
+    const struct batch *share = context;
+    task_each_within(task, share->end - share->first, share->depth, start_item, context);
+}
+
+static int run_share(void *context, uint64_t number, unsigned thread)
+{
+    (void)thread;
+    struct batch share = *(const struct batch *)context;
+    share.first = share.end * number / share.threads;
+    share.end = share.end * (number + 1) / share.threads;
+    return pager_run(share.index->pager, start_items, &share);
+}
+
+int search_each(quire_index *index, size_t n, unsigned depth, task_body *body, void *context)
+{
+    struct batch batch = {
+        .index = index,
+        .body = body,
+        .context = context,
+        .first_number = atomic_fetch_add_explicit(&index->queries, n, memory_order_relaxed) + 1,
+        .end = n,
+        .depth = (unsigned)max_u64(1, min_u64(min_u64(depth, index->options.depth), n)),
+        .threads = index_threads(index, n, LEAST_FOR_THREAD)};
+    return batch.threads == 1 ? run_share(&batch, 0, 0)
+                              : parallel_each(batch.threads, batch.threads, run_share, &batch);
 }

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "io/base/sanitizers.h"
-#include "tests/support/model.h"
+#include "tests/support/model_questions.h"
 #include "tests/support/variants.h"
 
 enum {
@@ -171,8 +171,24 @@ static const struct {
 static char *folder;
 static char under_way[128]; /* for the report, if a test fails */
 
+/* These take many searches each, so a scene gets them for one of its patterns, or its text. */
+static void check_questions(const struct scene *scene, quire_index *index, uint64_t seed)
+{
+    quire_pattern pattern = scene->patterns[random_below(&seed, scene->pattern_count + 1)];
+    if (!pattern.length && scene->model.count) {
+        const struct model_document *document =
+            &scene->model.documents[random_below(&seed, scene->model.count)];
+        size_t from = random_below(&seed, document->size);
+        pattern = (quire_pattern){document->bytes + from,
+                                  min_u64(document->size - from, 2 + random_below(&seed, 20))};
+    }
+    model_check_questions(&scene->model, index, pattern.length ? pattern : (quire_pattern){"a", 1},
+                          seed);
+}
+
 /* Caches, preloading, depths and threads change from one turn to the next. */
-static void check_on(const struct scene *scene, quire_device device, uint64_t turn)
+static void check_on(const struct scene *scene, quire_device device, uint64_t turn,
+                     bool with_questions)
 {
     quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
     options.device = device;
@@ -186,6 +202,8 @@ static void check_on(const struct scene *scene, quire_device device, uint64_t tu
     model_check(&scene->model, index, turn);
     if (scene->pattern_count)
         model_check_patterns(&scene->model, index, scene->patterns, scene->pattern_count);
+    if (with_questions)
+        check_questions(scene, index, turn);
     if (turn % 3 == 0)
         assert_ok(quire_verify(index, QUIRE_VERIFY_DEEP, NULL, NULL));
     quire_close(index);
@@ -210,11 +228,12 @@ static void conforms(void **state)
         snprintf(under_way, sizeof under_way, "building %s", scenes[i].name);
         assert_ok(model_build(&scene.model, folder, &scene.options));
         for (size_t j = 0; j < 3; j++) {
-            if (WITH_ASAN && j != turn / 3 % 3)
+            bool has_turn = j == turn / 3 % 3;
+            if (WITH_ASAN && !has_turn)
                 continue; /* it is several times slower, so the devices take turns */
             snprintf(under_way, sizeof under_way, "%s on device %d", scenes[i].name,
                      (int)devices[j]);
-            check_on(&scene, devices[j], turn + 11 * j);
+            check_on(&scene, devices[j], turn + 11 * j, has_turn);
         }
         model_free(&scene.model);
     }

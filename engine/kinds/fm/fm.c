@@ -5,6 +5,7 @@
  */
 #include "engine/kinds/fm/digits.h"
 #include "engine/kinds/fm/walk.h"
+#include "engine/row_ops.h"
 #include "engine/shared/bwt/backward.h"
 #include "engine/shared/bwt/blocks.h"
 #include "engine/shared/bwt/search.h"
@@ -258,6 +259,29 @@ static void fm_locate(struct task *task, const void *self, const uint8_t *patter
     walk_locate(task, fm->bwt, &fm->samples, &search, m, hits);
 }
 
+static struct row_range fm_find_rows(struct task *task, const void *self, const uint8_t *pattern,
+                                     size_t m)
+{
+    struct search search = search_rows(task, ((const struct fm *)self)->bwt, pattern, m);
+    return (struct row_range){search.first, search.end};
+}
+
+static void fm_locate_rows(struct task *task, const void *self, struct row_range rows, size_t m,
+                           struct hits *hits)
+{
+    const struct fm *fm = self;
+    walk_locate(task, fm->bwt, &fm->samples, &(struct search){.first = rows.first, .end = rows.end},
+                m, hits);
+}
+
+static size_t fm_reach(struct task *task, const void *self, const uint8_t *pattern, size_t m)
+{
+    return search_reach(task, ((const struct fm *)self)->bwt, pattern, m);
+}
+
+static const struct row_ops fm_row_ops = {
+    .find = fm_find_rows, .locate = fm_locate_rows, .reach = fm_reach, .reaches_backward = true};
+
 static void fm_extract_many(struct task *task, const void *self, const struct text_range *ranges,
                             size_t n)
 {
@@ -367,6 +391,7 @@ const struct kind fm_kind = {
     .text_on_page = fm_text_on_page,
     .count_many = fm_count_many,
     .extract_many = fm_extract_many,
+    .rows = &fm_row_ops,
     .verify = fm_verify,
     .verify_deep = fm_verify_deep,
 };

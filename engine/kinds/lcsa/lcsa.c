@@ -144,6 +144,7 @@ const struct kind lcsa_kind = {
     .extract = lcsa_extract,
     .extract_many = lcsa_extract_many,
     .decode = lcsa_decode,
+    .rows = &lcsa_row_ops,
     .verify = lcsa_verify,
     .verify_deep = lcsa_verify_deep,
     .text_on_page = lcsa_text_on_page,

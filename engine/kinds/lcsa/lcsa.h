@@ -5,6 +5,7 @@
 #include "engine/kind.h"
 #include "engine/kinds/lcsa/directory.h"
 #include "engine/kinds/lcsa/forest.h"
+#include "engine/row_ops.h"
 #include "layout/succinct/prefix_code.h"
 #include "layout/text/text_store.h"
 
@@ -37,6 +38,12 @@ size_t lcsa_reach(struct task *task, const struct lcsa *lcsa, const uint8_t *pat
 
 /* Hands over the positions of some rows, which come from the pages that hold them and no others. */
 void lcsa_report(struct task *task, const struct lcsa *lcsa, struct rows rows, struct hits *hits);
+
+/* The `follow` of row_ops: with keys, about one read for each byte that follows, or fewer. */
+bool lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+                 uint64_t counts[256]);
+
+extern const struct row_ops lcsa_row_ops;
 
 void lcsa_verify(struct task *task, const void *self);
 void lcsa_verify_deep(struct task *task, const void *self);

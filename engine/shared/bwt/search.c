@@ -34,6 +34,31 @@ uint64_t search_count(struct task *task, const struct transform *bwt, const stru
     return count;
 }
 
+size_t search_reach(struct task *task, const struct transform *bwt, const uint8_t *pattern,
+                    size_t m)
+{
+    struct search search = {.pattern = pattern, .left = m};
+    bwt->ops->begin(task, bwt, &search);
+    size_t length = 0;
+    for (bool more = goes_on(task, bwt, &search); search_count(task, bwt, &search);) {
+        length = m - search.left;
+        if (!more)
+            break;
+        bwt->ops->extend(task, bwt, &search, 1);
+        more = goes_on(task, bwt, &search);
+    }
+    if (length)
+        return length;
+
+    /* A search begins with a few bytes at once, and does not say which of them failed. */
+    for (; length < m; length++) {
+        search = search_rows(task, bwt, pattern + m - length - 1, length + 1);
+        if (!search_count(task, bwt, &search))
+            break;
+    }
+    return length;
+}
+
 void search_count_many(struct task *task, const struct transform *bwt,
                        const quire_pattern *patterns, size_t n, uint64_t *counts)
 {

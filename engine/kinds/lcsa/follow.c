@@ -1,0 +1,222 @@
+/*
+ * Which bytes follow a pattern of m bytes, and how often.
+ *
+ * The pattern's rows are sorted by the byte after it, so each byte has a run of rows, and it is
+ * enough to find where the runs start. The directory names the pages on which one can. There, a key
+ * of depth m is such a start, and holds the byte. A run can also start inside a group, but only if
+ * the keys at both ends of the group are no deeper than m: only those groups need the text.
+ */
+#include "engine/kinds/lcsa/page.h"
+
+enum {
+    NO_BYTE = -1, /* follows the pattern where it ends the text */
+    UNKNOWN = -2,
+    PAGE_LANES = 128,
+    GROUP_LANES = 16
+};
+
+#define NO_ROW UINT64_MAX
+
+struct follow {
+    const struct lcsa *lcsa;
+    size_t m;
+    const uint8_t *pattern;
+    struct rows rows;
+    uint64_t pages[256 + 2]; /* where the run of byte c would start is at c + 1; or NO_ROW */
+    uint64_t starts[256];    /* of each byte's run, or NO_ROW */
+};
+
+static void note_start(struct follow *follow, int byte, uint64_t row)
+{
+    if (byte >= 0)
+        follow->starts[byte] = min_u64(follow->starts[byte], row);
+}
+
+/* ---- The pages on which runs start ---- */
+
+/* Places in follow->pages. Those at both ends are known, and those between them are sought. */
+struct stretch {
+    struct follow *follow;
+    unsigned bounds[3];
+};
+
+static void find_pages(struct task *task, struct follow *follow, unsigned low, unsigned high);
+
+static void find_pages_of_half(struct task *task, void *context, uint64_t half)
+{
+    const struct stretch *stretch = context;
+    find_pages(task, stretch->follow, stretch->bounds[half], stretch->bounds[half + 1]);
+}
+
+static uint64_t page_of_run(struct task *task, const struct follow *follow, uint8_t byte)
+{
+    uint8_t longer[DEPTH_CAP];
+    memcpy(longer, follow->pattern, follow->m);
+    longer[follow->m] = byte;
+    struct rows rows;
+    directory_find_pattern(task, &follow->lcsa->directory, longer, follow->m + 1, &rows);
+    return rows.first_page;
+}
+
+/* Bisects the 256 bytes, so it goes nine deep at most. */
+static void find_pages(struct task *task, struct follow *follow, unsigned low, unsigned high)
+{
+    if (high - low < 2 || follow->pages[low] + 1 >= follow->pages[high])
+        return;
+    unsigned middle = (low + high) / 2;
+    follow->pages[middle] = page_of_run(task, follow, (uint8_t)(middle - 1));
+    task_each(task, 2, find_pages_of_half, &(struct stretch){follow, {low, middle, high}});
+}
+
+/* Moves the pages to the start of follow->pages, each once, and returns how many there are. */
+static size_t gather_pages(struct task *task, struct follow *follow)
+{
+    uint64_t *pages = follow->pages;
+    memset(pages, 0xFF, sizeof follow->pages);
+    pages[0] = follow->rows.first_page;
+    pages[257] = follow->rows.last_page;
+    find_pages(task, follow, 0, 257);
+    size_t count = 1;
+    for (size_t i = 1; i <= 257; i++)
+        if (pages[i] != NO_ROW && pages[i] > pages[count - 1])
+            pages[count++] = pages[i];
+    return count;
+}
+
+/* ---- Runs that start inside a group ---- */
+
+/* The rows of a group that have the pattern, with what the keys say of their next bytes. */
+struct open_group {
+    uint64_t first, end;
+    int first_byte; /* or UNKNOWN */
+};
+
+struct open_groups {
+    struct follow *follow;
+    uint64_t page;
+    struct open_group *items;
+    size_t count, capacity;
+};
+
+struct group_rows {
+    struct hits hits;
+    uint64_t positions[LARGEST_GROUP];
+    int bytes[LARGEST_GROUP];
+    size_t count;
+};
+
+/* The rows of one page come in order. */
+static void put_positions(struct task *task, struct hits *hits, const uint64_t *positions,
+                          size_t count)
+{
+    (void)task;
+    struct group_rows *rows = (struct group_rows *)hits;
+    for (size_t i = 0; i < count && rows->count < LARGEST_GROUP; i++) {
+        rows->bytes[rows->count] = UNKNOWN;
+        rows->positions[rows->count++] = positions[i];
+    }
+}
+
+static int byte_of(struct task *task, const struct follow *follow, struct group_rows *rows,
+                   size_t i)
+{
+    uint64_t at = rows->positions[i] + follow->m;
+    if (rows->bytes[i] == UNKNOWN && at < follow->lcsa->n) {
+        uint8_t byte;
+        text_store_read(task, follow->lcsa->text, at, 1, &byte);
+        rows->bytes[i] = byte;
+    }
+    return rows->bytes[i] == UNKNOWN ? NO_BYTE : rows->bytes[i];
+}
+
+static void look_into_group(struct task *task, void *context, uint64_t item)
+{
+    const struct open_groups *groups = context;
+    struct follow *follow = groups->follow;
+    struct open_group group = groups->items[item];
+    struct group_rows rows = {.hits = {UINT64_MAX, put_positions}};
+    lcsa_report(task, follow->lcsa,
+                (struct rows){group.first, group.end, groups->page, groups->page}, &rows.hits);
+    section_require(task, follow->lcsa->pages, rows.count == group.end - group.first,
+                    "a group has the wrong size");
+    rows.bytes[0] = group.first_byte;
+
+    size_t last = rows.count - 1;
+    for (size_t start = 0;;) {
+        int byte = byte_of(task, follow, &rows, start);
+        note_start(follow, byte, group.first + start);
+        if (byte == byte_of(task, follow, &rows, last))
+            return;
+        size_t same = start, other = last;
+        while (other - same > 1) {
+            size_t middle = (same + other) / 2;
+            *(byte_of(task, follow, &rows, middle) == byte ? &same : &other) = middle;
+        }
+        start = other;
+    }
+}
+
+/* ---- Runs that start at keys ---- */
+
+/* `next` is the key after the group, or one of depth 0 if that is on another page. */
+static void take_group(struct task *task, struct open_groups *groups, uint64_t row, struct key key,
+                       struct key next)
+{
+    struct follow *follow = groups->follow;
+    size_t m = follow->m;
+    struct open_group group = {max_u64(row, follow->rows.first),
+                               min_u64(row + key.rows, follow->rows.end), UNKNOWN};
+    if (group.first >= group.end || (key.depth > m && row > follow->rows.first))
+        return;
+    bool is_one_run = key.depth > m || next.depth > m || group.end - group.first == 1;
+    if (row > follow->rows.first) {
+        group.first_byte = (int)key.branch;
+        note_start(follow, group.first_byte, row);
+        if (is_one_run || (next.depth == m && next.branch == key.branch + 1))
+            return;
+    }
+    group.end = is_one_run ? group.first + 1 : group.end;
+    TASK_RESERVE(task, groups->items, groups->capacity, groups->count + 1);
+    groups->items[groups->count++] = group;
+}
+
+static void read_page(struct task *task, void *context, uint64_t item)
+{
+    struct follow *follow = context;
+    struct open_groups groups = {.follow = follow, .page = follow->pages[item]};
+    struct page page = page_open(task, follow->lcsa, groups.page);
+    struct key key = take_key(&page.keys);
+    for (uint64_t row = page.first, end = min_u64(page.end, follow->rows.end); row < end;) {
+        struct key next = row + key.rows < page.end ? take_key(&page.keys) : (struct key){0};
+        take_group(task, &groups, row, key, next);
+        row += key.rows;
+        key = next;
+    }
+    task_each_within(task, groups.count, GROUP_LANES, look_into_group, &groups);
+    task_free(task, groups.items);
+}
+
+bool lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+                 uint64_t counts[256])
+{
+    const struct lcsa *lcsa = self;
+    if (lcsa->search != SEARCH_KEYS || m >= DEPTH_CAP)
+        return false;
+    struct follow follow = {.lcsa = lcsa, .m = m, .pattern = pattern};
+    follow.rows = m ? lcsa_search(task, lcsa, pattern, m)
+                    : (struct rows){0, lcsa->n, 0, lcsa->directory.pages - 1};
+    if (follow.rows.first >= follow.rows.end)
+        return true;
+    memset(follow.starts, 0xFF, sizeof follow.starts);
+    task_each_within(task, gather_pages(task, &follow), PAGE_LANES, read_page, &follow);
+
+    uint64_t end = follow.rows.end;
+    for (unsigned c = 256; c--;) {
+        if (follow.starts[c] == NO_ROW)
+            continue;
+        section_require(task, lcsa->pages, follow.starts[c] < end, "its rows are out of order");
+        counts[c] += end - follow.starts[c];
+        end = follow.starts[c];
+    }
+    return true;
+}
