@@ -9,6 +9,8 @@
  */
 #include "layout/text/text_store.h"
 
+#include <stdlib.h>
+
 #include "layout/succinct/packed.h"
 #include "layout/text/text_store_decoder.h"
 
@@ -16,6 +18,12 @@ enum {
     READ_LANES = 64,       /* enough to keep a device busy */
     READ_AHEAD = 512,      /* blocks, at most */
     SCAN_PIECE = 128 << 10 /* stays in the processor's cache until it has been used */
+};
+
+/* A dictionary that is ready for decoding. */
+struct text_dictionary {
+    struct zstd_dictionary zstd;
+    uint8_t bytes[]; /* with a margin on either side */
 };
 
 struct text_store {
@@ -31,15 +39,15 @@ struct text_store {
 struct reader {
     const struct text_store *store;
     struct text_decoder *decoder;
-    const struct text_dictionary *dictionary;
-    uint64_t position;
+    const struct zstd_dictionary *dictionary;
+    uint64_t position, end;
     uint64_t block, block_start; /* holds `position`, or lies shortly before it */
     uint64_t wanted, wanted_end; /* blocks that are yet to be asked for */
 };
 
 /* The frame that holds a reader's position. Valid until the task's next read. */
 struct place {
-    struct text_frame frame;
+    struct zstd_frame frame;
     uint64_t number;
     size_t offset;
 };
@@ -53,7 +61,7 @@ static struct text_dictionary *digested(const struct text_store *store)
 
 static void free_digested(void *object)
 {
-    text_dictionary_free(*(struct text_dictionary **)object);
+    free(*(struct text_dictionary **)object);
 }
 
 static bool lacks_dictionary(const struct text_store *store)
@@ -61,7 +69,13 @@ static bool lacks_dictionary(const struct text_store *store)
     return store->dictionary->size && !digested(store);
 }
 
-static void digest_dictionary(struct task *task, const struct text_store *store, ZSTD_DCtx *zstd)
+static void want_dictionary(struct task *task, const struct text_store *store)
+{
+    if (lacks_dictionary(store))
+        section_want(task, store->dictionary, 0, store->dictionary->size);
+}
+
+static void digest_dictionary(struct task *task, const struct text_store *store)
 {
     const struct section *section = store->dictionary;
     /* Many tasks may wait here. The first to wake does the work, and the rest copy nothing. */
@@ -71,16 +85,17 @@ static void digest_dictionary(struct task *task, const struct text_store *store,
         return;
     uint8_t *bytes = task_alloc(task, section->size, 1);
     section_read(task, section, 0, bytes, section->size);
-    struct text_dictionary *made = text_dictionary_make(bytes, section->size), *none = NULL;
-    if (!made) {
-        section_require(task, section, text_dictionary_is_sound(zstd, bytes, section->size),
-                        "not a dictionary");
+    struct text_dictionary *made = calloc(1, sizeof *made + section->size + 2 * ZSTD_MARGIN),
+                           *none = NULL;
+    if (!made)
         task_fail(task, ERROR_MEMORY, "out of memory for the text's dictionary");
-    }
-    if (!__atomic_compare_exchange_n(store->digested, &none, made, false, __ATOMIC_ACQ_REL,
-                                     __ATOMIC_ACQUIRE))
-        text_dictionary_free(made);
+    bool sound = zstd_dictionary_read(
+        &made->zstd, memcpy(made->bytes + ZSTD_MARGIN, bytes, section->size), section->size);
+    if (!sound || !__atomic_compare_exchange_n(store->digested, &none, made, false,
+                                               __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+        free(made);
     task_free(task, bytes);
+    section_require(task, section, sound, "not a dictionary");
 }
 
 /* ---- Directory ---- */
@@ -134,13 +149,13 @@ static void read_ahead(struct task *task, struct reader *reader)
 static void reader_start(struct task *task, struct reader *reader, const struct text_store *store,
                          uint64_t from, uint64_t end)
 {
-    if (lacks_dictionary(store))
-        section_want(task, store->dictionary, 0, store->dictionary->size);
+    want_dictionary(task, store);
     uint64_t block = find_block(task, store, from);
     *reader = (struct reader){
         .store = store,
         .decoder = task_local(task, &text_decoder_type),
         .position = from,
+        .end = end,
         .block = block,
         .block_start = from - from % TEXT_CHUNK + packed_get(task, &store->starts, block),
         .wanted = block,
@@ -149,8 +164,8 @@ static void reader_start(struct task *task, struct reader *reader, const struct 
     section_require(task, store->starts.section, reader->block_start <= from,
                     "blocks out of order");
     if (lacks_dictionary(store))
-        digest_dictionary(task, store, reader->decoder->zstd);
-    reader->dictionary = digested(store);
+        digest_dictionary(task, store);
+    reader->dictionary = store->dictionary->size ? &digested(store)->zstd : NULL;
 }
 
 static struct place reader_place(struct task *task, struct reader *reader)
@@ -158,7 +173,7 @@ static struct place reader_place(struct task *task, struct reader *reader)
     const struct section *blocks = reader->store->blocks;
     for (;; reader->block++) {
         read_ahead(task, reader);
-        struct text_frame frames[TEXT_BLOCK_FRAMES];
+        struct zstd_frame frames[TEXT_BLOCK_FRAMES];
         size_t count =
             text_block_parse(section_item(task, blocks, reader->block, TEXT_BLOCK), frames);
         section_require(task, blocks, count, "malformed block");
@@ -170,12 +185,14 @@ static struct place reader_place(struct task *task, struct reader *reader)
     }
 }
 
-/* The text from a place to the end of its frame. Valid until the task's next read. */
+/* The text from a place to its frame's end or the reader's. Valid until the task's next read. */
 static const uint8_t *text_at(struct task *task, const struct reader *reader,
                               const struct place *place)
 {
     struct frame_key key = {reader->store->identity, place->number};
-    const uint8_t *text = text_decoder_get(reader->decoder, key, reader->dictionary, &place->frame);
+    size_t needed = min_u64(place->frame.length, place->offset + (reader->end - reader->position));
+    const uint8_t *text =
+        text_decoder_get(reader->decoder, key, reader->dictionary, &place->frame, needed);
     if (!text)
         section_corrupt(task, reader->store->blocks, "a frame does not decode");
     return text + place->offset;
@@ -319,6 +336,7 @@ int text_store_compare(struct task *task, const struct text_store *store, uint64
     } else if (length) {
         struct reader reader;
         reader_start(task, &reader, store, from, from + 1);
+        reader.end = from + length; /* but a further block is read only if they agree so far */
         while (!order && *matched < length) {
             struct place place = reader_place(task, &reader);
             size_t part = min_u64(place.frame.length - place.offset, length - *matched);

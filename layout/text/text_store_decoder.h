@@ -6,8 +6,7 @@
 #include "layout/text/text_store_format.h"
 
 enum {
-    KEPT_FRAMES = 16,
-    OWN_DICTIONARIES = 8
+    KEPT_FRAMES = 16
 };
 
 struct frame_key {
@@ -15,26 +14,22 @@ struct frame_key {
     uint64_t frame;
 };
 
-/* A thread's own copy of a store's dictionary, so that it can decode into the room after it. */
-struct own_dictionary {
-    uint64_t store;
-    uint64_t frames; /* decoded since the slot last served another store */
-    struct text_dictionary *copy;
-};
-
 struct text_decoder {
-    ZSTD_DCtx *zstd;
-    struct own_dictionary dictionaries[OWN_DICTIONARIES];
     unsigned oldest;
     struct frame_key keys[KEPT_FRAMES];
-    uint8_t texts[KEPT_FRAMES][TEXT_FRAME_MAX];
+    size_t lengths[KEPT_FRAMES]; /* that have been decoded */
+    struct zstd_workspace workspace;
+    uint8_t texts[KEPT_FRAMES][TEXT_FRAME_MAX + ZSTD_MARGIN];
 };
 
 extern const struct task_local text_decoder_type;
 
-/* A frame's text, valid until the thread's next call; NULL if it does not decode. */
+/*
+ * The first `needed` bytes of a frame's text, valid until the thread's next call; NULL if they do
+ * not decode. `dictionary` may be NULL.
+ */
 const uint8_t *text_decoder_get(struct text_decoder *decoder, struct frame_key key,
-                                const struct text_dictionary *dictionary,
-                                const struct text_frame *frame);
+                                const struct zstd_dictionary *dictionary,
+                                const struct zstd_frame *frame, size_t needed);
 
 #endif

@@ -5,10 +5,7 @@
  * much text gives that size is guessed from the frames before. Only a frame that overflows its
  * block is compressed again, and the frames near a block's end are small.
  */
-#define ZSTD_STATIC_LINKING_ONLY /* for a dictionary that stays where it is */
 #include "layout/text/text_store_format.h"
-
-#include <stdlib.h>
 
 #include "io/base/error.h"
 
@@ -28,7 +25,7 @@ enum {
     ZSTD_HEADER_FIXED = ZSTD_HEADER - 1 /* a shorter text is given a smaller window */
 };
 
-size_t text_block_parse(const uint8_t *block, struct text_frame frames[TEXT_BLOCK_FRAMES])
+size_t text_block_parse(const uint8_t *block, struct zstd_frame frames[TEXT_BLOCK_FRAMES])
 {
     size_t count = 0;
     for (size_t at = 0; count < TEXT_BLOCK_FRAMES && at + TEXT_FRAME_HEADER < TEXT_BLOCK;) {
@@ -38,54 +35,10 @@ size_t text_block_parse(const uint8_t *block, struct text_frame frames[TEXT_BLOC
         at += TEXT_FRAME_HEADER;
         if (length > TEXT_FRAME_MAX || stored == 0 || stored > length || stored > TEXT_BLOCK - at)
             return 0;
-        frames[count++] = (struct text_frame){block + at, stored, length};
+        frames[count++] = (struct zstd_frame){block + at, stored, length};
         at += stored;
     }
     return count;
-}
-
-struct text_dictionary *text_dictionary_make(const uint8_t *bytes, size_t size)
-{
-    struct text_dictionary *dictionary = malloc(sizeof *dictionary + size + TEXT_FRAME_MAX);
-    if (!dictionary)
-        return NULL;
-    dictionary->size = size;
-    memcpy(dictionary->bytes, bytes, size);
-    dictionary->digested = ZSTD_createDDict_byReference(dictionary->bytes, size);
-    if (dictionary->digested)
-        return dictionary;
-    free(dictionary);
-    return NULL;
-}
-
-void text_dictionary_free(struct text_dictionary *dictionary)
-{
-    if (dictionary)
-        ZSTD_freeDDict(dictionary->digested);
-    free(dictionary);
-}
-
-bool text_frame_decode(ZSTD_DCtx *zstd, const struct text_dictionary *dictionary,
-                       const struct text_frame *frame, uint8_t *out)
-{
-    if (frame->stored_length == frame->length) {
-        memcpy(out, frame->stored, frame->length);
-        return true;
-    }
-    uint8_t whole[ZSTD_HEADER + TEXT_BLOCK];
-    memcpy(whole, zstd_header, ZSTD_HEADER);
-    memcpy(whole + ZSTD_HEADER, frame->stored, frame->stored_length);
-    return ZSTD_decompress_usingDDict(zstd, out, frame->length, whole,
-                                      ZSTD_HEADER + frame->stored_length,
-                                      dictionary ? dictionary->digested : NULL) == frame->length;
-}
-
-bool text_dictionary_is_sound(ZSTD_DCtx *zstd, const void *dictionary, size_t size)
-{
-    uint8_t empty_frame[ZSTD_HEADER + 3] = {[ZSTD_HEADER] = 1}, out;
-    memcpy(empty_frame, zstd_header, ZSTD_HEADER);
-    return ZSTD_decompress_usingDict(zstd, &out, 1, empty_frame, sizeof empty_frame, dictionary,
-                                     size) == 0;
 }
 
 ZSTD_CDict *text_encoder_dictionary(const void *dictionary, size_t size)
@@ -107,7 +60,7 @@ int text_encoder_init(struct text_encoder *encoder, const ZSTD_CDict *dictionary
 }
 
 /* Compresses `frame`, which is raw, into `buffer`, unless that would not shrink it. */
-static int shrink(struct text_encoder *encoder, struct text_frame *frame, uint8_t *buffer,
+static int shrink(struct text_encoder *encoder, struct zstd_frame *frame, uint8_t *buffer,
                   size_t capacity)
 {
     size_t size = ZSTD_compress2(encoder->zstd, buffer, capacity, frame->stored, frame->length);
@@ -125,13 +78,13 @@ static int encode_frame(struct text_encoder *encoder, const uint8_t *text, size_
                         size_t room, size_t aim, uint8_t *out)
 {
     uint8_t buffer[ZSTD_COMPRESSBOUND(TEXT_FRAME_MAX)];
-    struct text_frame frame;
+    struct zstd_frame frame;
     double ratio = encoder->ratio;
     length = min_u64(length, TEXT_FRAME_MAX);
     do { /* `length` falls each time, and a text of `room` bytes always fits */
         double guess = ratio * (double)aim * caution;
         length = min_u64(length, max_u64((uint64_t)guess, aim));
-        frame = (struct text_frame){text, length, length};
+        frame = (struct zstd_frame){text, length, length};
         if (room >= FRAME_LEAST)
             TRY(shrink(encoder, &frame, buffer, sizeof buffer));
         else

@@ -10,7 +10,7 @@
 
 #include <zstd.h>
 
-#include "layout/file/bytes.h"
+#include "layout/text/zstd/frame.h"
 
 #define TEXT_BLOCKS "text"
 #define TEXT_DICTIONARY "text.dictionary"
@@ -21,41 +21,17 @@ enum {
     TEXT_VERSION = 1,
     TEXT_CHUNK = 2 << 20,
     TEXT_BLOCK = 4088,
-    TEXT_BLOCK_FRAMES = 16,       /* at most; with the next, this bounds a block's expansion */
-    TEXT_FRAME_MAX = 16 << 10,    /* bytes of text */
-    TEXT_FRAME_HEADER = 4,        /* two lengths of 16 bits: of its text, and as stored */
-    TEXT_DICTIONARY_MAX = 1 << 20 /* that a reader accepts */
+    TEXT_BLOCK_FRAMES = 16,          /* at most; with the next, this bounds a block's expansion */
+    TEXT_FRAME_MAX = ZSTD_MOST_TEXT, /* bytes of text */
+    TEXT_FRAME_HEADER = 4,           /* two lengths of 16 bits: of its text, and as stored */
+    TEXT_DICTIONARY_MAX = 1 << 20    /* that a reader accepts */
 };
-
-struct text_frame {
-    const uint8_t *stored;
-    size_t stored_length; /* equal to `length` if the text is stored raw */
-    size_t length;
-};
-
-/* Lists the frames of a block of untrusted bytes. Returns how many, or 0 if it is malformed. */
-size_t text_block_parse(const uint8_t *block, struct text_frame frames[TEXT_BLOCK_FRAMES]);
-
-/* A dictionary that is ready for decoding, with room for a frame's text after its bytes. */
-struct text_dictionary {
-    ZSTD_DDict *digested;
-    size_t size;
-    uint8_t bytes[];
-};
-
-/* NULL if out of memory, or if the bytes are not a dictionary. */
-struct text_dictionary *text_dictionary_make(const uint8_t *bytes, size_t size);
-void text_dictionary_free(struct text_dictionary *dictionary);
 
 /*
- * Writes frame->length bytes, or returns false. `dictionary` may be NULL. This is a fifth faster
- * into the room after the dictionary, where zstd takes it for text that it has just decoded.
+ * Lists the frames of a block of untrusted bytes. Returns how many, or 0 if it is malformed. A
+ * frame whose two lengths are equal is the text itself.
  */
-bool text_frame_decode(ZSTD_DCtx *zstd, const struct text_dictionary *dictionary,
-                       const struct text_frame *frame, uint8_t *out);
-
-/* Whether zstd accepts a dictionary. Allocates nothing. */
-bool text_dictionary_is_sound(ZSTD_DCtx *zstd, const void *dictionary, size_t size);
+size_t text_block_parse(const uint8_t *block, struct zstd_frame frames[TEXT_BLOCK_FRAMES]);
 
 struct text_encoder {
     ZSTD_CCtx *zstd;

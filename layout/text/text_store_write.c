@@ -2,13 +2,11 @@
  * Writes the text store: trains a dictionary on a sample, then compresses a chunk on each thread
  * at a time. Chunks are independent, so the result does not depend on the number of threads.
  */
-#define ZDICT_STATIC_LINKING_ONLY /* for training with given parameters, five times faster */
-#include <zdict.h>
-
 #include "io/base/machine.h"
 #include "layout/succinct/packed.h"
 #include "layout/text/text_store.h"
 #include "layout/text/text_store_format.h"
+#include "layout/text/zstd/train.h"
 
 enum {
     DICTIONARY_SIZE = 8 * TEXT_BLOCK, /* a one-shot query reads all of it */
@@ -37,22 +35,18 @@ struct writer {
     struct packed_writer chunks, starts;
 };
 
-/* *size stays 0 where zstd finds nothing to learn. */
+/* *size stays 0 where there is nothing to learn. */
 static int train(const struct text_store_source *source, uint8_t *samples, uint8_t *dictionary,
                  size_t *size)
 {
-    size_t sizes[SAMPLES];
-    unsigned count = min_u64(SAMPLES, source->length / SAMPLE_SHARE / SAMPLE_SIZE);
-    for (unsigned i = 0; i < count; i++) {
-        sizes[i] = SAMPLE_SIZE;
+    size_t count = min_u64(SAMPLES, source->length / SAMPLE_SHARE / SAMPLE_SIZE),
+           room = DICTIONARY_SIZE;
+    for (size_t i = 0; i < count; i++)
         TRY(scratch_read(source->text, source->length / count * i, samples + i * SAMPLE_SIZE,
                          SAMPLE_SIZE));
-    }
-    ZDICT_fastCover_params_t parameters = {.k = 200, .d = 8, .f = 18, .accel = 1};
-    size_t result = ZDICT_trainFromBuffer_fastCover(dictionary, DICTIONARY_SIZE, samples, sizes,
-                                                    count, parameters);
-    if (!ZDICT_isError(result))
-        *size = result;
+    TRY(zstd_train(source->pool, (struct zstd_samples){samples, count, SAMPLE_SIZE}, dictionary,
+                   &room));
+    *size = room;
     return 0;
 }
 

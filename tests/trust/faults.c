@@ -205,11 +205,6 @@ WRAP(ZSTD_CCtx *, ZSTD_createCCtx, void)
     return is_refused(0) ? NULL : __real_ZSTD_createCCtx();
 }
 
-WRAP(ZSTD_DCtx *, ZSTD_createDCtx, void)
-{
-    return is_refused(0) ? NULL : __real_ZSTD_createDCtx();
-}
-
 /* ---- Files ---- */
 
 static bool is_observed(bool succeeded)

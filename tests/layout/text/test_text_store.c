@@ -195,28 +195,26 @@ static void bad_positions_are_refused(void **state)
 static void damaged_blocks_stay_in_bounds(void **state)
 {
     (void)state;
-    uint8_t *text = make_text(WORDS, 50000), *out = must_alloc(TEXT_FRAME_MAX, 1);
+    uint8_t *text = make_text(WORDS, 50000), *out = must_alloc(TEXT_FRAME_MAX + ZSTD_MARGIN, 1);
     uint8_t good[TEXT_BLOCK], block[TEXT_BLOCK];
     struct text_encoder encoder;
     size_t taken, refused = 0;
     assert_ok(text_encoder_init(&encoder, NULL));
     assert_ok(text_block_encode(&encoder, text, 50000, good, &taken));
-    ZSTD_DCtx *zstd = ZSTD_createDCtx();
+    static struct zstd_workspace workspace;
     for (uint64_t trial = 0, seed = 1; trial < 2000; trial++) {
         memcpy(block, good, TEXT_BLOCK);
         block[random_below(&seed, trial % 2 ? 16 : TEXT_BLOCK)] = (uint8_t)random_next(&seed);
-        struct text_frame frames[TEXT_BLOCK_FRAMES];
+        struct zstd_frame frames[TEXT_BLOCK_FRAMES];
         size_t count = text_block_parse(block, frames);
         for (size_t i = 0; i < count; i++) {
             assert_in_range(frames[i].length, 1, TEXT_FRAME_MAX);
             assert_true(frames[i].stored + frames[i].stored_length <= block + TEXT_BLOCK);
-            refused += !text_frame_decode(zstd, NULL, &frames[i], out);
+            refused += frames[i].stored_length < frames[i].length &&
+                       !zstd_frame_decode(&workspace, NULL, &frames[i], frames[i].length, out);
         }
     }
     assert_true(refused > 100);
-    static const uint8_t bad_dictionary[40] = {0x37, 0xa4, 0x30, 0xec};
-    assert_false(text_dictionary_is_sound(zstd, bad_dictionary, sizeof bad_dictionary));
-    ZSTD_freeDCtx(zstd);
     ZSTD_freeCCtx(encoder.zstd);
     free(text);
     free(out);
