@@ -19,8 +19,8 @@ static size_t segment_files;
 static int count_segment(void *context, const char *name)
 {
     (void)context;
-    uint64_t id;
-    segment_files += segment_file_id(name, &id);
+    struct segment_address address;
+    segment_files += segment_file_address(name, &address);
     return 0;
 }
 
