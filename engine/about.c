@@ -1,5 +1,5 @@
 /* What the library says of itself: its version, its errors and its kinds. */
-#include "engine/kind.h"
+#include "engine/options.h"
 #include "io/base/machine.h"
 #include "layout/file/manifest.h"
 #include "layout/text/doc_table.h"
@@ -91,4 +91,13 @@ const quire_kind_option *quire_kind_option_at(const char *name, size_t i)
 {
     const struct kind *kind = name ? kind_named(name) : NULL;
     return kind && i < kind->option_count ? &kind->options[i].about : NULL;
+}
+
+const quire_kind_profile *quire_kind_profile_of(const char *name, const char *options)
+{
+    const struct kind *kind = name ? kind_named(name) : NULL;
+    uint64_t values[KIND_OPTIONS];
+    if (!kind || kind_options_preset(kind, values) || kind_options_parse(kind, options, values))
+        return NULL;
+    return kind->traits(values).profile;
 }

@@ -69,6 +69,8 @@ struct kind_traits {
     uint32_t line_step;     /* newlines are counted every so many bytes: a power of two from 64 to
                                32,768. A sample takes 2.3 bytes, and a line number extracts up to
                                half a step. */
+    /* Static. Its figures are fitted to the benchmark: change them when the format changes much. */
+    const quire_kind_profile *profile;
 };
 
 /* Where locate() puts positions: each once, in any order. */

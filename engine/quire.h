@@ -101,6 +101,40 @@ QUIRE_API const char *quire_kind_summary(const char *kind);
 /* Option number `i` of a kind, or NULL past the last. */
 QUIRE_API const quire_kind_option *quire_kind_option_at(const char *kind, size_t i);
 
+/*
+ * How a figure of a kind changes from a sample to the whole of a text: it is multiplied by three
+ * ratios of the whole to the sample, each raised to its exponent here.
+ */
+typedef struct quire_scaling {
+    double width;   /* lg(length): the width of a position */
+    double phrases; /* LZ77 phrases for each byte */
+    double lines;   /* strings of 64 bytes that have not occurred before, for each byte */
+} quire_scaling;
+
+/* What a kind costs, roughly, for choosing between kinds and between searching and scanning. */
+typedef struct quire_kind_profile {
+    int has_c; /* whether quire_info.c is a figure of this kind */
+
+    /* Costs are in the bytes that a scan covers meanwhile. */
+    int extracts_in_bulk; /* a long range is as fast as a scan, so threads can share the text */
+    uint64_t count_cost;
+    uint64_t hit_cost;  /* to locate a hit and extract its line */
+    uint64_t byte_cost; /* for each further byte extracted */
+    uint64_t margin;    /* bytes worth extracting at first on either side of a hit */
+
+    double reads_per_bit; /* pages to search a segment, for each bit of a position */
+    double reads_per_hit;
+
+    /* Sizes are in bytes for each byte of text. */
+    double size_floor;   /* that no repetition saves, and that is not scaled */
+    double size_per_bit; /* more, for each bit by which a position is wider than in the sample */
+    quire_scaling size;
+    quire_scaling build_time;
+} quire_kind_profile;
+
+/* `options` may be NULL, or as in quire_info. NULL if the kind or an option is unknown. */
+QUIRE_API const quire_kind_profile *quire_kind_profile_of(const char *kind, const char *options);
+
 /* ---- Opening ------------------------------------------------------------------------------ */
 
 typedef struct quire_index quire_index;

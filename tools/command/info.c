@@ -16,7 +16,7 @@ struct settings {
 
 static bool has_c(const quire_info *info)
 {
-    return strcmp(info->kind, "lcsa") == 0;
+    return quire_kind_profile_of(info->kind, info->options)->has_c;
 }
 
 static void print_encodings(uint32_t flags, const char *quote, const char *comma)

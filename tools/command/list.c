@@ -50,26 +50,41 @@ static void print_document(const struct settings *settings, const quire_document
     out_char(settings->null ? 0 : '\n');
 }
 
+static bool print_run(const struct settings *settings, quire_index *index, quire_run run)
+{
+    struct document_window window = {0};
+    bool going = true;
+    for (uint64_t i = run.first; going && i < run.end; i++) {
+        const quire_document *document;
+        going = succeeded(document_window_get(&window, index, i, &document));
+        if (going)
+            print_document(settings, document);
+    }
+    document_window_free(&window);
+    return going;
+}
+
 extern const struct command list_command;
 
 static int run(int argc, char **argv)
 {
     struct settings settings = {.reading = SESSION_OPTIONS_INIT};
+    int operands = options_parse(&list_command, argc, argv, &settings);
+    if (operands == 0)
+        return usage_error(&list_command, "list takes one index");
     struct session session;
-    if (!session_start(&session, &list_command, argc, argv, &settings, &settings.reading))
+    if (operands < 0 || !session_open(&session, argv[0], &settings.reading))
         return STATUS_ERROR;
 
-    struct document_window window = {0};
-    int status = STATUS_DONE;
-    for (uint64_t i = 0; i < session.info->documents && status == STATUS_DONE; i++) {
-        const quire_document *document;
-        if (succeeded(document_window_get(&window, session.index, i, &document)))
-            print_document(&settings, document);
-        else
-            status = STATUS_ERROR;
-    }
-    document_window_free(&window);
-    return session_close(&session, status);
+    quire_selection *selection;
+    bool going = session_select(&session, argv + 1, operands - 1, &selection);
+    size_t count = 1;
+    const quire_run all = {0, session.info->documents};
+    const quire_run *runs = selection ? quire_selection_runs(selection, &count) : &all;
+    for (size_t i = 0; going && i < count; i++)
+        going = print_run(&settings, session.index, runs[i]);
+    quire_selection_free(selection);
+    return session_close(&session, going ? STATUS_DONE : STATUS_ERROR);
 }
 
 static const struct option_spec options[] = {
@@ -85,8 +100,9 @@ static const struct option_spec options[] = {
 const struct command list_command = {
     .name = "list",
     .summary = "list the documents",
-    .usage = "[OPTION]... INDEX",
-    .description = "Print the name of each document, in the order of the index. On a terminal, "
+    .usage = "[OPTION]... INDEX [PATH]...",
+    .description = "Print the name of each document, or of those at or under the PATHs, in the "
+                   "order of the index. On a terminal, "
                    "control bytes in names are escaped.",
     .groups = (const struct option_group[]){{"Output", options, 0},
                                             SESSION_OPTION_GROUP(struct settings, reading),

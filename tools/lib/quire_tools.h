@@ -13,5 +13,6 @@
 #include "quire_tools/input.h"
 #include "quire_tools/listener.h"
 #include "quire_tools/restore.h"
+#include "quire_tools/selection.h"
 
 #endif

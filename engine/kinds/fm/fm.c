@@ -99,6 +99,31 @@ static int fm_check_options(const uint64_t *options)
     return 0;
 }
 
+static const quire_kind_profile profile = {
+    .count_cost = 10000,
+    .hit_cost = 30000,
+    .byte_cost = 200,
+    .margin = 40,
+    .reads_per_bit = 0.9,
+    .reads_per_hit = 12,
+    .size_floor = 0.12,
+    .size = {.phrases = 0.4},
+    .build_time = {.width = 1},
+};
+
+static const quire_kind_profile profile_with_store = {
+    .extracts_in_bulk = true,
+    .count_cost = 200000,
+    .hit_cost = 60000,
+    .byte_cost = 1,
+    .margin = 128,
+    .reads_per_bit = 0.9,
+    .reads_per_hit = 12,
+    .size_floor = 0.3,
+    .size = {.phrases = 0.4},
+    .build_time = {.width = 1},
+};
+
 /* Without the store, a line number costs about as many steps as a line. */
 static struct kind_traits fm_traits(const uint64_t *options)
 {
@@ -107,7 +132,8 @@ static struct kind_traits fm_traits(const uint64_t *options)
     if (has_store(options))
         step = STORE_LINE_STEP;
     return (struct kind_traits){.count_only = !sample,
-                                .line_step = min_u64(max_u64(step, 256), 32768)};
+                                .line_step = min_u64(max_u64(step, 256), 32768),
+                                .profile = has_store(options) ? &profile_with_store : &profile};
 }
 
 /* ---- Building ------------------------------------------------------------------------------ */

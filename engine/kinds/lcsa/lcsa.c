@@ -36,10 +36,24 @@ static const struct kind_option options[LCSA_OPTIONS] = {
                      0},
 };
 
+static const quire_kind_profile profile = {
+    .has_c = true,
+    .extracts_in_bulk = true,
+    .count_cost = 40000,
+    .hit_cost = 6000,
+    .byte_cost = 1,
+    .margin = 128,
+    .reads_per_bit = 0.2,
+    .size_floor = 0.45,
+    .size_per_bit = 0.125,
+    .size = {.lines = 0.85},
+    .build_time = {.width = 1},
+};
+
 static struct kind_traits lcsa_traits(const uint64_t *values)
 {
     (void)values;
-    return (struct kind_traits){.line_step = 2048};
+    return (struct kind_traits){.line_step = 2048, .profile = &profile};
 }
 
 static void open_pages(struct task *task, const struct segment *segment, struct lcsa *lcsa)

@@ -32,10 +32,23 @@ static const struct kind_option options[LZ77_OPTIONS] = {
                                1,
                                FINGERPRINT_BITS}};
 
+static const quire_kind_profile profile = {
+    .count_cost = 100000,
+    .hit_cost = 40000,
+    .byte_cost = 100,
+    .margin = 64,
+    .reads_per_bit = 4.2,
+    .reads_per_hit = 1,
+    .size_floor = 0.002,
+    .size = {.width = 0.75, .phrases = 1},
+    .build_time = {.width = 1},
+};
+
 static struct kind_traits traits(const uint64_t *values)
 {
     (void)values;
-    return (struct kind_traits){.wants_one_segment = true, .line_step = LINE_STEP};
+    return (struct kind_traits){
+        .wants_one_segment = true, .line_step = LINE_STEP, .profile = &profile};
 }
 
 /* The most text whose estimate fits. */

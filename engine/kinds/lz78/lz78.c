@@ -55,10 +55,21 @@ static void imply_options(uint64_t *values, uint32_t given)
         values[LZ78_OPTION_LAYOUT] = LAYOUT_COMPACT;
 }
 
+static const quire_kind_profile profile = {
+    .count_cost = 40000,
+    .hit_cost = 20000,
+    .byte_cost = 100,
+    .margin = 64,
+    .reads_per_bit = 2.4,
+    .reads_per_hit = 5,
+    .size = {.width = -0.85, .phrases = 0.03},
+    .build_time = {.width = 1},
+};
+
 static struct kind_traits traits(const uint64_t *values)
 {
     (void)values;
-    return (struct kind_traits){.line_step = LINE_STEP};
+    return (struct kind_traits){.line_step = LINE_STEP, .profile = &profile};
 }
 
 /*

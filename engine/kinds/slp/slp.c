@@ -33,10 +33,22 @@ static const struct kind_option options[] = {
                     0},
 };
 
+static const quire_kind_profile profile = {
+    .count_cost = 100000,
+    .hit_cost = 40000,
+    .byte_cost = 100,
+    .margin = 64,
+    .reads_per_bit = 9,
+    .reads_per_hit = 1,
+    .size_floor = 0.002,
+    .size = {.width = 0.4, .phrases = 1},
+    .build_time = {.width = 1, .lines = 0.85},
+};
+
 static struct kind_traits traits(const uint64_t *values)
 {
     (void)values;
-    return (struct kind_traits){.wants_one_segment = true, .line_step = 1024};
+    return (struct kind_traits){.wants_one_segment = true, .line_step = 1024, .profile = &profile};
 }
 
 static uint64_t memory_per_byte(const struct kind_means *means)

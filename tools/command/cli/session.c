@@ -123,6 +123,17 @@ bool session_start(struct session *session, const struct command *command, int a
     return operands == 1 && session_open(session, argv[0], options);
 }
 
+bool session_select(const struct session *session, char *const *paths, int count,
+                    quire_selection **selection)
+{
+    quire_status status =
+        quire_select(session->index, (const char *const *)paths, count, NULL, selection);
+    if (status == QUIRE_E_NOT_FOUND)
+        return complain("%s in %s; 'quire list' shows the names", quire_last_error(),
+                        session->path);
+    return succeeded(status);
+}
+
 static void print_stats(const struct session *session, const quire_stats *stats, double seconds)
 {
     fprintf(stderr,

@@ -9,6 +9,7 @@
 
 #include "engine/quire.h"
 #include "tools/command/cli/options.h"
+#include "tools/lib/quire_tools/selection.h"
 
 struct session_options {
     int device; /* a quire_device */
@@ -54,6 +55,10 @@ bool session_open(struct session *session, const char *path, const struct sessio
  */
 bool session_start(struct session *session, const struct command *command, int argc, char **argv,
                    void *settings, const struct session_options *options);
+
+/* The documents at or under PATH operands; NULL if there are none. Complains if it fails. */
+bool session_select(const struct session *session, char *const *paths, int count,
+                    quire_selection **selection);
 
 /*
  * Prints --stats, so every cursor must be closed and every message given by now. Returns `status`,

@@ -110,3 +110,29 @@ void document_window_free(struct document_window *window)
     quire_documents_free(window->set);
     *window = (struct document_window){0};
 }
+
+quire_status documents_each(quire_index *index, const quire_listener *listener, quire_status *fault,
+                            quire_status (*visit)(void *context, const quire_document *document),
+                            void *context)
+{
+    struct document_window window = {0};
+    uint64_t total = quire_get_info(index)->documents, after_lost = QUIRE_NONE;
+    quire_status status = QUIRE_OK;
+    for (uint64_t number = 0; status == QUIRE_OK && number < total; number++) {
+        const quire_document *document;
+        status = document_window_get(&window, index, number, &document);
+        if (status == QUIRE_OK) {
+            status = visit(context, document);
+        } else if (fault && status != QUIRE_E_MEMORY) {
+            if (number != after_lost)
+                tell_fault(listener, status);
+            after_lost = number + 1;
+            *fault = status;
+            status = QUIRE_OK;
+        }
+        if (status == QUIRE_OK && number % WINDOW_MOST == 0)
+            status = check_cancelled(listener);
+    }
+    document_window_free(&window);
+    return status;
+}

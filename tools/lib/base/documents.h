@@ -5,7 +5,7 @@
 #ifndef QUIRE_TOOLS_LIB_BASE_DOCUMENTS_H
 #define QUIRE_TOOLS_LIB_BASE_DOCUMENTS_H
 
-#include "engine/quire.h"
+#include "tools/lib/quire_tools/listener.h"
 
 /* The documents that a batch of hits lies in. */
 struct hit_documents {
@@ -34,5 +34,14 @@ struct document_window {
 quire_status document_window_get(struct document_window *window, quire_index *index,
                                  uint64_t number, const quire_document **document);
 void document_window_free(struct document_window *window);
+
+/*
+ * Visits every document in order, and stops at the first result other than QUIRE_OK. A description
+ * that is lost ends the call, unless `fault` is given: it then gets the status, and the listener
+ * hears once of each run of such documents.
+ */
+quire_status documents_each(quire_index *index, const quire_listener *listener, quire_status *fault,
+                            quire_status (*visit)(void *context, const quire_document *document),
+                            void *context);
 
 #endif

@@ -29,6 +29,29 @@ void status_format_errno(const char *name)
     status_format("%s: %s", name, strerror_r(errno, cause, sizeof cause));
 }
 
+quire_status sized_read(void *own, const void *given, const char *type)
+{
+    if (!given)
+        return QUIRE_OK;
+    size_t size = *(const size_t *)given;
+    if (size <= sizeof size || size > *(const size_t *)own)
+        return failure(QUIRE_E_ARGUMENT,
+                       "a %s has a struct_size of %zu: start it from its _INIT macro, with headers "
+                       "no later than " QUIRE_VERSION,
+                       type, size);
+    memcpy((char *)own + sizeof size, (const char *)given + sizeof size, size - sizeof size);
+    return QUIRE_OK;
+}
+
+void sized_write(void *given, const void *own)
+{
+    size_t size = given ? *(const size_t *)given : 0;
+    if (size > *(const size_t *)own)
+        size = *(const size_t *)own;
+    if (size > sizeof size)
+        memcpy((char *)given + sizeof size, (const char *)own + sizeof size, size - sizeof size);
+}
+
 void tell_notice(const quire_listener *listener, const char *format, ...)
 {
     if (!listener || !listener->message)

@@ -25,6 +25,13 @@ void status_format_errno(const char *name);
 #define failure_errno(name) (status_format_errno(name), QUIRE_E_IO)
 #define failure_memory() failure(QUIRE_E_MEMORY, "out of memory")
 
+/*
+ * For structures that start with their `struct_size`. The caller's may be NULL, or smaller than
+ * `own` if it comes from an earlier header. `type` is for the message.
+ */
+quire_status sized_read(void *own, const void *given, const char *type);
+void sized_write(void *given, const void *own);
+
 /* In the rest, `listener` may be NULL. */
 
 void tell_notice(const quire_listener *listener, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -1,0 +1,143 @@
+#include "tools/lib/names/selection.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/lib/base/documents.h"
+#include "tools/lib/base/status.h"
+
+const quire_run *quire_selection_runs(const quire_selection *selection, size_t *count)
+{
+    *count = selection->runs.length / sizeof(quire_run);
+    return (const quire_run *)selection->runs.bytes;
+}
+
+static quire_status consider(void *context, const quire_document *document)
+{
+    quire_selection *selection = context;
+    bool holds;
+    TRY(path_set_test(&selection->paths, document->name, document->name_length, document->flags,
+                      &holds));
+    if (!holds)
+        return QUIRE_OK;
+    selection->documents++;
+    selection->bytes += document->size;
+
+    size_t count = selection->runs.length / sizeof(quire_run);
+    quire_run *runs = (quire_run *)selection->runs.bytes;
+    quire_run alone = {document->number, document->number + 1};
+    if (count > 0 && runs[count - 1].end == alone.first)
+        runs[count - 1].end = alone.end;
+    else if (!buffer_add(&selection->runs, &alone, sizeof alone))
+        return failure_memory();
+    return QUIRE_OK;
+}
+
+static quire_status gather(quire_selection *selection, quire_index *index,
+                           const quire_listener *listener)
+{
+    selection->runs.length = selection->documents = selection->bytes = 0;
+    return documents_each(index, listener, listener ? &selection->fault : NULL, consider,
+                          selection);
+}
+
+static quire_status add_other_spellings(quire_selection *selection, const char *path, bool *found)
+{
+    struct buffer normal = {0};
+    quire_status status = QUIRE_OK;
+    for (enum path_form form = 0; status == QUIRE_OK && form < PATH_FORMS; form++) {
+        const char *other = path_in_form(path, form, &normal);
+        if (other)
+            status = path_set_add(&selection->paths, other[0] ? other : ".", found);
+    }
+    buffer_release(&normal);
+    return status;
+}
+
+static quire_status fill(quire_selection *selection, quire_index *index, const char *const *paths,
+                         size_t n, const quire_listener *listener)
+{
+    if (!(selection->found = calloc(n, sizeof *selection->found)))
+        return failure_memory();
+    for (size_t i = 0; i < n; i++)
+        TRY(path_set_add(&selection->paths, paths[i], &selection->found[i]));
+    TRY(gather(selection, index, listener));
+
+    bool again = false;
+    for (size_t i = 0; i < n; i++) {
+        if (!selection->found[i] && paths[i][0]) {
+            TRY(add_other_spellings(selection, paths[i], &selection->found[i]));
+            again = true;
+        }
+    }
+    return again ? gather(selection, index, listener) : QUIRE_OK;
+}
+
+quire_status selection_make(quire_index *index, const char *const *paths, size_t n,
+                            const quire_listener *listener, quire_selection **selection)
+{
+    *selection = calloc(1, sizeof **selection);
+    quire_status status =
+        *selection ? fill(*selection, index, paths, n, listener) : failure_memory();
+    if (status != QUIRE_OK) {
+        quire_selection_free(*selection);
+        *selection = NULL;
+    }
+    return status;
+}
+
+quire_status quire_select(quire_index *index, const char *const *paths, size_t n,
+                          const quire_listener *listener, quire_selection **selection)
+{
+    if (!index || !selection || (n > 0 && !paths))
+        return failure(QUIRE_E_ARGUMENT, "quire_select() was given NULL");
+    *selection = NULL;
+    if (n == 0)
+        return QUIRE_OK;
+    quire_selection *made;
+    TRY(selection_make(index, paths, n, listener, &made));
+    for (size_t i = 0; i < n; i++) {
+        if (!made->found[i]) {
+            quire_selection_free(made);
+            return failure(QUIRE_E_NOT_FOUND, "%s: no such document or folder", paths[i]);
+        }
+    }
+    *selection = made;
+    return QUIRE_OK;
+}
+
+void quire_selection_free(quire_selection *selection)
+{
+    if (!selection)
+        return;
+    buffer_release(&selection->runs);
+    path_set_free(&selection->paths);
+    free(selection->found);
+    free(selection);
+}
+
+static int compare_with_run(const void *key, const void *element)
+{
+    uint64_t document = *(const uint64_t *)key;
+    const quire_run *run = element;
+    return (document >= run->end) - (document < run->first);
+}
+
+int quire_selection_has(const quire_selection *selection, uint64_t document)
+{
+    if (!selection)
+        return true;
+    size_t count;
+    const quire_run *runs = quire_selection_runs(selection, &count);
+    return count > 0 && bsearch(&document, runs, count, sizeof *runs, compare_with_run);
+}
+
+uint64_t quire_selection_documents(const quire_selection *selection)
+{
+    return selection->documents;
+}
+
+uint64_t quire_selection_bytes(const quire_selection *selection)
+{
+    return selection->bytes;
+}
