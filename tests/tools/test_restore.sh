@@ -19,6 +19,10 @@ holds test "$(stat -c '%a %y' new/out/t/a)" = "$(stat -c '%a %y' t/a)"
 holds test "$(stat -c %a new/out/t/z)" = 755
 exits 0 extract index --to one t/z
 holds test "$(find one -type f)" = one/t/z
+exits 0 extract index --to some ./t/sub/ t/a
+holds test "$(find some -type f | sort | xargs)" = 'some/t/a some/t/sub/big'
+refuses 't/su: no such document' extract index --to few t/su t/a
+holds cmp t/a few/t/a
 
 echo mine >new/out/t/a
 rm new/out/t/z
@@ -43,6 +47,17 @@ exits 0 add names --label .. - <<<dots
 refuses "'\.\.' cannot be the name of a file" extract names --to jail
 holds test "$(cat jail/outside/up jail/outside/deep "jail$PWD/outside/absolute")" = $'up\ndeep\nabsolute'
 holds test "$(ls -A outside) $(cat outside/file)" = 'file precious'
+
+# Of two documents for one path the first stays, whatever was there before.
+exits 0 build -o twice --label f - <<<first
+exits 0 add twice --label ../f - <<<second
+exits 0 add twice --label /f - <<<first
+for attempt in 1 2; do
+    refuses '\.\./f: not restored, since another document was restored as clash/f' \
+        extract twice --to clash --force
+    says '/f: another document with the same bytes'
+    holds test "$attempt $(cat clash/f)" = "$attempt first"
+done
 
 # The trace tells where the middle of the large document is stored.
 exits 0 extract index t/sub/big --offset 500000 --length 1 --trace trace

@@ -8,7 +8,7 @@
 #include "tools/command/cli/output.h"
 #include "tools/command/cli/report.h"
 #include "tools/command/cli/session.h"
-#include "tools/lib/restore/restore.h"
+#include "tools/lib/quire_tools/restore.h"
 
 /* A scan reads far ahead, which is waste for a short range, and is faster for a long one. */
 #define LONGEST_RANGE ((uint64_t)256 << 10)
@@ -83,42 +83,36 @@ static bool print_document(const struct session *session, const struct settings 
 
 /* ---- To a folder -------------------------------------------------------------------------- */
 
-static void sum_up(const struct restore *restore)
+static void sum_up(const quire_restore_report *report, const char *folder)
 {
-    const struct destination *destination = &restore->destination;
-    if (destination->renamed)
+    if (report->confined)
         remark("%s name%s held '..' or began with '/', and stayed under %s all the same",
-               count_label(destination->renamed).text, plural(destination->renamed),
-               destination->path);
-    remark_on_origins(restore->flags);
-    if (restore->failed)
-        complain("%s document%s could not be restored", count_label(restore->failed).text,
-                 plural(restore->failed));
+               count_label(report->confined).text, plural(report->confined), folder);
+    remark_on_origins(report->document_flags);
+    if (report->failed_documents)
+        complain("%s document%s could not be restored", count_label(report->failed_documents).text,
+                 plural(report->failed_documents));
     remark("restored %s document%s under %s; links and empty folders are not stored, and cannot be "
            "restored",
-           count_label(restore->restored).text, plural(restore->restored), destination->path);
+           count_label(report->documents).text, plural(report->documents), folder);
 }
 
 static bool restore_to_folder(const struct session *session, const struct settings *settings,
-                              char **names, int count)
+                              char **paths, int count)
 {
-    struct restore restore = {.index = session->index};
+    quire_restore_options options = QUIRE_RESTORE_OPTIONS_INIT;
+    quire_restore_report report = QUIRE_RESTORE_REPORT_INIT;
+    options.flags = settings->force ? QUIRE_RESTORE_FORCE : 0;
+    options.paths = (const char *const *)paths;
+    options.path_count = count;
+    options.listener = user_listener;
     catch_interrupts();
-    bool opened = destination_open(&restore.destination, settings->folder, settings->force);
-    if (opened && count == 0)
-        restore_documents(&restore, 0, session->info->documents);
-    for (int i = 0; opened && i < count; i++) {
-        uint64_t number;
-        if (find(session, names[i], &number))
-            restore_documents(&restore, number, 1);
-        else
-            restore.failed++;
-    }
+    quire_status status = quire_restore(session->index, settings->folder, &options, &report);
     obey_interrupt();
-    if (opened)
-        sum_up(&restore);
-    destination_close(&restore.destination);
-    return opened && restore.failed == 0;
+    if (!succeeded(status))
+        return false;
+    sum_up(&report, settings->folder);
+    return report.faults == 0;
 }
 
 extern const struct command extract_command;
@@ -172,10 +166,10 @@ static const struct example examples[] = {
 const struct command extract_command = {
     .name = "extract",
     .summary = "print a document, or restore the files",
-    .usage = "[OPTION]... INDEX NAME...\n[OPTION]... INDEX --to DIR [NAME]...",
+    .usage = "[OPTION]... INDEX NAME...\n[OPTION]... INDEX --to DIR [PATH]...",
     .description =
         "Write documents to standard output. With --to, restore them as files instead, with their "
-        "modes and times: all of them, unless some are named.\n"
+        "modes and times: all of them, or those at or under the PATHs.\n"
         "Nothing is written outside DIR, whatever a name holds, and nothing is overwritten without "
         "--force. If the index is damaged, everything that can be read is restored and the rest is "
         "named; what is left of a damaged document is saved as NAME.partial.",

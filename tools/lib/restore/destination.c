@@ -6,9 +6,9 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <xxhash.h>
 
-#include "tools/command/cli/output.h"
-#include "tools/command/cli/report.h"
+#include "tools/lib/base/status.h"
 
 #define FOLDER_FLAGS (O_PATH | O_DIRECTORY | O_CLOEXEC)
 
@@ -19,18 +19,15 @@ static void close_descriptor(int *descriptor)
     *descriptor = -1;
 }
 
-static char *name_of(const struct destination *destination)
-{
-    return (char *)destination->name.bytes;
-}
+/* ---- Finding a place ---------------------------------------------------------------------- */
 
 /* Steps from *folder into one that it holds, which is made if need be. Keeps errno on failure. */
-static bool step_into(int *folder, const char *part, int flags)
+static bool step_into(int *folder, const char *step, int flags)
 {
-    int next = openat(*folder, part, FOLDER_FLAGS | flags);
+    int next = openat(*folder, step, FOLDER_FLAGS | flags);
     if (next < 0 && errno == ENOENT &&
-        (mkdirat(*folder, part, ACCESSPERMS) == 0 || errno == EEXIST))
-        next = openat(*folder, part, FOLDER_FLAGS | flags);
+        (mkdirat(*folder, step, ACCESSPERMS) == 0 || errno == EEXIST))
+        next = openat(*folder, step, FOLDER_FLAGS | flags);
     int error = errno;
     close_descriptor(folder);
     *folder = next;
@@ -38,36 +35,35 @@ static bool step_into(int *folder, const char *part, int flags)
     return next >= 0;
 }
 
-/* Follows the parts of the name from `start` that have a slash after them. */
-static bool step_along(struct destination *destination, int *folder, size_t start, int flags)
+/* Follows the steps of the name from `start` that have a slash after them. */
+static quire_status step_along(struct destination *destination, int *folder, size_t start, int flags)
 {
-    char *part = name_of(destination) + start;
-    for (char *slash; (slash = strchr(part, '/')); part = slash + 1) {
+    char *name = (char *)destination->name.bytes;
+    for (char *step = name + start, *slash; (slash = strchr(step, '/')); step = slash + 1) {
         *slash = 0;
-        bool stepped = slash == part || step_into(folder, part, flags);
+        bool stepped = slash == step || step_into(folder, step, flags);
         *slash = '/';
         if (!stepped && (errno == ENOTDIR || errno == ELOOP))
-            return complain("%s: not written, since %.*s is a link or a file, not a folder",
-                            name_of(destination), (int)(slash - name_of(destination)),
-                            name_of(destination));
+            return failure(QUIRE_E_IO, "%s: not written, since %.*s is a link or a file, not a folder",
+                           name, (int)(slash - name), name);
         if (!stepped)
-            return complain_errno(name_of(destination));
+            return failure_errno(name);
     }
-    return true;
+    return QUIRE_OK;
 }
 
-bool destination_open(struct destination *destination, const char *path, bool overwrites)
+quire_status destination_open(struct destination *destination, const char *path, bool overwrites)
 {
-    *destination = (struct destination){
-        .path = path, .overwrites = overwrites, .root = -1, .folder = -1, .file = -1};
-    snprintf(destination->temporary, sizeof destination->temporary, ".quire-%d.tmp", (int)getpid());
+    *destination = (struct destination){.path = path, .overwrites = overwrites,
+        .is_new = access(path, F_OK) != 0, .root = -1, .folder = -1, .file = -1};
+    snprintf(destination->temporary, sizeof destination->temporary, ".quire-%d.tmp", (int)gettid());
     buffer_add_text(&destination->name, path);
     buffer_add_byte(&destination->name, '/');
     if (!buffer_text(&destination->name))
-        return complain_memory();
+        return failure_memory();
     destination->root = open(path[0] == '/' ? "/" : ".", FOLDER_FLAGS);
     if (destination->root < 0)
-        return complain_errno(path);
+        return failure_errno(path);
     return step_along(destination, &destination->root, 0, 0);
 }
 
@@ -77,82 +73,164 @@ void destination_close(struct destination *destination)
     close_descriptor(&destination->root);
     buffer_release(&destination->folder_name);
     buffer_release(&destination->name);
+    hash_set_free(&destination->written);
 }
 
-/* Appends the parts of a name, resolving ".." as if `name` so far were the root of everything. */
+/* Appends the steps of a name, resolving ".." as if `name` so far were the root of everything. */
 static void add_confined(struct destination *destination, const char *text)
 {
     struct buffer *name = &destination->name;
     size_t root = name->length;
-    bool renamed = text[0] == '/';
+    destination->confined = text[0] == '/';
     for (size_t n; *text && !name->failed; text += n + (text[n] != 0)) {
         n = strcspn(text, "/");
         if (n == 2 && memcmp(text, "..", 2) == 0) {
             while (name->length > root && name->bytes[--name->length] != '/')
                 continue;
-            renamed = true;
+            destination->confined = true;
         } else if (n > 1 || (n == 1 && text[0] != '.')) {
             buffer_add_byte(name, '/');
             buffer_add(name, text, n);
         }
     }
-    destination->renamed += renamed;
 }
 
 /* Documents of one folder come together, so it stays open from one to the next. */
-static bool enter_folder(struct destination *destination)
+static quire_status enter_folder(struct destination *destination)
 {
     struct buffer *entered = &destination->folder_name;
     if (destination->folder >= 0 && entered->length == destination->leaf &&
-        memcmp(entered->bytes, name_of(destination), entered->length) == 0)
-        return true;
+        memcmp(entered->bytes, destination_name(destination), entered->length) == 0)
+        return QUIRE_OK;
 
     close_descriptor(&destination->folder);
     entered->length = 0;
-    if (!buffer_add(entered, name_of(destination), destination->leaf))
-        return complain_memory();
+    if (!buffer_add(entered, destination_name(destination), destination->leaf))
+        return failure_memory();
     destination->folder = fcntl(destination->root, F_DUPFD_CLOEXEC, 0);
     if (destination->folder < 0)
-        return complain_errno(destination->path);
+        return failure_errno(destination->path);
     return step_along(destination, &destination->folder, strlen(destination->path), O_NOFOLLOW);
 }
 
-static bool refuse_to_overwrite(const struct destination *destination)
-{
-    return complain("%s: exists already; --force overwrites it", name_of(destination));
-}
-
-bool destination_begin(struct destination *destination, const quire_document *document)
+quire_status destination_go(struct destination *destination, const char *name)
 {
     size_t root = strlen(destination->path);
     destination->name.length = root;
-    add_confined(destination, document->name);
-    if (!buffer_text(&destination->name))
-        return complain_memory();
-    if (destination->name.length == root || strlen(document->name) != document->name_length)
-        return complain("'%s' cannot be the name of a file; 'quire extract INDEX NAME' prints it",
-                        document->name);
-    destination->leaf = strrchr(name_of(destination), '/') + 1 - name_of(destination);
-    if (!enter_folder(destination))
-        return false;
+    destination->leaf = 0;
+    add_confined(destination, name);
+    const char *text = buffer_text(&destination->name);
+    if (!text)
+        return failure_memory();
+    if (destination->name.length == root)
+        return QUIRE_OK;
+    destination->leaf = strrchr(text, '/') + 1 - text;
+    return enter_folder(destination);
+}
 
+/* ---- Taking it ---------------------------------------------------------------------------- */
+
+/* By inode and not by name, since a file system may take two names for one. */
+static uint64_t identity(const struct stat *status, uint64_t contents)
+{
+    const uint64_t facts[] = {status->st_dev, status->st_ino, contents};
+    return XXH3_64bits(facts, sizeof facts);
+}
+
+static quire_status refuse_to_overwrite(const struct destination *destination)
+{
+    return failure(QUIRE_E_EXISTS, "%s: exists already; --force overwrites it",
+                   destination_name(destination));
+}
+
+/* Whether the place may be given to `name`, whose contents have the hash `contents`. */
+static quire_status check_place(const struct destination *destination, const char *name,
+                                uint64_t contents, bool *is_there)
+{
     struct stat status;
-    const char *leaf = name_of(destination) + destination->leaf;
-    if (!destination->overwrites &&
-        fstatat(destination->folder, leaf, &status, AT_SYMLINK_NOFOLLOW) == 0)
-        return refuse_to_overwrite(destination);
+    *is_there = false;
+    if (fstatat(destination->folder, destination_leaf(destination), &status, AT_SYMLINK_NOFOLLOW) != 0)
+        return QUIRE_OK;
+    if (!hash_set_has(&destination->written, identity(&status, 0)))
+        return destination->overwrites ? QUIRE_OK : refuse_to_overwrite(destination);
+    *is_there = hash_set_has(&destination->written, identity(&status, contents));
+    return *is_there ? QUIRE_OK
+                     : failure(QUIRE_E_EXISTS, "%s: not restored, since another document was restored as %s",
+                               name, destination_name(destination));
+}
+
+static bool is_refused(int error)
+{
+    return error == EINVAL || error == ENOSYS || error == EPERM || error == EOPNOTSUPP;
+}
+
+/* NFS knows no RENAME_NOREPLACE, and some file systems no links either. Sets errno on failure. */
+static bool rename_temporary(const struct destination *destination)
+{
+    int folder = destination->folder;
+    const char *from = destination->temporary, *to = destination_leaf(destination);
+    if (destination->overwrites)
+        return renameat(folder, from, folder, to) == 0;
+    if (renameat2(folder, from, folder, to, RENAME_NOREPLACE) == 0)
+        return true;
+    if (is_refused(errno) && linkat(folder, from, folder, to, 0) == 0)
+        return unlinkat(folder, from, 0) == 0;
+    int claim = is_refused(errno)
+                    ? openat(folder, to, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR)
+                    : -1;
+    if (claim < 0)
+        return false;
+    close(claim);
+    if (renameat(folder, from, folder, to) == 0)
+        return true;
+    int error = errno;
+    unlinkat(folder, to, 0);
+    errno = error;
+    return false;
+}
+
+static quire_status take_place(struct destination *destination, uint64_t contents)
+{
+    struct stat status;
+    if (!rename_temporary(destination) ||
+        fstatat(destination->folder, destination_leaf(destination), &status, AT_SYMLINK_NOFOLLOW) != 0)
+        return errno == EEXIST ? refuse_to_overwrite(destination)
+                               : failure_errno(destination_name(destination));
+    TRY(hash_set_add(&destination->written, identity(&status, 0)));
+    return hash_set_add(&destination->written, identity(&status, contents));
+}
+
+/* ---- Files -------------------------------------------------------------------------------- */
+
+quire_status destination_begin(struct destination *destination, const quire_document *document,
+                               bool *is_there)
+{
+    *is_there = false;
+    TRY(destination_go(destination, document->name));
+    if (!destination->leaf || strlen(document->name) != document->name_length)
+        return failure(QUIRE_E_ARGUMENT,
+                       "'%s' cannot be the name of a file; 'quire extract INDEX NAME' prints it",
+                       document->name);
+    TRY(check_place(destination, document->name, document->hash, is_there));
+    if (*is_there)
+        return QUIRE_OK;
     destination->file =
         openat(destination->folder, destination->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
                document->mode ? S_IRUSR | S_IWUSR : DEFFILEMODE);
-    return destination->file >= 0 || complain_errno(name_of(destination));
+    return destination->file >= 0 ? QUIRE_OK : failure_errno(destination_name(destination));
 }
 
-bool destination_write(struct destination *destination, uint64_t offset, const void *bytes,
-                       size_t length)
+quire_status destination_write(struct destination *destination, uint64_t offset, const void *bytes,
+                               size_t length)
 {
-    return (lseek(destination->file, (off_t)offset, SEEK_SET) >= 0 &&
-            write_fully(destination->file, bytes, length)) ||
-           complain_errno(name_of(destination));
+    for (size_t done = 0; done < length;) {
+        ssize_t n = pwrite(destination->file, (const char *)bytes + done, length - done,
+                           (off_t)(offset + done));
+        if (n < 0 && errno != EINTR)
+            return failure_errno(destination_name(destination));
+        done += n > 0 ? n : 0;
+    }
+    return QUIRE_OK;
 }
 
 /* Owners are not stored, so set-user-ID and its like would grant the rights of whoever restores. */
@@ -165,34 +243,23 @@ static bool set_attributes(int file, const quire_document *document)
            (!has_time || futimens(file, times) == 0);
 }
 
-static bool rename_temporary(const struct destination *destination)
-{
-    int folder = destination->folder;
-    const char *leaf = name_of(destination) + destination->leaf;
-    if (destination->overwrites)
-        return renameat(folder, destination->temporary, folder, leaf) == 0;
-    if (renameat2(folder, destination->temporary, folder, leaf, RENAME_NOREPLACE) == 0)
-        return true;
-    /* NFS knows no such flag. */
-    return (errno == EINVAL || errno == ENOSYS) &&
-           linkat(folder, destination->temporary, folder, leaf, 0) == 0 &&
-           unlinkat(folder, destination->temporary, 0) == 0;
-}
-
-bool destination_keep(struct destination *destination, const quire_document *document,
-                      const char *suffix)
+quire_status destination_keep(struct destination *destination, const quire_document *document,
+                              const char *suffix)
 {
     buffer_add_text(&destination->name, suffix);
     if (!buffer_text(&destination->name))
-        return complain_memory();
+        return failure_memory();
+    uint64_t contents = suffix[0] ? ~document->hash : document->hash;
+    bool is_there;
+    if (suffix[0])
+        TRY(check_place(destination, document->name, contents, &is_there));
     /* Closing a copy of the descriptor brings out a write error that was put off. */
     if ((suffix[0] && ftruncate(destination->file, (off_t)document->size) != 0) ||
-        !set_attributes(destination->file, document) || close(dup(destination->file)) != 0 ||
-        !rename_temporary(destination))
-        return errno == EEXIST ? refuse_to_overwrite(destination)
-                               : complain_errno(name_of(destination));
+        !set_attributes(destination->file, document) || close(dup(destination->file)) != 0)
+        return failure_errno(destination_name(destination));
+    TRY(take_place(destination, contents));
     close_descriptor(&destination->file);
-    return true;
+    return QUIRE_OK;
 }
 
 void destination_discard(struct destination *destination)

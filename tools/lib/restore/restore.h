@@ -1,25 +1,31 @@
-/*
- * Writes documents back as files, and goes on past whatever fails. A document with unreadable pages
- * is saved as NAME.partial, with zeros in their place, and never under its own name.
- */
+/* One restore under way. It goes on past whatever fails, until it is cancelled. */
 #ifndef QUIRE_TOOLS_LIB_RESTORE_RESTORE_H
 #define QUIRE_TOOLS_LIB_RESTORE_RESTORE_H
 
-#include "tools/lib/base/documents.h"
+#include "tools/lib/base/status.h"
+#include "tools/lib/quire_tools/restore.h"
 #include "tools/lib/restore/destination.h"
 
-/* Set `index`, open `destination`, and zero the rest. */
 struct restore {
     quire_index *index;
+    const quire_listener *listener;
     struct destination destination;
-    struct document_window window;
-    quire_scan *scan; /* NULL, or about to give the start of the next document */
-    uint64_t restored;
-    uint64_t failed; /* each has been named */
-    uint32_t flags;  /* that any of the documents has */
+    quire_restore_report report;
+    quire_status fault; /* the latest */
 };
 
-/* Stops early only if the process is interrupted. */
-void restore_documents(struct restore *restore, uint64_t first, uint64_t count);
+/* Counts a failure and tells the listener. Returns `status` only if it must end the work. */
+static inline quire_status restore_fault(struct restore *restore, quire_status status)
+{
+    if (status == QUIRE_OK || status == QUIRE_E_CANCELLED)
+        return status;
+    restore->report.faults++;
+    restore->fault = status;
+    tell_fault(restore->listener, status);
+    return QUIRE_OK;
+}
+
+/* Writes the documents of some runs as files. */
+quire_status restore_files(struct restore *restore, const quire_run *runs, size_t count);
 
 #endif
