@@ -72,6 +72,20 @@ printf yy >tiny/dropped.o
 exits 0 advise --json --exclude '*.o' tiny
 shows '^\{"documents":1,"text_bytes":1,'
 
+# The text is what a build would index: unpacked, and only the field of each record.
+sed 's/.*/{"body":"&","other":"left out"}/' small | gzip >small.jsonl.gz
+exits 0 advise --json --format jsonl --field body small.jsonl.gz
+shows "^\{\"documents\":9000,\"text_bytes\":$(($(wc -c <small) - 9000)),"
+exits 0 advise --json --no-unpack -T - <<<small.jsonl.gz
+holds test "$(number text_bytes)" = "$(wc -c <small.jsonl.gz)"
+refuses 'small.jsonl.gz:1' advise --format jsonl small.jsonl.gz
+
+# Of more records than can be decoded, the start of each file stands for the rest.
+cat releases/1* | sed 's/.*/{"text":"&"}/' >large.jsonl
+exits 0 advise --json --read 256K --format jsonl large.jsonl large.jsonl
+records=$((2 * $(wc -l <large.jsonl)))
+between $((records * 95 / 100)) "$(number documents)" $((records * 105 / 100))
+
 : >empty
 refuses 'no text' advise empty
 refuses 'PATH' advise

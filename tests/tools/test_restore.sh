@@ -59,6 +59,13 @@ for attempt in 1 2; do
     holds test "$attempt $(cat clash/f)" = "$attempt first"
 done
 
+# Of two with one name the later stays, as with tar.
+echo earlier >m && tar -cf m.tar m && echo later >m && tar -rf m.tar m
+exits 0 build -o members m.tar
+exits 0 extract members --to untarred
+says 'm.tar/m: two documents have this name'
+holds cmp m untarred/m.tar/m
+
 # The trace tells where the middle of the large document is stored.
 exits 0 extract index t/sub/big --offset 500000 --length 1 --trace trace
 page=$(awk -F, '$5 == "text" { print $6; exit }' trace)

@@ -111,9 +111,10 @@ void document_window_free(struct document_window *window)
     *window = (struct document_window){0};
 }
 
-quire_status documents_each(quire_index *index, const quire_listener *listener, quire_status *fault,
-                            quire_status (*visit)(void *context, const quire_document *document),
-                            void *context)
+quire_status visit_documents(quire_index *index, const quire_listener *listener,
+                             quire_status *fault,
+                             quire_status (*visit)(void *context, const quire_document *document),
+                             void *context)
 {
     struct document_window window = {0};
     uint64_t total = quire_get_info(index)->documents, after_lost = QUIRE_NONE;

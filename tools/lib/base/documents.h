@@ -40,8 +40,9 @@ void document_window_free(struct document_window *window);
  * that is lost ends the call, unless `fault` is given: it then gets the status, and the listener
  * hears once of each run of such documents.
  */
-quire_status documents_each(quire_index *index, const quire_listener *listener, quire_status *fault,
-                            quire_status (*visit)(void *context, const quire_document *document),
-                            void *context);
+quire_status visit_documents(quire_index *index, const quire_listener *listener,
+                             quire_status *fault,
+                             quire_status (*visit)(void *context, const quire_document *document),
+                             void *context);
 
 #endif

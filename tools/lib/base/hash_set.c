@@ -20,7 +20,8 @@ static uint64_t key_of(uint64_t hash)
 
 static quire_status grow(struct hash_set *set)
 {
-    struct hash_set larger = {.capacity = set->capacity ? 2 * set->capacity : 64, .count = set->count};
+    struct hash_set larger = {.capacity = set->capacity ? 2 * set->capacity : 64,
+                              .count = set->count};
     if (!(larger.slots = calloc(larger.capacity, sizeof *larger.slots)))
         return failure_memory();
     for (size_t i = 0; i < set->capacity; i++)

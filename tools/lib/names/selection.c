@@ -37,8 +37,8 @@ static quire_status gather(quire_selection *selection, quire_index *index,
                            const quire_listener *listener)
 {
     selection->runs.length = selection->documents = selection->bytes = 0;
-    return documents_each(index, listener, listener ? &selection->fault : NULL, consider,
-                          selection);
+    return visit_documents(index, listener, listener ? &selection->fault : NULL, consider,
+                           selection);
 }
 
 static quire_status add_other_spellings(quire_selection *selection, const char *path, bool *found)

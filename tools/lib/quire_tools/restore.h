@@ -19,7 +19,10 @@ typedef struct quire_restore_options {
 } quire_restore_options;
 #define QUIRE_RESTORE_OPTIONS_INIT                                                                 \
     {                                                                                              \
-        sizeof(quire_restore_options), 0, NULL, 0, {NULL, NULL, NULL}                              \
+        sizeof(quire_restore_options), 0, NULL, 0,                                                 \
+        {                                                                                          \
+            NULL, NULL, NULL                                                                       \
+        }                                                                                          \
     }
 
 typedef struct quire_restore_report {

@@ -36,7 +36,8 @@ static bool step_into(int *folder, const char *step, int flags)
 }
 
 /* Follows the steps of the name from `start` that have a slash after them. */
-static quire_status step_along(struct destination *destination, int *folder, size_t start, int flags)
+static quire_status step_along(struct destination *destination, int *folder, size_t start,
+                               int flags)
 {
     char *name = (char *)destination->name.bytes;
     for (char *step = name + start, *slash; (slash = strchr(step, '/')); step = slash + 1) {
@@ -44,8 +45,9 @@ static quire_status step_along(struct destination *destination, int *folder, siz
         bool stepped = slash == step || step_into(folder, step, flags);
         *slash = '/';
         if (!stepped && (errno == ENOTDIR || errno == ELOOP))
-            return failure(QUIRE_E_IO, "%s: not written, since %.*s is a link or a file, not a folder",
-                           name, (int)(slash - name), name);
+            return failure(QUIRE_E_IO,
+                           "%s: not written, since %.*s is a link or a file, not a folder", name,
+                           (int)(slash - name), name);
         if (!stepped)
             return failure_errno(name);
     }
@@ -54,8 +56,12 @@ static quire_status step_along(struct destination *destination, int *folder, siz
 
 quire_status destination_open(struct destination *destination, const char *path, bool overwrites)
 {
-    *destination = (struct destination){.path = path, .overwrites = overwrites,
-        .is_new = access(path, F_OK) != 0, .root = -1, .folder = -1, .file = -1};
+    *destination = (struct destination){.path = path,
+                                        .overwrites = overwrites,
+                                        .is_new = access(path, F_OK) != 0,
+                                        .root = -1,
+                                        .folder = -1,
+                                        .file = -1};
     snprintf(destination->temporary, sizeof destination->temporary, ".quire-%d.tmp", (int)gettid());
     buffer_add_text(&destination->name, path);
     buffer_add_byte(&destination->name, '/');
@@ -131,9 +137,9 @@ quire_status destination_go(struct destination *destination, const char *name)
 /* ---- Taking it ---------------------------------------------------------------------------- */
 
 /* By inode and not by name, since a file system may take two names for one. */
-static uint64_t identity(const struct stat *status, uint64_t contents)
+static uint64_t identity(const struct stat *status, uint64_t trait)
 {
-    const uint64_t facts[] = {status->st_dev, status->st_ino, contents};
+    const uint64_t facts[] = {status->st_dev, status->st_ino, status->st_size, trait};
     return XXH3_64bits(facts, sizeof facts);
 }
 
@@ -144,19 +150,26 @@ static quire_status refuse_to_overwrite(const struct destination *destination)
 }
 
 /* Whether the place may be given to `name`, whose contents have the hash `contents`. */
-static quire_status check_place(const struct destination *destination, const char *name,
-                                uint64_t contents, bool *is_there)
+static quire_status check_place(struct destination *destination, const char *name,
+                                uint64_t contents)
 {
     struct stat status;
-    *is_there = false;
-    if (fstatat(destination->folder, destination_leaf(destination), &status, AT_SYMLINK_NOFOLLOW) != 0)
+    destination->occupant = OCCUPANT_NONE;
+    destination->name_hash = XXH3_64bits_withSeed(name, strlen(name), 1);
+    if (fstatat(destination->folder, destination_leaf(destination), &status, AT_SYMLINK_NOFOLLOW) !=
+        0)
         return QUIRE_OK;
     if (!hash_set_has(&destination->written, identity(&status, 0)))
         return destination->overwrites ? QUIRE_OK : refuse_to_overwrite(destination);
-    *is_there = hash_set_has(&destination->written, identity(&status, contents));
-    return *is_there ? QUIRE_OK
-                     : failure(QUIRE_E_EXISTS, "%s: not restored, since another document was restored as %s",
-                               name, destination_name(destination));
+    if (hash_set_has(&destination->written, identity(&status, contents)))
+        destination->occupant = OCCUPANT_TWIN;
+    else if (hash_set_has(&destination->written, identity(&status, destination->name_hash)))
+        destination->occupant = OCCUPANT_NAMESAKE;
+    else
+        return failure(QUIRE_E_EXISTS,
+                       "%s: not restored, since another document was restored as %s", name,
+                       destination_name(destination));
+    return QUIRE_OK;
 }
 
 static bool is_refused(int error)
@@ -169,7 +182,7 @@ static bool rename_temporary(const struct destination *destination)
 {
     int folder = destination->folder;
     const char *from = destination->temporary, *to = destination_leaf(destination);
-    if (destination->overwrites)
+    if (destination->overwrites || destination->occupant != OCCUPANT_NONE)
         return renameat(folder, from, folder, to) == 0;
     if (renameat2(folder, from, folder, to, RENAME_NOREPLACE) == 0)
         return true;
@@ -193,26 +206,27 @@ static quire_status take_place(struct destination *destination, uint64_t content
 {
     struct stat status;
     if (!rename_temporary(destination) ||
-        fstatat(destination->folder, destination_leaf(destination), &status, AT_SYMLINK_NOFOLLOW) != 0)
+        fstatat(destination->folder, destination_leaf(destination), &status, AT_SYMLINK_NOFOLLOW) !=
+            0)
         return errno == EEXIST ? refuse_to_overwrite(destination)
                                : failure_errno(destination_name(destination));
     TRY(hash_set_add(&destination->written, identity(&status, 0)));
+    TRY(hash_set_add(&destination->written, identity(&status, destination->name_hash)));
     return hash_set_add(&destination->written, identity(&status, contents));
 }
 
 /* ---- Files -------------------------------------------------------------------------------- */
 
-quire_status destination_begin(struct destination *destination, const quire_document *document,
-                               bool *is_there)
+quire_status destination_begin(struct destination *destination, const quire_document *document)
 {
-    *is_there = false;
+    destination->occupant = OCCUPANT_NONE;
     TRY(destination_go(destination, document->name));
     if (!destination->leaf || strlen(document->name) != document->name_length)
         return failure(QUIRE_E_ARGUMENT,
                        "'%s' cannot be the name of a file; 'quire extract INDEX NAME' prints it",
                        document->name);
-    TRY(check_place(destination, document->name, document->hash, is_there));
-    if (*is_there)
+    TRY(check_place(destination, document->name, document->hash));
+    if (destination->occupant == OCCUPANT_TWIN)
         return QUIRE_OK;
     destination->file =
         openat(destination->folder, destination->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
@@ -250,9 +264,8 @@ quire_status destination_keep(struct destination *destination, const quire_docum
     if (!buffer_text(&destination->name))
         return failure_memory();
     uint64_t contents = suffix[0] ? ~document->hash : document->hash;
-    bool is_there;
     if (suffix[0])
-        TRY(check_place(destination, document->name, contents, &is_there));
+        TRY(check_place(destination, document->name, contents));
     /* Closing a copy of the descriptor brings out a write error that was put off. */
     if ((suffix[0] && ftruncate(destination->file, (off_t)document->size) != 0) ||
         !set_attributes(destination->file, document) || close(dup(destination->file)) != 0)

@@ -5,7 +5,7 @@
  *
  * A file is written under a temporary name and renamed when it is whole. So a file that appears is
  * complete, and replacing one never writes through it to another link. What this restore wrote is
- * never replaced, since two names may well lead to one path.
+ * replaced only by a later document of the very same name, as tar does.
  */
 #ifndef QUIRE_TOOLS_LIB_RESTORE_DESTINATION_H
 #define QUIRE_TOOLS_LIB_RESTORE_DESTINATION_H
@@ -18,7 +18,7 @@ struct destination {
     bool overwrites;
     bool is_new; /* it was made for this restore */
     int root;
-    struct hash_set written; /* each file's identity, alone and with its contents */
+    struct hash_set written; /* each file's identity, alone, with its name and with its bytes */
 
     /* The place in hand. */
     struct buffer name;        /* its path, `path` included */
@@ -28,6 +28,12 @@ struct destination {
     struct buffer folder_name; /* the start of `name` that leads to that */
     int file;                  /* or -1 */
     char temporary[32];
+    uint64_t name_hash;
+    enum {
+        OCCUPANT_NONE,    /* that this restore wrote */
+        OCCUPANT_TWIN,    /* a document with the same bytes, which stays */
+        OCCUPANT_NAMESAKE /* an earlier one of the same name, which gives way */
+    } occupant;
 };
 
 /* destination_close() follows whatever the result. */
@@ -47,12 +53,8 @@ static inline const char *destination_leaf(const struct destination *destination
     return destination_name(destination) + destination->leaf;
 }
 
-/*
- * Starts the file for a document. destination_discard() follows whatever the result. If this
- * restore has put the same bytes in that place, no file is started and *is_there is set.
- */
-quire_status destination_begin(struct destination *destination, const quire_document *document,
-                               bool *is_there);
+/* Starts a document's file, unless a twin is there. destination_discard() follows in any case. */
+quire_status destination_begin(struct destination *destination, const quire_document *document);
 quire_status destination_write(struct destination *destination, uint64_t offset, const void *bytes,
                                size_t length);
 

@@ -143,15 +143,20 @@ static quire_status restore_document(struct copier *copier)
 {
     struct restore *restore = copier->restore;
     struct destination *destination = &restore->destination;
-    bool is_there;
-    quire_status status = destination_begin(destination, copier->document, &is_there);
+    quire_status status = destination_begin(destination, copier->document);
+    bool is_there = destination->occupant == OCCUPANT_TWIN;
     bool writes = status == QUIRE_OK && !is_there, restored = is_there;
     if (writes)
         status = write_file(copier, &restored);
     destination_discard(destination);
     TRY(restore_fault(restore, status));
     if (is_there)
-        tell_notice(restore->listener, "%s: another document with the same bytes was restored as %s",
+        tell_notice(restore->listener,
+                    "%s: another document with the same bytes was restored as %s",
+                    copier->document->name, destination_name(destination));
+    else if (restored && destination->occupant == OCCUPANT_NAMESAKE)
+        tell_notice(restore->listener,
+                    "%s: two documents have this name, and the later replaced the earlier as %s",
                     copier->document->name, destination_name(destination));
     if (!writes)
         pass_over(copier);
@@ -173,7 +178,9 @@ static quire_status skip_nameless(struct copier *copier, quire_status cause, uin
                                                           &copier->document) != QUIRE_OK)
         TRY(check_cancelled(restore->listener));
     restore->report.failed_documents += *number - first;
-    return restore_fault(restore, failure(cause, "documents %" PRIu64 " to %" PRIu64 " are lost, and so are their names",
+    return restore_fault(restore, failure(cause,
+                                          "documents %" PRIu64 " to %" PRIu64
+                                          " are lost, and so are their names",
                                           first, *number - 1));
 }
 

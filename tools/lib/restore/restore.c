@@ -27,7 +27,8 @@ static quire_status restore_selection(struct restore *restore, quire_selection *
         if (selection->found[i])
             continue;
         restore->report.failed_documents++;
-        TRY(restore_fault(restore, failure(QUIRE_E_NOT_FOUND, "%s: no such document or folder", paths[i])));
+        TRY(restore_fault(restore,
+                          failure(QUIRE_E_NOT_FOUND, "%s: no such document or folder", paths[i])));
     }
     return QUIRE_OK;
 }
