@@ -1,5 +1,5 @@
 #!/bin/bash
-# Archives, compressed files, JSON Lines and FASTA.
+# Archives and compressed files.
 # shellcheck source=tests/tools/common.sh
 source "$(dirname "$0")/common.sh" "$1"
 
@@ -80,27 +80,3 @@ if have zip; then
     spoil a.zip 5000
     refuses 'a.zip/s/big: truncated or damaged' build -o other a.zip
 fi
-
-printf '%s\n' '{"id":1,"body":"caf\u00e9\nline"}' '' '{"x":{"body":"no"},"body":""}' >r.jsonl
-gzip -k r.jsonl
-index --format jsonl --field body r.jsonl r.jsonl.gz
-says 'JSON Lines .* cannot be restored'
-lists r.jsonl:1 r.jsonl:3 r.jsonl.gz:1 r.jsonl.gz:3
-counts $'café\nline' 2
-counts no 0
-printf '%s\n' '{"body":"cut" "x":1}' '{"body":"last"}' >>r.jsonl
-refuses '^quire: r.jsonl:4: ' build -o other --format jsonl --field body r.jsonl
-refuses 'r.jsonl:1: the field "text" is missing' build -o other --format jsonl r.jsonl
-refuses 'r.jsonl:4: ' build --force -o index --format jsonl --field body --keep-going r.jsonl
-lists r.jsonl:1 r.jsonl:3 r.jsonl:5
-refuses 'needs --format jsonl' build -o other --field body r.jsonl
-
-{ printf '>one first\r\nACGT\r\nTTGA\r\n\r\n>two\n' && yes GATTACA | head -50000; } >g.fa
-index --format fasta g.fa
-says 'FASTA .* cannot be restored'
-lists g.fa:one g.fa:two
-exits 0 locate GTTT index
-printed g.fa:one:2
-counts ACAGAT 49999
-counts GAGA 0
-refuses 's/big:1: not FASTA' build -o other --format fasta s/big

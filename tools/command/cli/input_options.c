@@ -1,6 +1,7 @@
 #include "tools/command/cli/input_options.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "tools/command/cli/report.h"
 
@@ -68,6 +69,31 @@ static bool set_library_choice(const struct option_spec *option, const char *val
     return true;
 }
 
+static bool holds(const struct words *words, const char *word)
+{
+    for (size_t i = 0; i < words->count; i++)
+        if (strcmp(words->items[i], word) == 0)
+            return true;
+    return false;
+}
+
+static bool add_field(const struct option_spec *option, const char *value, void *fields)
+{
+    (void)option;
+    return holds(fields, value) || words_add(fields, value);
+}
+
+/* The value is one of the program's arguments, and is split where it lies. */
+static bool add_kept_fields(const struct option_spec *option, const char *value, void *keep)
+{
+    if (!*value || *value == ',' || value[strlen(value) - 1] == ',' || strstr(value, ",,"))
+        return option_refuse(option, value, "keys parted by commas");
+    for (char *rest = (char *)value; rest;)
+        if (!add_field(option, strsep(&rest, ","), keep))
+            return false;
+    return true;
+}
+
 const struct option_spec walk_option_specs[] = {
     {'L', "follow", NULL, "follow symbolic links inside folders too, as grep -R does",
      OPTION_FLAG(struct input_options, follow)},
@@ -75,10 +101,19 @@ const struct option_spec walk_option_specs[] = {
 };
 
 const struct option_spec reading_option_specs[] = {
-    {0, "format", "plain|jsonl|fasta", "a document for each file (the default), or for each record",
+    {0, "format", "plain|jsonl|fasta|fastq",
+     "a document for each file (the default), or for each record",
      OPTION_CALL(struct input_options, library.format, set_library_choice, 0)},
-    {0, "field", "NAME", "the string of each JSON Lines record to index (default: text)",
-     OPTION_LIST(struct input_options, fields)},
+    {0, "field", "KEY",
+     "the string of each JSON Lines record to index (default: text): a key, or a path such as "
+     "meta.body. If repeated, each is a document",
+     OPTION_CALL(struct input_options, fields, add_field, 0)},
+    {0, "keep", "KEY,...", "store these fields of each JSON Lines record, for --json to show",
+     OPTION_CALL(struct input_options, keep, add_kept_fields, 0)},
+    {0, "upper", NULL, "turn FASTA and FASTQ sequences to upper case",
+     OPTION_FLAG(struct input_options, upper)},
+    {0, "unpack", NULL, "open archives and compressed files (the default)",
+     OPTION_CALL(struct input_options, library.unpack, option_set_constant, QUIRE_UNPACK_ALL)},
     {0, "no-unpack", NULL, "store archives and compressed files as they are",
      OPTION_CALL(struct input_options, library.unpack, option_set_constant, QUIRE_UNPACK_NONE)},
     {0, "encoding", "auto|none",
@@ -93,20 +128,36 @@ const struct option_spec reading_option_specs[] = {
     {0},
 };
 
+/* What the format given cannot take, or NULL. */
+static const char *misfit(const struct input_options *options)
+{
+    quire_format format = options->library.format;
+    if (options->adding && format == QUIRE_FORMAT_DEFAULT)
+        return NULL;
+    if (options->fields.count > 0 && format != QUIRE_FORMAT_JSONL)
+        return "--field needs --format jsonl";
+    if (options->keep.count > 0 && format != QUIRE_FORMAT_JSONL)
+        return "--keep needs --format jsonl";
+    if (options->upper && format != QUIRE_FORMAT_FASTA && format != QUIRE_FORMAT_FASTQ)
+        return "--upper needs --format fasta or fastq";
+    return NULL;
+}
+
 bool input_options_load(const struct command *command, struct input_options *options,
                         char **operands, int count)
 {
     quire_input_options *library = &options->library;
     library->struct_size = sizeof *library;
-    library->flags |= (options->follow ? QUIRE_INPUT_FOLLOW : 0) |
+    library->flags |= (options->upper ? QUIRE_INPUT_UPPER : 0) |
+                      (options->follow ? QUIRE_INPUT_FOLLOW : 0) |
                       (options->keep_going ? QUIRE_INPUT_KEEP_GOING : 0);
     library->listener = user_listener;
-    if (options->fields.count > 0) {
-        library->fields = &options->fields.items[options->fields.count - 1];
-        library->field_count = 1;
-    }
-    if (library->field_count > 0 && library->format != QUIRE_FORMAT_JSONL) {
-        usage_error(command, "--field needs --format jsonl");
+    library->fields = options->fields.items;
+    library->field_count = options->fields.count;
+    library->keep = options->keep.items;
+    library->keep_count = options->keep.count;
+    if (misfit(options)) {
+        usage_error(command, "%s", misfit(options));
         return false;
     }
     return name_list_load(&options->names, operands, count);
@@ -117,4 +168,5 @@ void input_options_free(struct input_options *options)
     name_list_free(&options->names);
     filter_free(&options->library.filter);
     words_free(&options->fields);
+    words_free(&options->keep);
 }

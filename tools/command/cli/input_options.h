@@ -36,7 +36,10 @@ struct input_options {
     struct name_list names;
     quire_input_options library; /* complete once it is loaded */
     struct words fields;
+    struct words keep;
+    bool upper;
     bool follow;
+    bool adding; /* the index may supply the format */
     bool keep_going;
 };
 

@@ -1,17 +1,16 @@
 /*
- * JSON Lines: an object on each line, of which one top-level string is the record.
+ * JSON Lines: an object on each line, of which json_fields.h picks the record.
  *
  * A JSON library would hold a whole record in memory, and a record may be larger than the build's
  * memory limit. This is a state machine instead: it checks the whole line against RFC 8259 and
- * streams the one string. It also takes NaN and Infinity, which Python writes, and leaves bytes
+ * streams the strings. It also takes NaN and Infinity, which Python writes, and leaves bytes
  * that are not UTF-8 as they are. Half a surrogate pair becomes U+FFFD.
  */
 #include <string.h>
 
 #include "tools/lib/formats/escape.h"
-#include "tools/lib/formats/record_format.h"
+#include "tools/lib/formats/json_fields.h"
 
-#define DEEPEST 1024
 #define LONGEST_TOKEN 15 /* with each run of digits cut to two */
 
 enum expect {
@@ -35,9 +34,6 @@ struct jsonl_line {
     enum expect expect;
     size_t depth;
     bool in_key;
-    bool in_field;
-    bool key_matches;   /* so far */
-    size_t key_length;  /* so far */
     uint32_t unit;      /* of a \u escape */
     unsigned digits;    /* of it so far */
     uint32_t surrogate; /* a high one that awaits its pair, or 0 */
@@ -46,12 +42,18 @@ struct jsonl_line {
 
 struct jsonl {
     struct jsonl_line line;
-    uint8_t closers[DEEPEST]; /* '}' or ']' for each level */
+    uint8_t closers[JSON_DEEPEST]; /* '}' or ']' for each level */
+    struct json_fields fields;
 };
 
 static struct jsonl_line *line_of(const struct record_parser *parser)
 {
     return &((struct jsonl *)parser->state)->line;
+}
+
+static struct json_fields *fields_of(const struct record_parser *parser)
+{
+    return &((struct jsonl *)parser->state)->fields;
 }
 
 static bool refuse(struct record_parser *parser, const char *cause)
@@ -60,23 +62,14 @@ static bool refuse(struct record_parser *parser, const char *cause)
     return record_malformed(parser, "%s", cause);
 }
 
-static bool refuse_field(struct record_parser *parser, const char *fault)
-{
-    line_of(parser)->expect = SKIPPING;
-    return record_malformed(parser, "the field \"%s\" %s", parser->field, fault);
-}
-
 /* ---- Strings ------------------------------------------------------------------------------ */
 
 static bool add_decoded(struct record_parser *parser, const uint8_t *bytes, size_t length)
 {
-    struct jsonl_line *line = line_of(parser);
-    if (line->in_key && line->key_matches) {
-        const char *rest = parser->field + line->key_length;
-        line->key_matches = length <= strlen(rest) && memcmp(rest, bytes, length) == 0;
-        line->key_length += length;
-    }
-    return !line->in_field || record_write(parser, bytes, length);
+    struct json_fields *fields = fields_of(parser);
+    if (line_of(parser)->in_key)
+        json_fields_add_to_key(fields, parser, bytes, length);
+    return !fields->record.in_field || record_write(parser, bytes, length);
 }
 
 static bool add_character(struct record_parser *parser, uint32_t code)
@@ -149,9 +142,10 @@ static bool take_string_byte(struct record_parser *parser, uint8_t byte)
         return refuse(parser, byte == '\r' ? "the line ends within a string"
                                            : "a string holds a control byte that is not escaped");
     bool going = drop_surrogate(parser);
-    line->key_matches = line->in_key && line->key_matches && !parser->field[line->key_length];
+    if (!line->in_key)
+        json_fields_end_value(fields_of(parser), parser, line->depth, 0);
     line->expect = line->in_key ? COLON : COMMA;
-    line->in_key = line->in_field = false;
+    line->in_key = false;
     return going;
 }
 
@@ -213,8 +207,8 @@ static void add_to_token(char token[LONGEST_TOKEN + 1], uint8_t byte)
 static bool open_level(struct record_parser *parser, uint8_t opener)
 {
     struct jsonl *jsonl = parser->state;
-    if (jsonl->line.depth == DEEPEST)
-        return refuse(parser, "the record is nested too deeply");
+    if (jsonl->line.depth == JSON_DEEPEST)
+        return refuse(parser, "the record is nested more than 1,024 deep");
     jsonl->closers[jsonl->line.depth++] = opener == '{' ? '}' : ']';
     jsonl->line.expect = opener == '{' ? FIRST_KEY : FIRST_VALUE;
     return true;
@@ -227,20 +221,26 @@ static bool start_key(struct record_parser *parser, uint8_t byte)
         return refuse(parser, "a key in double quotes was expected");
     line->expect = IN_STRING;
     line->in_key = true;
-    line->key_matches = line->depth == 1;
-    line->key_length = 0;
+    json_fields_start_key(fields_of(parser), parser, line->depth);
     return true;
 }
 
 static bool start_value(struct record_parser *parser, uint8_t byte)
 {
-    struct jsonl_line *line = line_of(parser);
-    if (line->key_matches && (byte != '"' || parser->open))
-        return refuse_field(parser, parser->open ? "appears twice" : "is not a string");
+    struct jsonl *jsonl = parser->state;
+    struct jsonl_line *line = &jsonl->line;
+    const char *twice = NULL;
+    if (jsonl->closers[line->depth - 1] == ']')
+        json_fields_start_element(&jsonl->fields, parser, line->depth);
+    if (!json_fields_start_value(&jsonl->fields, parser, line->depth, byte, &twice))
+        return false;
+    if (twice) {
+        line->expect = SKIPPING;
+        return record_malformed(parser, "the field \"%s\" appears twice", twice);
+    }
     if (byte == '"') {
         line->expect = IN_STRING;
-        line->in_field = line->key_matches;
-        return !line->in_field || record_begin(parser, NULL);
+        return true;
     }
     if (byte == '{' || byte == '[')
         return open_level(parser, byte);
@@ -269,6 +269,7 @@ static bool take_structure(struct record_parser *parser, uint8_t byte)
         line->expect == FIRST_KEY || line->expect == FIRST_VALUE || line->expect == COMMA;
     if (may_close && byte == closer) {
         line->expect = --line->depth ? COMMA : LINE_END;
+        json_fields_end_value(&jsonl->fields, parser, line->depth, 0);
         return true;
     }
     if (line->expect == COLON) {
@@ -293,6 +294,7 @@ static bool take_token_byte(struct record_parser *parser, uint8_t byte)
     if (!is_value(line->token))
         return refuse(parser, "a value is neither a number nor true, false or null");
     line->expect = COMMA;
+    json_fields_end_value(fields_of(parser), parser, line->depth, 1);
     return take_structure(parser, byte);
 }
 
@@ -301,11 +303,13 @@ static bool end_line(struct record_parser *parser)
     struct jsonl_line *line = line_of(parser);
     bool going = true;
     if (line->expect == LINE_END)
-        going = parser->open ? record_end(parser) : refuse_field(parser, "is missing");
+        going = json_fields_end_record(fields_of(parser), parser);
     else if (line->expect != RECORD && line->expect != SKIPPING)
         going = refuse(parser, line->expect >= IN_STRING ? "the line ends within a string"
                                                          : "the line ends before its object does");
     *line = (struct jsonl_line){0};
+    fields_of(parser)->record = (struct json_record){0};
+    parser->held.length = 0;
     parser->line++;
     return going;
 }
@@ -332,18 +336,30 @@ static bool take_byte(struct record_parser *parser, uint8_t byte)
 
 static bool parse_jsonl(struct record_parser *parser, const uint8_t *bytes, size_t length)
 {
-    for (size_t done = 0; done < length;) {
-        size_t start = done;
-        if (line_of(parser)->expect == IN_STRING)
-            while (done < length && is_plain(bytes[done]))
-                done++;
-        if (!(done > start
-                  ? drop_surrogate(parser) && add_decoded(parser, bytes + start, done - start)
-                  : take_byte(parser, bytes[done++])))
+    struct jsonl *jsonl = parser->state;
+    for (const uint8_t *end = bytes + length; bytes < end;) {
+        size_t plain = 0;
+        if (jsonl->line.expect == IN_STRING)
+            while (bytes + plain < end && is_plain(bytes[plain]))
+                plain++;
+        size_t taken = plain ? plain : 1;
+        if (jsonl->fields.record.keeping)
+            json_fields_keep(&jsonl->fields, parser, bytes, taken);
+        if (!(plain ? drop_surrogate(parser) && add_decoded(parser, bytes, plain)
+                    : take_byte(parser, *bytes)))
             return false;
+        bytes += taken;
     }
     return true;
 }
 
+static bool finish_jsonl(struct record_parser *parser)
+{
+    bool going = end_line(parser);
+    if (going)
+        json_fields_end_file(fields_of(parser), parser);
+    return going;
+}
+
 const struct record_format jsonl_format = {
-    .state_size = sizeof(struct jsonl), .parse = parse_jsonl, .finish = end_line};
+    .state_size = sizeof(struct jsonl), .parse = parse_jsonl, .finish = finish_jsonl};

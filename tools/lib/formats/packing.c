@@ -41,6 +41,24 @@ size_t compression_suffix_length(const char *name)
     return has_suffix_among(name, suffixes) ? strlen(suffix_of(name)) : 0;
 }
 
+bool has_sequence_suffix(const char *name)
+{
+    static const char *const suffixes[] = {".fa",  ".fas", ".fasta", ".fna",   ".faa", ".ffn",
+                                           ".frn", ".mfa", ".fq",    ".fastq", NULL};
+    size_t length = strlen(name) - compression_suffix_length(name);
+    for (const char *const *suffix = suffixes; *suffix; suffix++) {
+        size_t n = strlen(*suffix);
+        if (length > n && strncasecmp(name + length - n, *suffix, n) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool has_packed_suffix(const char *name)
+{
+    return likely_expansion(name) > 1 || strcasecmp(suffix_of(name), ".tar") == 0;
+}
+
 unsigned likely_expansion(const char *name)
 {
     static const char *const others[] = {".zip", ".tgz", ".tbz", ".tbz2", ".txz", ".tzst", NULL};

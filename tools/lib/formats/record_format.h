@@ -16,9 +16,11 @@ struct record_format {
 struct record_parser {
     const struct record_format *format; /* NULL once the rest of the file is being ignored */
     void *state;                        /* the format's, zeroed at first */
-    const char *field;
-    uint64_t line; /* which the format keeps */
-    bool open;     /* whether a record has begun and not ended */
+    const struct record_keys *keys;
+    uint64_t line;          /* which the format keeps */
+    bool open;              /* whether a record has begun and not ended */
+    struct buffer held;     /* the format's: what the metadata is made from */
+    struct buffer metadata; /* of the open record */
 
     const struct record_sink *sink;
     void *context;
@@ -30,6 +32,7 @@ struct record_parser {
 };
 
 bool record_begin(struct record_parser *parser, const char *label);
+bool record_field(struct record_parser *parser, size_t number);
 bool record_write(struct record_parser *parser, const void *bytes, size_t length);
 
 /* Does nothing unless a record is open. */
@@ -37,5 +40,7 @@ bool record_end(struct record_parser *parser);
 
 bool record_malformed(struct record_parser *parser, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
+void record_remark(struct record_parser *parser, uint64_t line, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 
 #endif

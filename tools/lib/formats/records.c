@@ -10,7 +10,13 @@
 bool record_begin(struct record_parser *parser, const char *label)
 {
     parser->open = true;
+    parser->metadata.length = 0;
     return parser->sink->begin(parser->context, parser->line, label);
+}
+
+bool record_field(struct record_parser *parser, size_t number)
+{
+    return !parser->sink->field || parser->sink->field(parser->context, number);
 }
 
 bool record_write(struct record_parser *parser, const void *bytes, size_t length)
@@ -20,9 +26,16 @@ bool record_write(struct record_parser *parser, const void *bytes, size_t length
 
 bool record_end(struct record_parser *parser)
 {
-    bool was_open = parser->open;
+    const struct record_sink *sink = parser->sink;
+    const struct buffer *metadata = &parser->metadata;
+    if (!parser->open)
+        return true;
+    if (metadata->failed)
+        return record_malformed(parser, "there is no memory for the metadata");
     parser->open = false;
-    return !was_open || parser->sink->end(parser->context);
+    return (metadata->length == 0 || !sink->describe ||
+            sink->describe(parser->context, metadata->bytes, metadata->length)) &&
+           sink->end(parser->context);
 }
 
 bool record_malformed(struct record_parser *parser, const char *format, ...)
@@ -36,7 +49,19 @@ bool record_malformed(struct record_parser *parser, const char *format, ...)
     return parser->sink->malformed(parser->context, parser->line, cause);
 }
 
-struct record_parser *record_parser_new(const struct record_format *format, const char *field,
+void record_remark(struct record_parser *parser, uint64_t line, const char *format, ...)
+{
+    char text[256];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (parser->sink->remark)
+        parser->sink->remark(parser->context, line, text);
+}
+
+struct record_parser *record_parser_new(const struct record_format *format,
+                                        const struct record_keys *keys,
                                         const struct record_sink *sink, void *context)
 {
     struct record_parser *parser = malloc(sizeof *parser);
@@ -48,7 +73,7 @@ struct record_parser *record_parser_new(const struct record_format *format, cons
     }
     *parser = (struct record_parser){.format = format,
                                      .state = state,
-                                     .field = field,
+                                     .keys = keys,
                                      .line = 1,
                                      .sink = sink,
                                      .context = context};
@@ -60,6 +85,8 @@ void record_parser_free(struct record_parser *parser)
     if (!parser)
         return;
     buffer_release(&parser->converted);
+    buffer_release(&parser->held);
+    buffer_release(&parser->metadata);
     free(parser->state);
     free(parser);
 }

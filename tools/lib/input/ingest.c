@@ -46,8 +46,8 @@ quire_status quire_ingest_open(quire_builder *builder, const quire_paths *paths,
     }
     ingest->paths = paths;
     ingest->intake.job = &ingest->job;
-    ingest->intake.sink = (quire_document_sink){
-        sizeof(quire_document_sink), begin_document, write_document, end_document, NULL, builder};
+    ingest->intake.sink = (quire_document_sink){sizeof(quire_document_sink), begin_document,
+                                                write_document, end_document, .context = builder};
     ingest->fingerprint = way_fingerprint(&ingest->job.options);
     *result = ingest;
     return QUIRE_OK;

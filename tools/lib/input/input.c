@@ -1,4 +1,5 @@
 /* Listing and reading the input without an index. */
+#include <string.h>
 #include <unistd.h>
 
 #include "tools/lib/input/reader.h"
@@ -55,12 +56,14 @@ static quire_status give_file(void *context, const struct walk_file *file)
 static quire_status give_files(struct job *job, const quire_paths *paths,
                                const quire_document_sink *sink)
 {
-    if (sink->struct_size < sizeof *sink || !sink->begin || !sink->write || !sink->end)
+    if (sink->struct_size < offsetof(quire_document_sink, reserve) || !sink->begin ||
+        !sink->write || !sink->end)
         return failure(
             QUIRE_E_ARGUMENT,
             "start the sink from QUIRE_DOCUMENT_SINK_INIT, and set begin, write and end");
     TRY(walk_check_paths(job, paths));
-    struct intake intake = {.job = job, .sink = *sink};
+    struct intake intake = {.job = job};
+    memcpy(&intake.sink, sink, sink->struct_size < sizeof *sink ? sink->struct_size : sizeof *sink);
     quire_status status =
         walk_paths(&(struct walk){.job = job, .context = &intake, .visit = give_file}, paths);
     intake_free(&intake);

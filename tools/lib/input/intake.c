@@ -36,6 +36,8 @@ quire_status intake_commit(struct intake *intake, const void *note, size_t note_
     intake->attributes.flags |= detector_result(&intake->detector);
     intake->attributes.note = note;
     intake->attributes.note_length = note_length;
+    intake->attributes.metadata = intake->metadata.bytes;
+    intake->attributes.metadata_length = intake->metadata.length;
     intake->job->report.document_flags |= intake->attributes.flags;
     return sink_said(intake, intake->sink.end(intake->sink.context, &intake->attributes));
 }
@@ -47,7 +49,7 @@ quire_status intake_begin(struct intake *intake, const char *name, uint64_t size
         return failure(QUIRE_E_INPUT, "%.200s...: the name is longer than %zu bytes", name,
                        QUIRE_MAX_NAME);
     TRY(intake_commit(intake, NULL, 0));
-    intake->name.length = intake->held.length = 0;
+    intake->name.length = intake->held.length = intake->metadata.length = 0;
     buffer_add_text(&intake->name, name);
     if (!buffer_text(&intake->name))
         return failure_memory();
@@ -76,13 +78,19 @@ quire_status intake_skip(struct intake *intake, uint64_t most, uint64_t *skipped
     return QUIRE_OK;
 }
 
+quire_status intake_describe(struct intake *intake, const void *metadata, size_t length)
+{
+    return length == 0 || buffer_add(&intake->metadata, metadata, length) ? QUIRE_OK
+                                                                          : failure_memory();
+}
+
 void intake_end(struct intake *intake)
 {
     intake->state = INTAKE_ENDED;
     intake->job->report.documents++;
 }
 
-void intake_drop(struct intake *intake)
+static void drop_document(struct intake *intake)
 {
     if (intake->state != INTAKE_OPEN)
         return;
@@ -96,8 +104,20 @@ void intake_drop(struct intake *intake)
     }
 }
 
+quire_status intake_fault(struct intake *intake, quire_status status)
+{
+    if (intake->broken || intake->stopped)
+        return status;
+    status = job_fault(intake->job, status, FAULT_GRAVE);
+    intake->stopped = status != QUIRE_OK;
+    if (!intake->stopped)
+        drop_document(intake);
+    return status;
+}
+
 void intake_free(struct intake *intake)
 {
     buffer_release(&intake->name);
     buffer_release(&intake->held);
+    buffer_release(&intake->metadata);
 }

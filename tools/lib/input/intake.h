@@ -17,7 +17,8 @@ struct intake {
     quire_document_sink sink;
     bool detects_encodings;
 
-    bool broken; /* the sink has failed, which is no fault of the input and ends the work */
+    bool broken;  /* the sink has failed, which is no fault of the input and ends the work */
+    bool stopped; /* by a fault that has been counted */
     enum {
         INTAKE_IDLE,
         INTAKE_OPEN,
@@ -26,6 +27,7 @@ struct intake {
     bool begun; /* whether the sink knows of the document */
     struct buffer name;
     struct buffer held;
+    struct buffer metadata;
     uint64_t size_hint;
     quire_attributes attributes;
     struct detector detector;
@@ -37,10 +39,15 @@ quire_status intake_write(struct intake *intake, const void *bytes, size_t lengt
 
 /* Asks a sink that samples how many of the next bytes, up to `most`, it does not want. */
 quire_status intake_skip(struct intake *intake, uint64_t most, uint64_t *skipped);
+quire_status intake_describe(struct intake *intake, const void *metadata, size_t length);
 void intake_end(struct intake *intake);
 
-/* Gives up the open document, if any. What the sink has of it stays, and the user is told. */
-void intake_drop(struct intake *intake);
+/*
+ * Makes this thread's latest failure a fault of the job, unless it is the sink's or is one already.
+ * If the job goes on, the open document is given up; what the sink has of that stays, with a
+ * notice.
+ */
+quire_status intake_fault(struct intake *intake, quire_status status);
 
 /* Completes the document that ended last, if that has not been done. */
 quire_status intake_commit(struct intake *intake, const void *note, size_t note_length);

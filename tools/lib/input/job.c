@@ -4,28 +4,49 @@
 #include <errno.h>
 #include <string.h>
 
+#include "tools/lib/formats/records.h"
+
 static size_t least(size_t a, size_t b)
 {
     return a < b ? a : b;
 }
 
+static quire_status check_distinct(const char *const *names, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (strcmp(names[i], names[j]) == 0)
+                return failure(QUIRE_E_ARGUMENT, "the field \"%s\" is named twice", names[i]);
+    return QUIRE_OK;
+}
+
+/* The default format may turn out to be any, when an index is added to. */
+static quire_status check_records(const quire_input_options *options)
+{
+    quire_format format = options->format;
+    if ((options->field_count || options->keep_count) && format && format != QUIRE_FORMAT_JSONL)
+        return failure(QUIRE_E_ARGUMENT, "only the records of JSON Lines have fields");
+    if (options->flags & QUIRE_INPUT_UPPER && format && format < QUIRE_FORMAT_FASTA)
+        return failure(QUIRE_E_ARGUMENT, "only FASTA and FASTQ can be read in upper case");
+    if ((options->field_count ? options->field_count : 1) + options->keep_count > RECORD_KEYS_MOST)
+        return failure(QUIRE_E_ARGUMENT, "at most %d fields can be indexed and kept, in all",
+                       RECORD_KEYS_MOST);
+    TRY(check_distinct(options->fields, options->field_count));
+    return check_distinct(options->keep, options->keep_count);
+}
+
 static quire_status check_options(const quire_input_options *options)
 {
     const uint32_t contrary = QUIRE_INPUT_KEEP_GOING | QUIRE_INPUT_STRICT;
-    if (options->flags & ~(contrary | QUIRE_INPUT_FOLLOW))
+    if (options->flags & ~(contrary | QUIRE_INPUT_FOLLOW | QUIRE_INPUT_UPPER))
         return failure(QUIRE_E_ARGUMENT, "unknown flags of input: %#x", options->flags);
     if ((options->flags & contrary) == contrary)
         return failure(QUIRE_E_ARGUMENT, "reading cannot both be strict and keep going");
-    if ((unsigned)options->format > QUIRE_FORMAT_FASTA ||
-        (unsigned)options->unpack > QUIRE_UNPACK_WARN ||
+    if ((unsigned)options->format > QUIRE_FORMAT_FASTQ ||
+        (unsigned)options->unpack > QUIRE_UNPACK_SHALLOW ||
         (unsigned)options->encodings > QUIRE_ENCODINGS_NONE)
         return failure(QUIRE_E_ARGUMENT, "unknown format, unpacking or encodings of input");
-    if (options->field_count > 0 && options->format != QUIRE_FORMAT_JSONL &&
-        options->format != QUIRE_FORMAT_DEFAULT)
-        return failure(QUIRE_E_ARGUMENT, "only the records of JSON Lines have fields");
-    if (options->field_count > 1)
-        return failure(QUIRE_E_ARGUMENT, "only one field can be indexed");
-    return QUIRE_OK;
+    return check_records(options);
 }
 
 quire_status job_start(struct job *job, const quire_input_options *options)

@@ -90,7 +90,8 @@ static bool end_name(void *context)
 
 quire_status quire_paths_add_list(quire_paths *paths, const char *file, int separator)
 {
-    static const struct record_sink sink = {begin_name, add_to_name, end_name, refuse_name};
+    static const struct record_sink sink = {
+        .begin = begin_name, .write = add_to_name, .end = end_name, .malformed = refuse_name};
     if (separator != '\n' && separator != 0)
         return failure(QUIRE_E_ARGUMENT, "names are parted by a newline or by a zero byte");
     struct stream stream;

@@ -1,5 +1,6 @@
 /* Pattern files. A batch is filled a piece of the file at a time, until it is large enough. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,17 +15,21 @@
 
 struct quire_pattern_file {
     char *path;
+    uint32_t flags;
     bool hex;
+    bool has_names; /* FASTA or FASTQ */
     quire_listener listener;
     struct record_parser *parser;
     quire_status verdict;
     bool finished;
     bool doubted;  /* whether a line has been remarked on */
     uint64_t line; /* 0 in a Pizza&Chili file */
-    struct buffer current;
+    struct buffer current, name;
 
     struct buffer bytes;    /* of the batch's patterns, one after another */
     struct buffer patterns; /* quire_pattern, whose pointers are set last */
+    struct buffer names;    /* each with its NUL */
+    struct buffer pointers; /* to them */
     quire_pattern_batch batch;
     struct stream stream;
 };
@@ -42,11 +47,17 @@ static bool refuse_long_pattern(quire_pattern_file *file)
 
 static bool begin_pattern(void *context, uint64_t line, const char *label)
 {
-    (void)label;
     quire_pattern_file *file = context;
+    char digits[24];
     file->line = line;
-    file->current.length = 0;
-    return true;
+    file->current.length = file->name.length = 0;
+    if (!file->has_names)
+        return true;
+    if (!label)
+        snprintf(digits, sizeof digits, "%" PRIu64, line);
+    label = label ? label : digits;
+    return buffer_add(&file->name, label, strlen(label) + 1) ||
+           still_going(&file->verdict, failure_memory());
 }
 
 static bool add_to_pattern(void *context, const void *bytes, size_t length)
@@ -89,8 +100,8 @@ static bool end_pattern(void *context)
     if (file->hex && !hex_decode(current->bytes, &current->length))
         return refuse_pattern(file, file->line,
                               "with --hex, a pattern must be pairs of hexadecimal digits");
-    if (current->length == 0) /* a line of blanks, in hexadecimal */
-        return true;
+    if (current->length == 0) /* or else a line of blanks, in hexadecimal */
+        return !file->has_names || refuse_pattern(file, file->line, "the record has no sequence");
     if (current->length > QUIRE_MAX_PATTERN)
         return refuse_long_pattern(file);
     if (file->line > 0 && !file->hex && !file->doubted)
@@ -99,35 +110,51 @@ static bool end_pattern(void *context)
     quire_pattern pattern = {NULL, current->length};
     file->batch.count++;
     return (buffer_add(&file->bytes, current->bytes, current->length) &&
-            buffer_add(&file->patterns, &pattern, sizeof pattern)) ||
+            buffer_add(&file->patterns, &pattern, sizeof pattern) &&
+            (!file->has_names || buffer_add(&file->names, file->name.bytes, file->name.length))) ||
            still_going(&file->verdict, failure_memory());
 }
 
-static quire_status start_reading(quire_pattern_file *file, const char *path)
+static quire_status start_parser(quire_pattern_file *file)
 {
-    static const struct record_sink sink = {begin_pattern, add_to_pattern, end_pattern,
-                                            refuse_pattern};
-    file->path = strdup(path);
-    file->parser = record_parser_new(&patterns_format, NULL, &sink, file);
-    if (!file->path || !file->parser)
-        return failure_memory();
-    return stream_open(&file->stream, file->path, &file->listener);
+    static const struct record_sink sink = {.begin = begin_pattern,
+                                            .write = add_to_pattern,
+                                            .end = end_pattern,
+                                            .malformed = refuse_pattern};
+    struct stream *stream = &file->stream;
+    const struct record_format *sequences = NULL;
+    bool doubtful = false;
+    stream_peek(stream);
+    if (!(file->flags & (QUIRE_PATTERNS_HEX | QUIRE_PATTERNS_LINES)))
+        sequences = sequence_format_of(stream->name, stream->piece, stream->length, stream->ended,
+                                       &doubtful);
+    if (doubtful)
+        tell_notice(&file->listener,
+                    NAME_FORMAT ": each line is taken as a pattern; if the file is FASTA, end its "
+                                "name in .fa",
+                    NAME_ARGUMENTS(stream->name));
+    file->has_names = sequences != NULL;
+    file->parser = record_parser_new(sequences ? sequences : &patterns_format, NULL, &sink, file);
+    return file->parser ? QUIRE_OK : failure_memory();
 }
 
 quire_status quire_pattern_file_open(const char *path, uint32_t flags,
                                      const quire_listener *listener, quire_pattern_file **result)
 {
     *result = NULL;
-    if (flags & ~QUIRE_PATTERNS_HEX)
+    if (flags & ~(QUIRE_PATTERNS_HEX | QUIRE_PATTERNS_LINES))
         return failure(QUIRE_E_ARGUMENT, "unknown flags of a pattern file: %#x", flags);
     quire_pattern_file *file = calloc(1, sizeof *file);
     if (!file)
         return failure_memory();
     file->stream.descriptor = -1;
+    file->flags = flags;
     file->hex = flags & QUIRE_PATTERNS_HEX;
     if (listener)
         file->listener = *listener;
-    quire_status status = start_reading(file, path);
+    file->path = strdup(path);
+    quire_status status =
+        file->path ? stream_open(&file->stream, file->path, &file->listener) : failure_memory();
     if (status == QUIRE_OK)
         *result = file;
     else
@@ -138,6 +165,8 @@ quire_status quire_pattern_file_open(const char *path, uint32_t flags,
 static quire_status parse_piece(quire_pattern_file *file)
 {
     struct stream *stream = &file->stream;
+    if (!file->parser)
+        TRY(start_parser(file));
     if (stream_next(stream))
         return record_parser_feed(file->parser, stream->piece, stream->length) ? QUIRE_OK
                                                                                : file->verdict;
@@ -146,13 +175,24 @@ static quire_status parse_piece(quire_pattern_file *file)
     return record_parser_finish(file->parser) ? QUIRE_OK : file->verdict;
 }
 
+static quire_status point_at_names(quire_pattern_file *file)
+{
+    const char *name = (const char *)file->names.bytes;
+    file->pointers.length = 0;
+    for (size_t i = 0; i < file->batch.count; i++, name += strlen(name) + 1)
+        if (!buffer_add(&file->pointers, &name, sizeof name))
+            return file->verdict = failure_memory();
+    file->batch.names = (const char *const *)file->pointers.bytes;
+    return QUIRE_OK;
+}
+
 quire_status quire_pattern_file_next(quire_pattern_file *file, const quire_pattern_batch **batch)
 {
     if (file->verdict != QUIRE_OK)
         return failure(QUIRE_E_ARGUMENT, "the pattern file has failed, and can only be closed");
-    file->bytes.length = file->patterns.length = file->batch.count = 0;
+    file->bytes.length = file->patterns.length = file->names.length = file->batch.count = 0;
     while (!file->finished && file->batch.count < BATCH_PATTERNS &&
-           file->bytes.length < BATCH_BYTES)
+           file->bytes.length + file->names.length < BATCH_BYTES)
         if (!still_going(&file->verdict, parse_piece(file)))
             return file->verdict;
 
@@ -164,7 +204,7 @@ quire_status quire_pattern_file_next(quire_pattern_file *file, const quire_patte
     }
     file->batch.patterns = patterns;
     *batch = &file->batch;
-    return QUIRE_OK;
+    return file->has_names ? point_at_names(file) : QUIRE_OK;
 }
 
 void quire_pattern_file_close(quire_pattern_file *file)
@@ -176,6 +216,9 @@ void quire_pattern_file_close(quire_pattern_file *file)
     buffer_release(&file->current);
     buffer_release(&file->bytes);
     buffer_release(&file->patterns);
+    buffer_release(&file->name);
+    buffer_release(&file->names);
+    buffer_release(&file->pointers);
     free(file->path);
     free(file);
 }

@@ -7,7 +7,7 @@
 
 /*
  * A `way` is options of which only those count that decide what documents a file gives: format,
- * unpack, encodings and fields. It may differ from file to file.
+ * unpack, encodings, fields, keep and QUIRE_INPUT_UPPER. It may differ from file to file.
  */
 
 /* Equal for ways under which a file gives the same documents. */

@@ -35,16 +35,21 @@ static quire_status make_file(struct tape *tape)
     return tape->has_file ? QUIRE_OK : failure_errno(file_name);
 }
 
-static quire_status store_latest(struct tape *tape)
+static quire_status store(struct tape *tape, uint64_t offset, const uint8_t *bytes, size_t length)
 {
-    TRY(make_file(tape));
-    for (size_t done = 0; done < tape->latest.length;) {
-        ssize_t n = pwrite(tape->descriptor, tape->latest.bytes + done, tape->latest.length - done,
-                           (off_t)(tape->stored + done));
+    for (size_t done = 0; done < length;) {
+        ssize_t n = pwrite(tape->descriptor, bytes + done, length - done, (off_t)(offset + done));
         if (n < 0 && errno != EINTR)
             return failure_errno(file_name);
         done += n > 0 ? n : 0;
     }
+    return QUIRE_OK;
+}
+
+static quire_status store_latest(struct tape *tape)
+{
+    TRY(make_file(tape));
+    TRY(store(tape, tape->stored, tape->latest.bytes, tape->latest.length));
     tape->stored += tape->latest.length;
     tape->latest.length = 0;
     return QUIRE_OK;
@@ -60,6 +65,16 @@ quire_status tape_add(struct tape *tape, const void *bytes, size_t length)
 quire_status tape_add_text(struct tape *tape, const char *text)
 {
     return tape_add(tape, text, strlen(text) + 1);
+}
+
+quire_status tape_write(struct tape *tape, uint64_t offset, const void *bytes, size_t length)
+{
+    uint64_t before = offset < tape->stored ? tape->stored - offset : 0;
+    size_t in_file = before < length ? before : length;
+    if (length > in_file)
+        memcpy(tape->latest.bytes + (offset + in_file - tape->stored),
+               (const uint8_t *)bytes + in_file, length - in_file);
+    return store(tape, offset, bytes, in_file);
 }
 
 quire_status tape_read(const struct tape *tape, uint64_t offset, void *bytes, size_t length)

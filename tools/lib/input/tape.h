@@ -27,7 +27,8 @@ quire_status tape_add(struct tape *tape, const void *bytes, size_t length);
 /* With its NUL. */
 quire_status tape_add_text(struct tape *tape, const char *text);
 
-/* The range must lie within the tape. */
+/* For these two, the range must lie within the tape. */
+quire_status tape_write(struct tape *tape, uint64_t offset, const void *bytes, size_t length);
 quire_status tape_read(const struct tape *tape, uint64_t offset, void *bytes, size_t length);
 
 /* Forgets what follows the first `length` bytes. */

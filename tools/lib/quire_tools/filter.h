@@ -36,6 +36,13 @@ typedef struct quire_filter {
 QUIRE_API int quire_filter_keeps_file(const quire_filter *filter, const char *name);
 QUIRE_API int quire_filter_keeps_directory(const quire_filter *filter, const char *name);
 
+/*
+ * Whether grep -r would search a document of an index. Globs for files are also tried on the file
+ * that a record is from, and on each archive or compressed file that the document was in.
+ */
+QUIRE_API int quire_filter_keeps_document(const quire_filter *filter,
+                                          const quire_document *document);
+
 #ifdef __cplusplus
 }
 #endif

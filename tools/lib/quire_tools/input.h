@@ -16,6 +16,15 @@ extern "C" {
 #define QUIRE_DOCUMENT_ORIGINS                                                                     \
     (QUIRE_DOCUMENT_UNPACKED | QUIRE_DOCUMENT_JSONL | QUIRE_DOCUMENT_FASTA)
 
+/* In a record's flags: how many colons the name of its file has, which tells where that ends. */
+#define QUIRE_DOCUMENT_COLONS 0xFF0000u
+
+/*
+ * The ID of a FASTA or FASTQ record, or the LINE or LINE:FIELD of a JSON Lines record: the end of
+ * its name, which a NUL follows. For any other document, its whole name.
+ */
+QUIRE_API const char *quire_record_id(const quire_document *document, size_t *length);
+
 /* ---- Paths -------------------------------------------------------------------------------- */
 
 /* Files and folders to read, in order. Beyond a few hundred KiB they wait in a temporary file. */
@@ -47,14 +56,17 @@ typedef enum quire_format {
     QUIRE_FORMAT_DEFAULT = 0,
     QUIRE_FORMAT_PLAIN = 1, /* a document for each file */
     QUIRE_FORMAT_JSONL = 2,
-    QUIRE_FORMAT_FASTA = 3
+    QUIRE_FORMAT_FASTA = 3,
+    QUIRE_FORMAT_FASTQ = 4 /* its documents have the flag QUIRE_DOCUMENT_FASTA */
 } quire_format;
 
 typedef enum quire_unpack {
     QUIRE_UNPACK_DEFAULT = 0,
     QUIRE_UNPACK_ALL = 1,
     QUIRE_UNPACK_NONE = 2, /* archives and compressed files are taken as they are */
-    QUIRE_UNPACK_WARN = 3  /* the same, with a notice for each */
+    QUIRE_UNPACK_WARN = 3, /* the same, with a notice for each */
+    /* One layer of gzip, bzip2, xz or zstd, and one tar or zip: as version 0.1.0 read files. */
+    QUIRE_UNPACK_SHALLOW = 4
 } quire_unpack;
 
 typedef enum quire_encodings {
@@ -71,6 +83,7 @@ typedef enum quire_encodings {
 #define QUIRE_INPUT_KEEP_GOING 1u /* go on past every fault of the input */
 #define QUIRE_INPUT_STRICT 2u     /* go on past none */
 #define QUIRE_INPUT_FOLLOW 4u     /* follow symbolic links inside folders too */
+#define QUIRE_INPUT_UPPER 8u      /* FASTA and FASTQ: turn the sequences to upper case */
 
 /* Whatever it points to must last as long as the work. */
 typedef struct quire_input_options {
@@ -79,12 +92,18 @@ typedef struct quire_input_options {
     quire_format format;
     quire_unpack unpack;
     quire_encodings encodings;
-    const char *const *fields; /* of JSON Lines records, to be documents. None stands for "text" */
+    /* Of JSON Lines records, each to be a document: keys, or paths such as "meta.body". */
+    const char *const *fields; /* none stands for "text" */
     size_t field_count;
     quire_filter filter;
     const char *label; /* the name of standard input; NULL for "(standard input)" */
     const char *avoid; /* NULL, or a folder to stay out of: the index */
     quire_listener listener;
+    /* Fields to store with each document as its metadata, which is always a JSON object in UTF-8.
+     */
+    const char *const *keep;
+    size_t keep_count;
+    const char *scratch; /* folder for temporary files; NULL for $TMPDIR, or else /var/tmp */
 } quire_input_options;
 #define QUIRE_INPUT_OPTIONS_INIT                                                                   \
     {                                                                                              \
@@ -145,10 +164,15 @@ typedef struct quire_document_sink {
      */
     uint64_t (*skip)(void *context, uint64_t most);
     void *context;
+    /*
+     * NULL, or as quire_builder_reserve(): unpacking is about to hold this many bytes in all. With
+     * QUIRE_E_BUDGET the file that needs them is a fault.
+     */
+    quire_status (*reserve)(void *context, uint64_t bytes);
 } quire_document_sink;
 #define QUIRE_DOCUMENT_SINK_INIT                                                                   \
     {                                                                                              \
-        sizeof(quire_document_sink), NULL, NULL, NULL, NULL, NULL                                  \
+        .struct_size = sizeof(quire_document_sink)                                                 \
     }
 
 /* Gives `sink` the documents that a new index of the paths would have. */
@@ -180,14 +204,19 @@ QUIRE_API void quire_ingest_close(quire_ingest *ingest);
 
 /* ---- Pattern files ------------------------------------------------------------------------ */
 
-/* A file of patterns of any size, read a batch at a time: lines, or Pizza&Chili's format. */
+/*
+ * A file of patterns of any size, read a batch at a time: lines, Pizza&Chili's format, FASTA or
+ * FASTQ, which its start tells apart. It may be compressed.
+ */
 typedef struct quire_pattern_file quire_pattern_file;
 
-#define QUIRE_PATTERNS_HEX 1u /* each is written as pairs of hexadecimal digits */
+#define QUIRE_PATTERNS_HEX 1u   /* each is written as pairs of hexadecimal digits */
+#define QUIRE_PATTERNS_LINES 2u /* it is not FASTA or FASTQ, however it looks */
 
 typedef struct quire_pattern_batch {
     const quire_pattern *patterns;
-    size_t count; /* 0 only at the end */
+    size_t count;             /* 0 only at the end */
+    const char *const *names; /* the ID of each FASTA or FASTQ record; NULL for other files */
 } quire_pattern_batch;
 
 /* "-" is standard input. `listener` may be NULL; it hears of a line that looks mistaken. */

@@ -32,12 +32,33 @@ static bool note_malformed(void *transcript, uint64_t line, const char *cause)
     return buffer_add_text(transcript, text);
 }
 
+/* The start of a field but the first is "|NUMBER", and metadata is written as it is. */
+static bool note_field(void *transcript, size_t number)
+{
+    return number == 0 || buffer_add(transcript, (char[]){'|', (char)('0' + number)}, 2);
+}
+
+static bool note_metadata(void *transcript, const uint8_t *metadata, size_t length)
+{
+    return buffer_add(transcript, metadata, length);
+}
+
+static void note_remark(void *transcript, uint64_t line, const char *text)
+{
+    (void)line, (void)text;
+    buffer_add_byte(transcript, '?');
+}
+
+static const struct record_keys usual_keys = {(const char *[]){"t"}, 1, NULL, 0};
+static const struct record_keys *keys = &usual_keys;
+
 static struct buffer transcribe(const struct record_format *format, const void *bytes,
                                 size_t length, size_t piece)
 {
-    static const struct record_sink sink = {note_begin, note_write, note_end, note_malformed};
+    static const struct record_sink sink = {note_begin, note_write,    note_end,   note_malformed,
+                                            note_field, note_metadata, note_remark};
     struct buffer transcript = {0};
-    struct record_parser *parser = record_parser_new(format, "t", &sink, &transcript);
+    struct record_parser *parser = record_parser_new(format, keys, &sink, &transcript);
     assert_non_null(parser);
     for (size_t done = 0; done < length; done += piece)
         assert_true(record_parser_feed(parser, (const char *)bytes + done,
@@ -145,10 +166,90 @@ static void malformed_json(void **state)
 static void fasta(void **state)
 {
     (void)state;
-    CHECK(fasta_format, ";c\n>a one\nAC GT\n\nac-*\n>b\n> c\r\nNN", "2=a[ACGTac-*]6=b[]7=c[NN]");
+    CHECK(fasta_format, ";c\n>a one\nAC GT\n\nac-*\n>b\n> c\r\nNN",
+          "2=a[ACGTac-*{\"description\":\"one\"}]6=b[]7=c[NN]");
     CHECK(fasta_format, ">a\rAC\rGT\r>\rT\r>z", "1=a[ACGT]4[T]6=z[]");
     CHECK(fasta_format, "AC\nGT\n>a\nT", "!1 3=a[T]");
     CHECK(fasta_format, ">a\nAC>b\nGT\n>c\nT", "1=a[AC!2 4=c[T]");
+}
+
+static void fastq(void **state)
+{
+    (void)state;
+    CHECK(fastq_format, "@a\nAC\n+\n@+\n\n@b  x\t\"y \r\nG\r\n+b\r\n>",
+          "1=a[AC]6=b[G{\"description\":\"x\\u0009\\\"y\"}]");
+    CHECK(fastq_format, "@a\nAC\nGT\n+\nII\n@I\n@b\n\n+\n\n@c\nA\n+\nI\n", "1=a[ACGT]7=b[]11=c[A]");
+    CHECK(fastq_format, "@a\nACG\n+\nII\n@b\nA\n+\nI", "1=a[ACG!5 5=b[A]");
+    CHECK(fastq_format, "@a\nA\n+\nII\n@b\nA\n+\nI", "1=a[A!4 5=b[A]");
+    CHECK(fastq_format, "@a\nA\n@b\nA\n+\nI\nII\n", "1=a[A!3 3=b[A]!7 ");
+    CHECK(fastq_format, "@a\nAC\n+\nI", "1=a[AC!4 ");
+    CHECK(fastq_format, "@a\nAC", "1=a[AC!2 ");
+    CHECK(fastq_format, ">a\nAC\n", "!1 ");
+}
+
+static void json_paths(void **state)
+{
+    (void)state;
+    keys = &(struct record_keys){(const char *[]){"a.b", "c.1.d"}, 2, NULL, 0};
+    CHECK(jsonl_format, "{\"c\":[{\"d\":\"n\"},{\"d\":\"y\"}],\"b\":\"n\",\"a\":{\"b\":\"x\"}}",
+          "1[|1yx]");
+    CHECK(jsonl_format, "{\"a\":{\"x\":{\"b\":\"n\"}},\"c\":{\"1\":{\"d\":\"y\"}}}", "1[|1y]!1 ");
+    CHECK(jsonl_format, "{\"a\":[\"b\"],\"c\":[0,{\"d\":7}]}", "!1 !1 ");
+    keys = &(struct record_keys){(const char *[]){"a.b"}, 1, NULL, 0};
+    CHECK(jsonl_format, "{\"a.b\":\"x\",\"a\":{\"b\":\"n\"}}", "1[x]");
+    CHECK(jsonl_format, "{\"a\":{\"b\":\"x\",\"b\":\"y\"}}", "1[x!1 ");
+    keys = &usual_keys;
+}
+
+static void json_metadata(void **state)
+{
+    (void)state;
+    keys =
+        &(struct record_keys){(const char *[]){"t"}, 1, (const char *[]){"n", "m.u", "m", "t"}, 4};
+    CHECK(jsonl_format,
+          "{\"m\": {\"u\" : [1, \"a \\\" NaN\xFF\"],\t\"v\":-Infinity} ,\"t\":\"x\",\"n\":-1e3}",
+          "1[x{\"n\":-1e3,\"m.u\":[1,\"a \\\" NaN\xEF\xBF\xBD\"],"
+          "\"m\":{\"u\":[1,\"a \\\" NaN\xEF\xBF\xBD\"],\"v\":null},\"t\":\"x\"}]");
+    keys = &(struct record_keys){(const char *[]){"t"}, 1, (const char *[]){"n", "typo"}, 2};
+    CHECK(jsonl_format, "{\"n\":1,\"t\":\"x\",\"n\":{} }\n{\"n\":[2\n{\"t\":\"y\"}",
+          "1[x{\"n\":{}}]!2 3[y]?");
+
+    struct buffer large = {0};
+    buffer_add_text(&large, "{\"t\":\"x\",\"n\":\"");
+    while (large.length < QUIRE_MAX_METADATA + 100)
+        buffer_add_text(&large, "0123456789");
+    buffer_add_text(&large, "\"}\n{\"t\":\"y\",\"n\":0,\"typo\":1}");
+    check_bytes(&jsonl_format, large.bytes, large.length, "1[x!1 2[y{\"n\":0,\"typo\":1}]");
+    buffer_release(&large);
+    keys = &usual_keys;
+}
+
+static void sequences_among_patterns(void **state)
+{
+    static const struct {
+        const char *name, *text;
+        const struct record_format *format;
+        bool doubtful;
+    } cases[] = {
+        {"p", ">probe\nacg\nTAC\n", &fasta_format, false},
+        {"p", ">protein x\nMKVLEH*\n", &fasta_format, false},
+        {"p", "\xEF\xBB\xBF@r\r\nmk\r\n+\r\nII\r\n", &fastq_format, false},
+        {"p", ">flawed\nACGTACGTACGTACGT1\n", &fasta_format, false},
+        {"p.FA.gz", ">words\nhello\n", &fasta_format, false},
+        {"p", ">words\nhello\n", NULL, true},
+        {"p", ">>=\n>=\n", NULL, false},
+        {"p", "@param\n@return\n", NULL, false},
+        {"p", "@cat\ntag\n", NULL, false},
+        {"p.fa", "ACGT\n>a\nAC\n", NULL, false},
+    };
+    (void)state;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        bool doubtful;
+        assert_ptr_equal(sequence_format_of(cases[i].name, (const uint8_t *)cases[i].text,
+                                            strlen(cases[i].text), true, &doubtful),
+                         cases[i].format);
+        assert_int_equal(doubtful, cases[i].doubtful);
+    }
 }
 
 /* Inputs longer than the start that is held back, mostly well formed, in UTF-8 and UTF-16. */
@@ -190,9 +291,16 @@ static void cuts_and_encodings_make_no_difference(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(lines),        cmocka_unit_test(pizza_and_chili),
-        cmocka_unit_test(json_strings), cmocka_unit_test(malformed_json),
-        cmocka_unit_test(fasta),        cmocka_unit_test(cuts_and_encodings_make_no_difference),
+        cmocka_unit_test(lines),
+        cmocka_unit_test(pizza_and_chili),
+        cmocka_unit_test(json_strings),
+        cmocka_unit_test(malformed_json),
+        cmocka_unit_test(fasta),
+        cmocka_unit_test(fastq),
+        cmocka_unit_test(json_paths),
+        cmocka_unit_test(json_metadata),
+        cmocka_unit_test(sequences_among_patterns),
+        cmocka_unit_test(cuts_and_encodings_make_no_difference),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
