@@ -6,31 +6,38 @@
 
 struct count {
     struct query query;
+    bool documents;
     bool json;
 };
 
-static void print_json(uint64_t query, const quire_pattern *pattern, uint64_t occurrences)
+static void print_json(const struct count *count, const quire_pattern_batch *batch, uint64_t before,
+                       size_t i, uint64_t answer)
 {
-    out_text("{\"query\":");
-    out_number(query);
+    query_start_json(batch, before, i);
     out_char(',');
-    out_json_bytes("pattern", pattern->bytes, pattern->length);
+    out_json_bytes("pattern", batch->patterns[i].bytes, batch->patterns[i].length);
     out_text(",\"count\":");
-    out_number(occurrences);
+    out_number(answer);
+    if (count->query.matching.mismatches != QUIRE_NONE) {
+        out_text(",\"mismatches\":");
+        out_number(count->query.matching.mismatches);
+    }
     out_char('}');
 }
 
-static bool count_batch(void *context, const quire_pattern *patterns, size_t n, uint64_t before)
+static bool count_batch(void *context, const quire_pattern_batch *batch, uint64_t before)
 {
     struct count *count = context;
-    uint64_t *counts = calloc(n, sizeof *counts);
+    uint64_t *counts = calloc(batch->count, sizeof *counts);
     if (!counts)
         return complain_memory();
-    bool counted =
-        succeeded(quire_count_batch(count->query.session.index, patterns, n, counts, NULL));
-    for (size_t i = 0; counted && i < n; i++) {
+    quire_search_options options = count->query.search;
+    options.flags |= count->documents ? QUIRE_SEARCH_DOCUMENTS : 0;
+    bool counted = succeeded(quire_search_count(count->query.session.index, batch->patterns,
+                                                batch->count, &options, counts));
+    for (size_t i = 0; counted && i < batch->count; i++) {
         if (count->json)
-            print_json(before + i + 1, &patterns[i], counts[i]);
+            print_json(count, batch, before, i, counts[i]);
         else
             out_number(counts[i]);
         out_char('\n');
@@ -44,17 +51,20 @@ extern const struct command count_command;
 
 static int run(int argc, char **argv)
 {
-    struct count count = {.query.reading = SESSION_OPTIONS_INIT};
-    return query_run(&count_command, argc, argv, &count.query, count_batch);
+    struct count count = {.query = QUERY_INIT(count_batch, NULL)};
+    return query_run(&count_command, argc, argv, &count.query);
 }
 
 static const struct option_spec options[] = {
+    {0, "documents", NULL, "count the documents that hold the pattern, for the reads of a locate",
+     OPTION_FLAG(struct count, documents)},
     {0, "json", NULL, "print JSON Lines: query, pattern, count", OPTION_FLAG(struct count, json)},
     {0},
 };
 
 static const struct option_group groups[] = {
     PATTERN_OPTION_GROUP(struct count, query.patterns),
+    MATCHING_OPTION_GROUP(struct count, query.matching),
     {"Output", options, 0},
     SESSION_OPTION_GROUP(struct count, query.reading),
     {0},
@@ -64,6 +74,8 @@ static const struct example examples[] = {
     {"quire count 'spin_lock(' linux.quire", "Count one string."},
     {"quire count -f names.txt --stats linux.quire",
      "Count every line of a file, with their reads overlapped, and show what that took."},
+    {"quire count -i --documents deadlock linux.quire linux/fs",
+     "Count the files under one folder that have a word, in any case."},
     {"quire count --hex 7f454c46 bin.quire", "Count bytes that cannot be typed."},
     {0},
 };
@@ -73,8 +85,10 @@ const struct command count_command = {
     .summary = "count the occurrences of a string",
     .usage = QUERY_USAGE,
     .description = "Print how often each pattern occurs, a number on each line. Bytes are matched "
-                   "exactly, and occurrences that overlap all count. The cost is a few reads, "
-                   "however many there are. The exit status is 1 if every count is 0.",
+                   "exactly unless an option says otherwise, and occurrences that overlap all "
+                   "count. The cost is a few reads, however many there are. With PATHs, only the "
+                   "documents at or under them count, which costs up to a locate. The exit status "
+                   "is 1 if every count is 0.",
     .groups = groups,
     .examples = examples,
     .run = run,

@@ -5,6 +5,8 @@
     X(build)                                                                                       \
     X(count)                                                                                       \
     X(locate)                                                                                      \
+    X(match)                                                                                       \
+    X(next)                                                                                        \
     X(grep)                                                                                        \
     X(extract)                                                                                     \
     X(list)                                                                                        \

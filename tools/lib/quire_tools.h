@@ -12,6 +12,7 @@
 #include "quire_tools/grep.h"
 #include "quire_tools/input.h"
 #include "quire_tools/listener.h"
+#include "quire_tools/questions.h"
 #include "quire_tools/restore.h"
 #include "quire_tools/selection.h"
 

@@ -1,10 +1,11 @@
 """Every experiment, under its heading in docs/benchmark.md."""
 
-from . import construction, fm, grep, laboratory, lcsa, lz78, python, repetitive, speed
+from . import construction, fm, grep, laboratory, lcsa, lz78, python, questions, repetitive, speed
 
 GROUPS = {
     "The default kind, lcsa": lcsa.EXPERIMENTS,
     "grep": grep.EXPERIMENTS,
+    "Questions about a corpus": questions.EXPERIMENTS,
     "The lz78 kind": lz78.EXPERIMENTS,
     "The fm kind": fm.EXPERIMENTS,
     "The lz77 and slp kinds, and advice": repetitive.EXPERIMENTS,

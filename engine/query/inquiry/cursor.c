@@ -227,7 +227,7 @@ quire_status quire_search_next(quire_search *search, quire_found *found, size_t 
 
 void quire_search_close(quire_search *search)
 {
-    if (!search)
+    if (!search || coroutine_is_stranded(search->coroutine))
         return;
     quire_cursor_close(search->plain);
     coroutine_close(search->coroutine);

@@ -149,10 +149,10 @@ static bool admit(struct drawing *drawing, const quire_pattern *patterns, const 
     return going;
 }
 
-static bool admit_given(void *drawing, const quire_pattern *patterns, size_t n, uint64_t before)
+static bool admit_given(void *drawing, const quire_pattern_batch *batch, uint64_t before)
 {
     (void)before;
-    return is_full(drawing) || admit(drawing, patterns, NULL, n);
+    return is_full(drawing) || admit(drawing, batch->patterns, NULL, batch->count);
 }
 
 static bool admit_draws(struct drawing *drawing, const struct draw *draws, size_t n,

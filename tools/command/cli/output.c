@@ -190,3 +190,33 @@ void out_json_bytes(const char *key, const void *bytes, size_t length)
         out_char('"');
     }
 }
+
+/* Whether the bytes are one pair of braces with all that is between, fit to stand in a line. */
+static bool is_one_object(const uint8_t *bytes, size_t length)
+{
+    size_t depth = 0;
+    bool in_string = false, escaped = false;
+    for (size_t i = 0; i < length; i++) {
+        uint8_t byte = bytes[i];
+        if (byte < ' ' || (depth == 0 && (i > 0 || byte != '{')))
+            return false;
+        in_string ^= byte == '"' && !escaped;
+        escaped = in_string && byte == '\\' && !escaped;
+        if (!in_string)
+            depth += (byte == '{') - (byte == '}');
+    }
+    return depth == 0 && utf8_valid_prefix(bytes, length) == length;
+}
+
+void out_json_metadata(const void *metadata, size_t length)
+{
+    if (length == 0)
+        return;
+    out_char(',');
+    if (is_one_object(metadata, length)) {
+        out_text("\"metadata\":");
+        out_bytes(metadata, length);
+    } else {
+        out_json_bytes("metadata_text", metadata, length);
+    }
+}

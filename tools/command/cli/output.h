@@ -35,6 +35,12 @@ void out_json_string(const void *bytes, size_t length);
  */
 void out_json_bytes(const char *key, const void *bytes, size_t length);
 
+/*
+ * ,"metadata":{...} for a document's metadata, and nothing if it has none. What a program stored
+ * there that is no JSON object is written as a string, under the key "metadata_text".
+ */
+void out_json_metadata(const void *metadata, size_t length);
+
 /* Writes everything to a descriptor, through short writes and signals. Sets errno on failure. */
 bool write_fully(int descriptor, const void *bytes, size_t length);
 

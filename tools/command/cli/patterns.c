@@ -6,7 +6,6 @@
 
 #include "tools/command/cli/report.h"
 #include "tools/lib/formats/escape.h"
-#include "tools/lib/quire_tools/input.h"
 
 const struct option_spec pattern_option_specs[] = {
     {'f', "file", "FILE",
@@ -55,7 +54,7 @@ static bool read_operand(const char *operand, bool hex, pattern_handler *handle,
     bool going = (!hex || hex_decode((uint8_t *)bytes, &pattern.length) ||
                   complain("with --hex, a pattern must be pairs of hexadecimal digits")) &&
                  (pattern.length > 0 || complain("the pattern is empty")) &&
-                 handle(context, &pattern, 1, 0);
+                 handle(context, &(quire_pattern_batch){.patterns = &pattern, .count = 1}, 0);
     free(bytes);
     return going;
 }
@@ -67,7 +66,7 @@ static bool read_batches(quire_pattern_file *file, pattern_handler *handle, void
     while (succeeded(quire_pattern_file_next(file, &batch))) {
         if (batch->count == 0)
             return true;
-        if (!handle(context, batch->patterns, batch->count, *before))
+        if (!handle(context, batch, *before))
             break;
         *before += batch->count;
     }

@@ -4,6 +4,7 @@
 
 #include "tools/command/cli/options.h"
 #include "tools/lib/formats/encoding.h"
+#include "tools/lib/quire_tools/input.h"
 
 struct pattern_options {
     struct words files;
@@ -31,8 +32,7 @@ const quire_pattern *pattern_list_items(struct pattern_list *list);
 void pattern_list_free(struct pattern_list *list);
 
 /* `before` is the number of patterns in earlier batches. A result of false stops the reading. */
-typedef bool pattern_handler(void *context, const quire_pattern *patterns, size_t n,
-                             uint64_t before);
+typedef bool pattern_handler(void *context, const quire_pattern_batch *batch, uint64_t before);
 
 /* Takes the files if there are any, and otherwise `operand`. Complains of what is wrong in them. */
 bool patterns_read(const struct pattern_options *options, const char *operand,
