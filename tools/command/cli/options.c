@@ -9,6 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/command/cli/abbreviations.h"
 #include "tools/command/cli/help.h"
 #include "tools/command/cli/output.h"
 #include "tools/command/cli/report.h"
@@ -203,6 +204,19 @@ static void refuse_option(const struct parser *parser, int code, const char *wor
         refuse_name(parser, word);
 }
 
+/* The new word lasts as long as the process, as the one that it replaces did. */
+static bool spell_out(const struct command *command, char **word)
+{
+    static struct words kept;
+    char *whole = abbreviation_expand(command->name, *word);
+    if (!whole || !words_add(&kept, whole)) {
+        free(whole);
+        return false;
+    }
+    *word = whole;
+    return true;
+}
+
 static _Noreturn void help_and_exit(const struct command *command)
 {
     print_help(command);
@@ -229,6 +243,8 @@ int options_parse(const struct command *command, int argc, char **argv, void *se
                 return -1;
         } else if (code == CODE_HELP || (code == '?' && optopt == 'h')) {
             help_and_exit(command);
+        } else if (code == '?' && !optopt && spell_out(command, &argv[optind - 1])) {
+            optind--;
         } else {
             refuse_option(&parser, code, argv[optind - 1]);
             return -1;
