@@ -36,6 +36,10 @@ struct row_ops {
      */
     bool (*follow)(struct task *task, const void *self, const uint8_t *pattern, size_t m,
                    uint64_t counts[256]);
+
+    /* Optional. The same for upper bounds of those counts, with no more reads than a search. */
+    bool (*bound_followers)(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+                            uint64_t most[256]);
 };
 
 #endif

@@ -164,6 +164,36 @@ void live_follow(struct task *task, const quire_index *index, quire_pattern patt
         counts[c] = less_removed(task, counts[c], removed[c]);
 }
 
+static void ask_bounds(struct task *task, struct question *question, const struct volume *volume,
+                       bool of_seam)
+{
+    quire_pattern pattern = question->pattern;
+    uint64_t most[256] = {0};
+    if (of_seam)
+        search_follow_seam(task, volume, pattern, most);
+    else if (pattern.length <= volume->entry.length &&
+             !(search_is_plain(task, volume, pattern) &&
+               volume->kind->rows->bound_followers(task, volume->self, pattern.bytes,
+                                                   pattern.length, most)))
+        *question->sums[1] = 1;
+    for (unsigned c = 0; c < 256; c++)
+        question->sums[0][c] += most[c];
+    if (!of_seam)
+        question->sums[0][256] +=
+            1 + (volume->entry.pieces > 1 ? most[volume->joining.separator] : 0);
+}
+
+bool live_bound_followers(struct task *task, const quire_index *index, quire_pattern pattern,
+                          uint64_t most[257])
+{
+    uint64_t unable = !index->kind->rows || !index->kind->rows->bound_followers;
+    memset(most, 0, 257 * sizeof *most);
+    if (!unable)
+        ask_volumes(task, &(struct question){index, pattern, ask_bounds, .sums = {most, &unable}},
+                    index->live_volumes);
+    return !unable;
+}
+
 /* ---- How much of a pattern occurs ---- */
 
 struct reach {

@@ -24,6 +24,13 @@ void live_follow(struct task *task, const quire_index *index, quire_pattern patt
                  uint64_t counts[256]);
 
 /*
+ * Upper bounds of those counts, and in most[256] of the hits that end a document, for about the
+ * reads of a count. Returns false if the kind has no such short cut.
+ */
+bool live_bound_followers(struct task *task, const quire_index *index, quire_pattern pattern,
+                          uint64_t most[257]);
+
+/*
  * The length of the longest prefix of a pattern that occurs, or with `backward` of the longest
  * suffix; but at least `least`, which is not checked. In the direction in which the kind searches
  * that takes one search a volume, and otherwise about twice the logarithm of the length.

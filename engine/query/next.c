@@ -6,13 +6,14 @@
 #include <stdlib.h>
 
 #include "engine/options.h"
-#include "engine/query/live.h"
+#include "engine/query/leaders.h"
 #include "engine/query/place.h"
 
 enum {
     BRANCHES_AT_ONCE = 32,
     FEW_HITS_IF_FOLLOWING = 32, /* for a kind that can follow a pattern by its rows */
-    FEW_HITS = 256
+    FEW_HITS = 256,
+    MANY_HITS = 8192 /* fewer lie on so few pages that rare bytes cost little */
 };
 
 /* Each item owns its bytes. */
@@ -101,7 +102,10 @@ static void grow_by_byte(struct task *task, struct tree *tree, quire_continuatio
                          quire_pattern pattern)
 {
     uint64_t counts[256];
-    live_follow(task, tree->index, pattern, counts);
+    bool only_leaders = branch.length + 1 == tree->options.length && branch.count >= MANY_HITS &&
+                        leaders_find(task, tree->index, pattern, tree->options.top, counts);
+    if (!only_leaders)
+        live_follow(task, tree->index, pattern, counts);
     for (unsigned c = 0; c < 256; c++) {
         if (!counts[c])
             continue;
@@ -112,6 +116,7 @@ static void grow_by_byte(struct task *task, struct tree *tree, quire_continuatio
                                       (quire_pattern){&(uint8_t){(uint8_t)c}, 1});
         offer(task, tree, (quire_continuation){bytes, branch.length + 1, counts[c]}, false);
     }
+    branch.count = only_leaders ? 0 : branch.count;
     offer(task, tree, branch, true); /* the hits that are left end their documents */
 }
 

@@ -361,6 +361,29 @@ static void reads_follow_the_answer_and_not_the_hits(void **state)
     assert_in_range(reads_since(place, &total), 1, 8);
 }
 
+/* After 'x' come bytes that get rarer and rarer, two of them tied, and the ends of documents. */
+static void the_top_is_found_without_the_rare_bytes(void **state)
+{
+    struct place *place = *state;
+    for (size_t d = 0; d < 3; d++) {
+        uint8_t *bytes = model_add(&place->model, (char[]){(char)('a' + d), 0}, 240001);
+        for (size_t at = 0; at < 240000; at += 2) {
+            uint8_t rare = (uint8_t)(130 + random_below(&place->seed, 120));
+            bytes[at] = bytes[at + 2] = 'x';
+            bytes[at + 1] = at % 32 < 24 ? (uint8_t) "aaaaaabbbccc"[at % 32 / 2] : rare;
+        }
+    }
+    quire_build_options whole = QUIRE_BUILD_OPTIONS_INIT;
+    assert_ok(model_build(&place->model, place->folder, &whole));
+    open_index(place, QUIRE_DEVICE_AUTO, 0);
+    quire_next_options options = QUIRE_NEXT_OPTIONS_INIT;
+    uint64_t total = 0;
+    for (options.top = 2; options.top <= 4; options.top += 2) {
+        model_check_next(&place->model, place->index, (quire_pattern){"x", 1}, &options);
+        assert_int_equal(reads_since(place, &total) < 10, options.top == 2);
+    }
+}
+
 static void wrong_options_are_refused(void **state)
 {
     struct place *place = *state;
@@ -408,6 +431,7 @@ int main(void)
         TEST(samples_are_uniform),
         TEST(a_seed_gives_one_sample_on_every_device),
         TEST(reads_follow_the_answer_and_not_the_hits),
+        TEST(the_top_is_found_without_the_rare_bytes),
         TEST(wrong_options_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

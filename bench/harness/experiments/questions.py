@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections.abc import Iterator
+from functools import partial
 from statistics import mean, median
 
 from ..experiment import Findings, Row, at_most, for_each, single
@@ -57,20 +58,21 @@ def mixed_texts(index: Quire) -> Findings:
     yield at_most(150, f"{what}: most rounds", max(rounds), f"a mean of {mean(rounds):.0f}")
 
 
-def next_reads(index: Quire, patterns: Patterns) -> float:
-    reads = []
-    for pattern, hits in zip(patterns, index.counts(patterns)):
-        lines, stats = ask(index, "next", "--top", 257, "--hex", pattern.hex())
-        agree("hits, against continuations", hits, sum(int(x.split(b"\t")[0]) for x in lines))
-        reads.append(stats["paged"])
-    return float(mean(reads))
+def next_reads(index: Quire, pattern: bytes, hits: int) -> tuple[int, int]:
+    """For the ten most frequent bytes, and for all."""
+    best, top = ask(index, "next", "--hex", pattern.hex())
+    lines, every = ask(index, "next", "--top", 257, "--hex", pattern.hex())
+    agree("hits, against continuations", hits, sum(int(line.split(b"\t")[0]) for line in lines))
+    agree("the top, against all continuations", best, lines[:10])
+    return top["paged"], every["paged"]
 
 
 def continuations(index: Quire) -> Findings:
     for length in (1, 2, 4, 8, 16):
         patterns = draw(index.corpus, length, index.lab.scaled(60, 3))
-        yield at_most(60, f"`next` after {length} bytes of the text: mean reads",
-                      next_reads(index, patterns))
+        top, every = zip(*map(partial(next_reads, index), patterns, index.counts(patterns)))
+        yield at_most(60, f"`next` of one byte, m = {length}: mean reads", mean(top),
+                      f"{mean(every):.0f} for all that follow")
 
 
 def sample(index: Quire) -> Row:

@@ -17,13 +17,24 @@ enum {
 
 #define NO_ROW UINT64_MAX
 
+/* A page, and rows from `low` to `high` among which something lies. */
+struct whereabouts {
+    uint64_t page; /* or NO_ROW if it has not been looked up */
+    uint64_t low, high;
+};
+
+enum {
+    EDGES =
+        256 + 2 /* the start of the pattern's rows, where each byte's run would start, the end */
+};
+
 struct follow {
     const struct lcsa *lcsa;
     size_t m;
     const uint8_t *pattern;
     struct rows rows;
-    uint64_t pages[256 + 2]; /* where the run of byte c would start is at c + 1; or NO_ROW */
-    uint64_t starts[256];    /* of each byte's run, or NO_ROW */
+    struct whereabouts edges[EDGES];
+    uint64_t starts[256]; /* of each byte's run, or NO_ROW */
 };
 
 static void note_start(struct follow *follow, int byte, uint64_t row)
@@ -34,53 +45,97 @@ static void note_start(struct follow *follow, int byte, uint64_t row)
 
 /* ---- The pages on which runs start ---- */
 
-/* Places in follow->pages. Those at both ends are known, and those between them are sought. */
-struct stretch {
+struct sought_edge {
+    uint8_t bytes[DEPTH_CAP];
+    size_t length;
+    struct whereabouts found;
+};
+
+/* Every separator that the search passes narrows the rows down. */
+static int side_of_edge(void *context, const struct separator *separator)
+{
+    struct sought_edge *edge = context;
+    int order = memcmp(separator->bytes, edge->bytes, min_u64(separator->length, edge->length));
+    if (order < 0 || (order == 0 && separator->length <= edge->length)) {
+        edge->found.low = max_u64(edge->found.low, separator->row);
+        return -1;
+    }
+    edge->found.high = min_u64(edge->found.high, separator->row);
+    return 1;
+}
+
+static struct whereabouts find_edge(struct task *task, const struct follow *follow, uint8_t byte)
+{
+    struct sought_edge edge = {.length = follow->m + 1,
+                               .found = {0, follow->rows.first, follow->rows.end}};
+    memcpy(edge.bytes, follow->pattern, follow->m);
+    edge.bytes[follow->m] = byte;
+    struct rows rows;
+    directory_find(task, &follow->lcsa->directory, side_of_edge, &edge, &rows);
+    edge.found.page = rows.first_page;
+    return edge.found;
+}
+
+/* Three edges that are known. Those between them are sought. */
+struct halves {
     struct follow *follow;
     unsigned bounds[3];
 };
 
-static void find_pages(struct task *task, struct follow *follow, unsigned low, unsigned high);
+static void find_edges(struct task *task, struct follow *follow, unsigned low, unsigned high);
 
-static void find_pages_of_half(struct task *task, void *context, uint64_t half)
+static void find_edges_of_half(struct task *task, void *context, uint64_t half)
 {
-    const struct stretch *stretch = context;
-    find_pages(task, stretch->follow, stretch->bounds[half], stretch->bounds[half + 1]);
+    const struct halves *halves = context;
+    find_edges(task, halves->follow, halves->bounds[half], halves->bounds[half + 1]);
 }
 
-static uint64_t page_of_run(struct task *task, const struct follow *follow, uint8_t byte)
+/* Bisects the bytes, nine deep at most, but not between edges on one page or on neighbours. */
+static void find_edges(struct task *task, struct follow *follow, unsigned low, unsigned high)
 {
-    uint8_t longer[DEPTH_CAP];
-    memcpy(longer, follow->pattern, follow->m);
-    longer[follow->m] = byte;
-    struct rows rows;
-    directory_find_pattern(task, &follow->lcsa->directory, longer, follow->m + 1, &rows);
-    return rows.first_page;
-}
-
-/* Bisects the 256 bytes, so it goes nine deep at most. */
-static void find_pages(struct task *task, struct follow *follow, unsigned low, unsigned high)
-{
-    if (high - low < 2 || follow->pages[low] + 1 >= follow->pages[high])
+    if (high - low < 2 || follow->edges[low].page + 1 >= follow->edges[high].page)
         return;
     unsigned middle = (low + high) / 2;
-    follow->pages[middle] = page_of_run(task, follow, (uint8_t)(middle - 1));
-    task_each(task, 2, find_pages_of_half, &(struct stretch){follow, {low, middle, high}});
+    follow->edges[middle] = find_edge(task, follow, (uint8_t)(middle - 1));
+    task_each(task, 2, find_edges_of_half, &(struct halves){follow, {low, middle, high}});
 }
 
-/* Moves the pages to the start of follow->pages, each once, and returns how many there are. */
-static size_t gather_pages(struct task *task, struct follow *follow)
+/* Finds the pattern's rows and the edges. Returns NULL if the keys cannot tell what follows. */
+static struct follow *follow_start(struct task *task, const struct lcsa *lcsa,
+                                   const uint8_t *pattern, size_t m)
 {
-    uint64_t *pages = follow->pages;
-    memset(pages, 0xFF, sizeof follow->pages);
-    pages[0] = follow->rows.first_page;
-    pages[257] = follow->rows.last_page;
-    find_pages(task, follow, 0, 257);
-    size_t count = 1;
-    for (size_t i = 1; i <= 257; i++)
-        if (pages[i] != NO_ROW && pages[i] > pages[count - 1])
-            pages[count++] = pages[i];
-    return count;
+    if (lcsa->search != SEARCH_KEYS || m >= DEPTH_CAP)
+        return NULL;
+    struct rows rows = m ? lcsa_search(task, lcsa, pattern, m)
+                         : (struct rows){0, lcsa->n, 0, lcsa->directory.pages - 1};
+    struct follow *follow = task_alloc(task, 1, sizeof *follow);
+    memset(follow, 0xFF, sizeof *follow);
+    follow->lcsa = lcsa;
+    follow->m = m;
+    follow->pattern = pattern;
+    follow->rows = rows;
+    follow->edges[0] = (struct whereabouts){rows.first_page, rows.first, rows.first};
+    follow->edges[EDGES - 1] = (struct whereabouts){rows.last_page, rows.end, rows.end};
+    if (rows.first < rows.end)
+        find_edges(task, follow, 0, EDGES - 1);
+    return follow;
+}
+
+bool lcsa_bound_followers(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+                          uint64_t most[256])
+{
+    struct follow *follow = follow_start(task, self, pattern, m);
+    if (!follow)
+        return false;
+    const struct whereabouts *edges = follow->edges, *before = edges, *after = edges;
+    for (unsigned c = 0; c < 256; c++) {
+        before = edges[c + 1].page == NO_ROW ? before : &edges[c + 1];
+        while (after < &edges[c + 2] || (after->page == NO_ROW && after < &edges[EDGES - 1]))
+            after++;
+        most[c] += after->high - min_u64(before->low, after->high);
+    }
+    task_free(task, follow);
+    return true;
 }
 
 /* ---- Runs that start inside a group ---- */
@@ -183,7 +238,7 @@ static void take_group(struct task *task, struct open_groups *groups, uint64_t r
 static void read_page(struct task *task, void *context, uint64_t item)
 {
     struct follow *follow = context;
-    struct open_groups groups = {.follow = follow, .page = follow->pages[item]};
+    struct open_groups groups = {.follow = follow, .page = follow->edges[item].page};
     struct page page = page_open(task, follow->lcsa, groups.page);
     struct key key = take_key(&page.keys);
     for (uint64_t row = page.first, end = min_u64(page.end, follow->rows.end); row < end;) {
@@ -200,23 +255,25 @@ bool lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, si
                  uint64_t counts[256])
 {
     const struct lcsa *lcsa = self;
-    if (lcsa->search != SEARCH_KEYS || m >= DEPTH_CAP)
+    struct follow *follow = follow_start(task, lcsa, pattern, m);
+    if (!follow)
         return false;
-    struct follow follow = {.lcsa = lcsa, .m = m, .pattern = pattern};
-    follow.rows = m ? lcsa_search(task, lcsa, pattern, m)
-                    : (struct rows){0, lcsa->n, 0, lcsa->directory.pages - 1};
-    if (follow.rows.first >= follow.rows.end)
-        return true;
-    memset(follow.starts, 0xFF, sizeof follow.starts);
-    task_each_within(task, gather_pages(task, &follow), PAGE_LANES, read_page, &follow);
+    /* Leaves an edge for each page. */
+    size_t pages = follow->rows.first < follow->rows.end;
+    for (size_t i = 1; pages && i < EDGES; i++)
+        if (follow->edges[i].page != NO_ROW &&
+            follow->edges[i].page > follow->edges[pages - 1].page)
+            follow->edges[pages++] = follow->edges[i];
+    task_each_within(task, pages, PAGE_LANES, read_page, follow);
 
-    uint64_t end = follow.rows.end;
+    uint64_t end = follow->rows.end;
     for (unsigned c = 256; c--;) {
-        if (follow.starts[c] == NO_ROW)
+        if (follow->starts[c] == NO_ROW)
             continue;
-        section_require(task, lcsa->pages, follow.starts[c] < end, "its rows are out of order");
-        counts[c] += end - follow.starts[c];
-        end = follow.starts[c];
+        section_require(task, lcsa->pages, follow->starts[c] < end, "its rows are out of order");
+        counts[c] += end - follow->starts[c];
+        end = follow->starts[c];
     }
+    task_free(task, follow);
     return true;
 }

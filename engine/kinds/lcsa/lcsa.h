@@ -43,6 +43,10 @@ void lcsa_report(struct task *task, const struct lcsa *lcsa, struct rows rows, s
 bool lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, size_t m,
                  uint64_t counts[256]);
 
+/* Its `bound_followers`: from the directory, so each is at most a few pages of rows too high. */
+bool lcsa_bound_followers(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+                          uint64_t most[256]);
+
 extern const struct row_ops lcsa_row_ops;
 
 void lcsa_verify(struct task *task, const void *self);

@@ -27,4 +27,5 @@ const struct row_ops lcsa_row_ops = {
     .locate = locate_rows,
     .reach = reach,
     .follow = lcsa_follow,
+    .bound_followers = lcsa_bound_followers,
 };
