@@ -130,6 +130,10 @@ typedef struct quire_kind_profile {
     double size_per_bit; /* more, for each bit by which a position is wider than in the sample */
     quire_scaling size;
     quire_scaling build_time;
+
+    /* Bytes of a build's memory for each byte of text that is new, if that is what ends a segment.
+     */
+    double memory_per_new_byte;
 } quire_kind_profile;
 
 /* `options` may be NULL, or as in quire_info. NULL if the kind or an option is unknown. */
@@ -730,8 +734,8 @@ QUIRE_API quire_index *quire_builder_base(quire_builder *builder);
 typedef struct quire_plan {
     uint64_t memory;       /* the limit in force */
     uint64_t peak_memory;  /* what the build should take of it */
-    uint64_t segment_size; /* the limit in force */
-    uint64_t segments;     /* this and the rest are 0 if expected_bytes is unknown */
+    uint64_t segment_size; /* the limit in force; lz77 and slp stop sooner if memory runs out */
+    uint64_t segments;     /* at least; this and the rest are 0 if expected_bytes is unknown */
     uint64_t scratch_bytes;
     uint64_t index_bytes;
 } quire_plan;

@@ -26,7 +26,10 @@ static int report(struct cutter *cutter, uint64_t bytes)
 static int gauge_put(struct cutter *cutter, const uint8_t *bytes, size_t length)
 {
     const struct kind *kind = cutter->setup->kind;
-    return kind->gauge ? kind->gauge(&cutter->gauge, bytes, length) : 0;
+    if (!kind->gauge)
+        return 0;
+    cutter->gauge.means.memory = setup_pool_limit(cutter->setup); /* it may fall meanwhile */
+    return kind->gauge(&cutter->gauge, bytes, length);
 }
 
 static int gauge_open(struct cutter *cutter)

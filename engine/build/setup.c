@@ -153,6 +153,21 @@ static int refuse_memory(const struct setup *setup)
                      size_text(setup->options.memory, limit), setup->kind->name, what, held, low);
 }
 
+/*
+ * Memory does not bound the length of a gauged segment, but its text waits in scratch space. A
+ * power of two, so that a second run most likely cuts the same segments.
+ */
+static int keep_to_scratch_space(const struct setup *setup, uint64_t *segment_size)
+{
+    uint64_t free_bytes, disk;
+    if (!setup->kind->gauge || setup->options.segment_size != QUIRE_AUTO || !setup->scratch)
+        return 0;
+    TRY(disk_space(setup->scratch, &free_bytes, &disk));
+    uint64_t most = (uint64_t)1 << bit_length(free_bytes / 8 * 3);
+    *segment_size = min_u64(*segment_size, max_u64(most, LEAST_SEGMENT_SIZE));
+    return 0;
+}
+
 int setup_plan(struct setup *setup)
 {
     uint64_t memory = setup->options.memory, expected = setup->options.expected_bytes;
@@ -161,6 +176,7 @@ int setup_plan(struct setup *setup)
     quire_plan *plan = &setup->plan;
     *plan = (quire_plan){
         .memory = memory, .peak_memory = memory, .segment_size = segment_size_at(setup, memory)};
+    TRY(keep_to_scratch_space(setup, &plan->segment_size));
     if (expected == QUIRE_AUTO || !expected)
         return 0;
 

@@ -55,7 +55,7 @@ shows '"recommended":"(lz77|slp)"'
 near_a_build slp 30 releases
 
 # They are noticed although most of the text is not read. Little memory means more segments.
-exits 0 advise --json --read 4M --memory 48M releases
+exits 0 advise --json --read 4M --memory 26M releases
 between 1 "$(number read_bytes)" $((8 << 20))
 between 0.8 "$(number repeated)" 0.99
 cp "$work/out" advice.json

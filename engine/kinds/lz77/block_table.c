@@ -25,7 +25,7 @@ void block_table_open(struct task *task, struct segment *segment, const char *na
                                   .held_groups = section->loaded / size};
     packed_open(task, segment, section_name(name, "dir").text, &table->directory);
     section_require(task, section,
-                    table->count <= n &&
+                    table->count <= min_u64(n, UINT32_MAX) &&
                         section->size == divide_up(table->count, TABLE_GROUP) * size &&
                         table->directory.count == blocks_of(shape, n) + 1,
                     "it does not fit the text");
@@ -106,7 +106,7 @@ int block_table_begin(struct block_table_writer *writer, struct segment_writer *
                         bit_length(count), flags | twice | SECTION_RESIDENT);
 }
 
-static void put_field(uint8_t *group, unsigned bit, uint32_t value, unsigned width)
+static void put_field(uint8_t *group, unsigned bit, uint64_t value, unsigned width)
 {
     store_u64(group + bit / 8, load_u64(group + bit / 8) | (value & low_mask(width)) << bit % 8);
 }
@@ -123,8 +123,8 @@ static void reach_block(struct block_table_writer *writer, uint64_t block)
         packed_put(&writer->directory, writer->count);
 }
 
-void block_table_put(struct block_table_writer *writer, uint32_t position, uint32_t value,
-                     uint32_t link)
+void block_table_put(struct block_table_writer *writer, uint64_t position, uint32_t value,
+                     uint64_t link)
 {
     struct record_shape shape = writer->shape;
     unsigned bit = writer->count % TABLE_GROUP * record_bits(shape);

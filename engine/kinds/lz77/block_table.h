@@ -17,11 +17,13 @@
 enum {
     TABLE_GROUP = 32,
     TABLE_MOST_SHIFT = 24,
-    TABLE_GROUP_BYTES = TABLE_GROUP * (2 * TABLE_MOST_SHIFT + 32) / 8 /* at most */
+    TABLE_POSITION_BITS = 64 - TABLE_MOST_SHIFT, /* so that a position and an offset fit a word */
+    TABLE_GROUP_BYTES = TABLE_GROUP * (2 * TABLE_MOST_SHIFT + TABLE_POSITION_BITS) / 8 /* at most */
 };
 
 struct record {
-    uint32_t offset, value, link;
+    uint32_t offset, value;
+    uint64_t link;
 };
 
 /* The widths of a record's fields. That of `value` is at most TABLE_MOST_SHIFT. */
@@ -79,7 +81,7 @@ static ALWAYS_INLINE struct record record_in(const uint8_t *group, struct record
     uint64_t link = load_u64(group + link_bit / 8) >> link_bit % 8;
     return (struct record){(uint32_t)head & ((1U << shape.shift) - 1),
                            (uint32_t)(head >> shape.shift) & ((1U << shape.value_bits) - 1),
-                           (uint32_t)link & ((1U << shape.link_bits) - 1)};
+                           link & (((uint64_t)1 << shape.link_bits) - 1)};
 }
 
 static ALWAYS_INLINE struct record block_table_get(struct task *task,
@@ -116,8 +118,8 @@ int block_table_begin(struct block_table_writer *writer, struct segment_writer *
                       uint64_t count);
 
 /* Positions must not descend. Bits beyond a field's width are dropped. */
-void block_table_put(struct block_table_writer *writer, uint32_t position, uint32_t value,
-                     uint32_t link);
+void block_table_put(struct block_table_writer *writer, uint64_t position, uint32_t value,
+                     uint64_t link);
 
 int block_table_end(struct block_table_writer *writer);
 

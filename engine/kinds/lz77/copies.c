@@ -30,34 +30,51 @@ static uint64_t reach_extended(uint64_t item, uint64_t end, unsigned shift)
     return max_u64(item >> shift, end) << shift | (item & low_mask(shift));
 }
 
-/* An even number of passes, so the result is back in `items`. */
-static void sort_by_source(struct copy *items, struct copy *spare, size_t count)
+/* A copy while it is being sorted. */
+struct sorted_copy {
+    uint64_t place; /* its source, and below that its length in TABLE_MOST_SHIFT bits */
+    uint64_t start;
+};
+
+_Static_assert(2 * sizeof(struct sorted_copy) == COPIES_MEMORY, "sorting takes two arrays");
+
+static struct copy copy_of(struct sorted_copy item)
 {
-    for (unsigned bit = 0; bit < 32; bit += DIGIT_BITS) {
+    return (struct copy){item.place >> TABLE_MOST_SHIFT, item.place & low_mask(TABLE_MOST_SHIFT),
+                         item.start};
+}
+
+/* Returns the one of the two arrays that has the result. */
+static struct sorted_copy *sort_by_source(struct sorted_copy *items, struct sorted_copy *spare,
+                                          size_t count, uint64_t n)
+{
+    for (unsigned bit = 0; bit < bit_length(n - 1); bit += DIGIT_BITS) {
         size_t place[DIGITS + 1] = {0};
         for (size_t i = 0; i < count; i++)
-            place[(items[i].source >> bit) % DIGITS + 1]++;
+            place[(copy_of(items[i]).source >> bit) % DIGITS + 1]++;
         for (size_t digit = 1; digit < DIGITS; digit++)
             place[digit] += place[digit - 1];
         for (size_t i = 0; i < count; i++)
-            spare[place[(items[i].source >> bit) % DIGITS]++] = items[i];
-        struct copy *sorted = spare;
+            spare[place[(copy_of(items[i]).source >> bit) % DIGITS]++] = items[i];
+        struct sorted_copy *sorted = spare;
         spare = items;
         items = sorted;
     }
+    return items;
 }
 
-static int write_reach(const struct job *job, const struct copy *items, size_t count,
+static int write_reach(const struct job *job, const struct sorted_copy *items, size_t count,
                        unsigned shift)
 {
     struct reach_levels levels = levels_of(count);
     uint64_t *reach;
     POOL_ZERO(job->pool, reach, levels.first[levels.count] + 1);
     for (size_t i = 0; i < count; i++) {
-        uint64_t group = i / TABLE_GROUP, end = items[i].source + items[i].length;
+        struct copy copy = copy_of(items[i]);
+        uint64_t group = i / TABLE_GROUP, end = copy.source + copy.length;
         for (unsigned level = 0; level < levels.count; level++, group /= REACH_FANOUT) {
             uint64_t *item = &reach[levels.first[level] + group];
-            *item = reach_extended(*item ? *item : items[i].source & low_mask(shift), end, shift);
+            *item = reach_extended(*item ? *item : copy.source & low_mask(shift), end, shift);
         }
     }
     TRY(packed_write(job->out, REACH_NAME, SECTION_RESIDENT, reach, levels.first[levels.count],
@@ -68,24 +85,27 @@ static int write_reach(const struct job *job, const struct copy *items, size_t c
 
 int copies_write(const struct job *job, const struct lz77_parse *parse, unsigned shift)
 {
-    struct copy *items;
+    struct sorted_copy *arrays;
     size_t count = 0;
-    POOL_NEW(job->pool, items, 2 * parse->count);
+    POOL_NEW(job->pool, arrays, 2 * parse->count);
     for (size_t k = 0; k < parse->count; k++) {
-        uint32_t start = lz77_phrase_start(parse, k), length = parse->phrases[k].border - start;
+        uint64_t start = lz77_phrase_start(parse, k), source = parse->phrases[k].source;
+        uint64_t length = parse->phrases[k].border - start;
         if (length)
-            items[count++] = (struct copy){parse->phrases[k].source, length, start};
+            arrays[count++] = (struct sorted_copy){source << TABLE_MOST_SHIFT | length, start};
     }
-    sort_by_source(items, items + count, count);
+    const struct sorted_copy *items = sort_by_source(arrays, arrays + count, count, job->length);
 
     struct block_table_writer writer;
     TRY(block_table_begin(&writer, job->out, NAME, SECTION_PAGED, shape_of(job->length, shift),
                           job->length, count));
-    for (size_t i = 0; i < count; i++)
-        block_table_put(&writer, items[i].source, items[i].length, items[i].start);
+    for (size_t i = 0; i < count; i++) {
+        struct copy copy = copy_of(items[i]);
+        block_table_put(&writer, copy.source, (uint32_t)copy.length, copy.start);
+    }
     TRY(block_table_end(&writer));
     TRY(write_reach(job, items, count, shift));
-    pool_free(job->pool, items);
+    pool_free(job->pool, arrays);
     return 0;
 }
 
@@ -111,7 +131,7 @@ struct visit {
 struct spread {
     const struct copies *copies;
     uint32_t m;
-    uint32_t *stack; /* occurrences yet to be reported and followed */
+    uint64_t *stack; /* occurrences yet to be reported and followed */
     size_t depth, capacity;
     struct visit visits[BATCH];
     size_t visit_count;
@@ -122,7 +142,8 @@ static ALWAYS_INLINE void scan(struct task *task, struct spread *spread, struct 
     const struct block_table *table = &spread->copies->table;
     struct record_shape shape = table->shape;
     const uint8_t *group = block_table_group(task, table, visit.first / TABLE_GROUP);
-    uint32_t *top = spread->stack + spread->depth, last = visit.offset + spread->m;
+    uint64_t *top = spread->stack + spread->depth;
+    uint32_t last = visit.offset + spread->m;
     for (uint32_t i = visit.first; i < visit.end; i++) {
         struct record record = record_in(group, shape, i);
         if (record.offset > visit.offset)
@@ -160,12 +181,12 @@ static ALWAYS_INLINE uint64_t short_groups(struct task *task, const struct copie
 }
 
 /* Picks the groups to scan for an occurrence, from resident pages alone. */
-static ALWAYS_INLINE void plan_visits(struct task *task, struct spread *spread, uint32_t position)
+static ALWAYS_INLINE void plan_visits(struct task *task, struct spread *spread, uint64_t position)
 {
     const struct copies *copies = spread->copies;
     const struct block_table *table = &copies->table;
     unsigned shift = table->shape.shift;
-    uint64_t block = position >> shift, last = (uint64_t)position + spread->m;
+    uint64_t block = position >> shift, last = position + spread->m;
     uint64_t first = block_table_before(task, table, block - (block > 0));
     uint64_t own = block_table_before(task, table, block);
     uint64_t end = block_table_before(task, table, block + 1);
@@ -217,7 +238,7 @@ CPU_DISPATCH void copies_spread(struct task *task, const struct copies *copies,
     spread.stack = task_alloc(task, spread.capacity, sizeof *spread.stack);
     spread.visit_count = 0;
     for (spread.depth = 0; spread.depth < count; spread.depth++)
-        spread.stack[spread.depth] = (uint32_t)primary[spread.depth];
+        spread.stack[spread.depth] = primary[spread.depth];
 
     uint64_t found[2 * BATCH];
     for (size_t held = 0; spread.depth;) {
@@ -229,7 +250,7 @@ CPU_DISPATCH void copies_spread(struct task *task, const struct copies *copies,
             held = 0;
         }
         for (size_t i = 0; i < popped; i++)
-            plan_visits(task, &spread, (uint32_t)batch[i]);
+            plan_visits(task, &spread, batch[i]);
         scan_visits(task, &spread);
         if (!tally->hits)
             held = 0;
@@ -249,7 +270,7 @@ static void verify_reach(struct task *task, const struct copies *copies, uint64_
                  ((packed_get(task, &copies->reach, group) ^ copy.source) & low_mask(shift)) == 0;
     for (unsigned level = 0; level < copies->levels.count; level++, group /= REACH_FANOUT)
         sound &= packed_get(task, &copies->reach, copies->levels.first[level] + group) >> shift >=
-                 (uint64_t)copy.source + copy.length;
+                 copy.source + copy.length;
     section_require(task, copies->reach.section, sound, "it disagrees with the copies");
 }
 
@@ -262,10 +283,9 @@ void copies_verify(struct task *task, const struct copies *copies,
         while (block_table_before(task, table, block + 1) <= i)
             block++;
         struct record record = block_table_get(task, table, i);
-        struct copy copy = {(uint32_t)block << table->shape.shift | record.offset, record.value,
-                            record.link};
+        struct copy copy = {block << table->shape.shift | record.offset, record.value, record.link};
         section_require(task, table->section,
-                        copy.source < copy.start && (uint64_t)copy.start + copy.length < copies->n,
+                        copy.source < copy.start && copy.start + copy.length < copies->n,
                         "a copy is impossible");
         verify_reach(task, copies, i, copy);
         visit(task, context, copy);

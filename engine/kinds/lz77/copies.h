@@ -18,12 +18,13 @@
 #include "engine/shared/grammar/lz77_parse.h"
 
 enum {
+    COPIES_MEMORY = 32,
     REACH_FANOUT = 16,
     REACH_LEVELS = 8 /* at most */
 };
 
 struct copy {
-    uint32_t source, length, start;
+    uint64_t source, length, start;
 };
 
 /* Level l is items [first[l], first[l + 1]). */
@@ -47,7 +48,8 @@ struct tally {
     bool any_will_do;  /* the search may stop once `count` is not 0 */
 };
 
-/* `parse` must be cut into blocks of 2^shift bytes. Takes 24 bytes a phrase meanwhile. */
+/* `parse` must be cut into blocks of 2^shift bytes. Takes COPIES_MEMORY bytes a phrase meanwhile.
+ */
 int copies_write(const struct job *job, const struct lz77_parse *parse, unsigned shift);
 
 /* Reads nothing. */

@@ -46,6 +46,13 @@ static inline uint32_t fingerprint_append(uint32_t head, uint8_t byte)
     return fingerprint_step(head, FINGERPRINT_BASE, byte);
 }
 
+static inline uint32_t fingerprint_extend(uint32_t head, const uint8_t *bytes, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        head = fingerprint_append(head, bytes[i]);
+    return head;
+}
+
 /* Of a string and then another of `length` bytes. */
 static inline uint32_t fingerprint_join(const struct fingerprinter *fingerprinter, uint32_t head,
                                         uint32_t tail, uint32_t length)

@@ -8,10 +8,18 @@ enum {
 
 static const char ROWS_NAME[] = "points", CUTS_NAME[] = "points.cuts", MATRIX_NAME[] = "grid";
 
-int grid_write(const struct job *job, uint32_t *right_rows, const uint32_t *cuts, uint32_t count)
+int grid_write_cuts(const struct job *job, const struct substrings *right)
+{
+    struct packed_writer writer;
+    TRY(packed_begin(&writer, job->out, CUTS_NAME, bit_length(job->length), SECTION_PAGED));
+    for (uint64_t row = 0; row < right->count; row++)
+        packed_put(&writer, right->items[row].start);
+    return packed_end(&writer);
+}
+
+int grid_write(const struct job *job, uint32_t *right_rows, uint32_t count)
 {
     TRY(packed_write(job->out, ROWS_NAME, SECTION_PAGED, right_rows, count, sizeof *right_rows));
-    TRY(packed_write(job->out, CUTS_NAME, SECTION_PAGED, cuts, count, sizeof *cuts));
     return wavelet_write(job->out, job->pool, MATRIX_NAME, SECTION_PAGED, right_rows, NULL, count);
 }
 

@@ -9,8 +9,8 @@
 #ifndef QUIRE_ENGINE_KINDS_LZ77_GRID_H
 #define QUIRE_ENGINE_KINDS_LZ77_GRID_H
 
-#include "engine/job.h"
 #include "engine/kinds/lz77/trie.h"
+#include "engine/shared/grammar/substrings.h"
 #include "layout/succinct/packed.h"
 #include "layout/succinct/wavelet.h"
 
@@ -25,8 +25,11 @@ struct grid {
     uint32_t narrow; /* left rows that cost less to scan than one descent of the matrix */
 };
 
-/* Reorders `right_rows`. */
-int grid_write(const struct job *job, uint32_t *right_rows, const uint32_t *cuts, uint32_t count);
+/* The starts of the right strings, in the order of their rows. */
+int grid_write_cuts(const struct job *job, const struct substrings *right);
+
+/* The rest. Reorders `right_rows`. */
+int grid_write(const struct job *job, uint32_t *right_rows, uint32_t count);
 
 /* Reads nothing. */
 void grid_open(struct task *task, struct segment *segment, struct grid *grid);

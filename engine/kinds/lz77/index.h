@@ -15,6 +15,8 @@
 #include "engine/kinds/lz77/phrases.h"
 #include "engine/kinds/lz77/shortcuts.h"
 #include "engine/kinds/lz77/signed_grammar.h"
+#include "engine/shared/grammar/chunk_gauge.h"
+#include "engine/shared/grammar/held_text.h"
 
 enum lz77_option {
     LZ77_SEARCH,
@@ -42,15 +44,18 @@ enum lz77_side {
     LZ77_SIDES
 };
 
-/* Section "lz77" has only facts. */
+/* Section "lz77" has only facts. Readers of its first version keep positions in 31 bits. */
 enum {
-    LZ77_VERSION = 1,
+    LZ77_NARROW_VERSION = 1,
+    LZ77_VERSION = 2,
     LZ77_FACT_SHIFT = 0,
     LZ77_FACT_UNCUT_PHRASES,
     LZ77_FACTS
 };
 
 #define LZ77_NAME "lz77"
+#define LZ77_MOST_NARROW ((uint64_t)INT32_MAX - 1)
+#define LZ77_MOST_TEXT (((uint64_t)1 << TABLE_POSITION_BITS) - 1)
 
 static inline const char *lz77_side_name(enum lz77_side side)
 {
@@ -58,7 +63,8 @@ static inline const char *lz77_side_name(enum lz77_side side)
 }
 
 struct lz77_index {
-    uint32_t n, tau;
+    uint64_t n;
+    uint32_t tau;
     uint32_t block_size; /* no phrase is longer */
     bool has_tries, has_grammar;
     struct phrases phrases;
@@ -69,18 +75,23 @@ struct lz77_index {
     struct shortcuts shortcuts[LZ77_SIDES];
     struct signed_grammar grammar;
     struct fingerprinter fingerprinter;
+
+    /* Quicker ways to the text of rows, which only a task's own copy of the index may have. */
+    const struct held_text *held;
+    struct text_cache *cache;
 };
 
 /* build.c */
 int lz77_build(struct job *job);
+uint64_t lz77_need(const uint64_t *options, const struct text_census *census);
 struct kind_estimate lz77_estimate(const struct kind_means *means, uint64_t n);
 
 /* search.c: adds the occurrences of a pattern to the tally, whose `m` is set. */
 void lz77_search(struct task *task, const struct lz77_index *index, const uint8_t *pattern,
                  struct tally *tally);
 
-/* verify.c */
+/* verify.c. The second is the deep check, and `held` may be NULL. */
 void lz77_verify(struct task *task, const void *self);
-void lz77_verify_deep(struct task *task, const void *self);
+void lz77_audit(struct task *task, const void *self, const struct held_text *held);
 
 #endif

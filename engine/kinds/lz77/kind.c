@@ -42,6 +42,7 @@ static const quire_kind_profile profile = {
     .size_floor = 0.002,
     .size = {.width = 0.75, .phrases = 1},
     .build_time = {.width = 1},
+    .memory_per_new_byte = 8,
 };
 
 static struct kind_traits traits(const uint64_t *values)
@@ -51,15 +52,16 @@ static struct kind_traits traits(const uint64_t *values)
         .wants_one_segment = true, .line_step = LINE_STEP, .profile = &profile};
 }
 
-/* The most text whose estimate fits. */
+/* As a rule the gauge ends a segment sooner. */
 static uint64_t segment_size(const struct kind_means *means)
 {
-    uint64_t n = 0;
-    for (uint64_t step = (uint64_t)1 << bit_length(LZ77_MOST_TEXT); step; step /= 2)
-        n += n + step <= LZ77_MOST_TEXT && lz77_estimate(means, n + step).memory <= means->memory
-                 ? step
-                 : 0;
-    return n;
+    (void)means;
+    return LZ77_MOST_TEXT;
+}
+
+static int gauge(struct gauge *gauge, const uint8_t *bytes, size_t length)
+{
+    return chunk_gauge(gauge, bytes, length, lz77_need);
 }
 
 static void *open_index(struct task *task, struct segment *segment, const uint64_t *values,
@@ -71,7 +73,7 @@ static void *open_index(struct task *task, struct segment *segment, const uint64
                     "the size of a block or of the text is impossible");
 
     struct lz77_index *index = segment_alloc(task, segment, 1, sizeof *index);
-    index->n = (uint32_t)n;
+    *index = (struct lz77_index){.n = n};
     index->tau = (uint32_t)values[LZ77_TAU];
     index->block_size = 1U << shift;
     index->has_tries = values[LZ77_SEARCH] == LZ77_SEARCH_FINGERPRINT;
@@ -123,6 +125,12 @@ static void decode(struct task *task, const void *self, uint64_t from, uint64_t 
         sources_decode(task, &index->phrases, from, end, sink);
 }
 
+static void verify_deep(struct task *task, const void *self)
+{
+    const struct lz77_index *index = self;
+    held_text_check(task, &(struct held_check){self, index->n, decode, lz77_audit});
+}
+
 /* Any later phrase may copy from one that is lost. */
 static void text_on_page(struct task *task, const void *self, const struct section *section,
                          uint64_t page, uint64_t *from, uint64_t *end)
@@ -147,8 +155,9 @@ const struct kind lz77_kind = {
     .locate = locate,
     .extract = lz77_extract,
     .decode = decode,
+    .gauge = gauge,
     .exists = exists,
     .verify = lz77_verify,
-    .verify_deep = lz77_verify_deep,
+    .verify_deep = verify_deep,
     .text_on_page = text_on_page,
 };

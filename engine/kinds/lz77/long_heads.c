@@ -38,10 +38,9 @@ int long_heads_write(const struct job *job, const struct substrings *left, uint3
          string++) {
         if (string->length < length)
             continue;
-        uint32_t fingerprint = 0;
-        for (uint32_t depth = 0; depth < length; depth++)
-            fingerprint = fingerprint_append(fingerprint, substring_byte(left, string, depth));
-        uint64_t hash = fingerprint_hash(length, fingerprint & mask);
+        uint8_t head[TRIE_DEPTH];
+        substring_read(left, string, 0, length, head);
+        uint64_t hash = fingerprint_hash(length, fingerprint_extend(0, head, length) & mask);
         words[fingerprint_slot(hash, word_count)] |= bits_of(hash);
     }
 

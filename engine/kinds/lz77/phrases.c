@@ -11,15 +11,15 @@ static struct record_shape shape_of(uint64_t n, unsigned shift, bool with_source
     return (struct record_shape){shift, with_sources ? 8 : 0, with_sources ? bit_length(n - 1) : 0};
 }
 
-int phrases_write(const struct job *job, const uint8_t *text, const struct lz77_parse *parse,
-                  unsigned shift, bool with_sources)
+int phrases_write(const struct job *job, const struct lz77_parse *parse, unsigned shift,
+                  bool with_sources)
 {
     struct block_table_writer writer;
     TRY(block_table_begin(&writer, job->out, NAME, with_sources ? SECTION_TEXT : SECTION_PAGED,
                           shape_of(job->length, shift, with_sources), job->length, parse->count));
     for (size_t k = 0; k < parse->count; k++) {
         struct lz77_phrase phrase = parse->phrases[k];
-        block_table_put(&writer, phrase.border, text[phrase.border], phrase.source);
+        block_table_put(&writer, phrase.border, phrase.letter, phrase.source);
     }
     return block_table_end(&writer);
 }
@@ -38,7 +38,7 @@ struct guess {
 };
 
 static ALWAYS_INLINE struct guess guess_at(struct task *task, const struct block_table *table,
-                                           uint32_t position)
+                                           uint64_t position)
 {
     unsigned shift = table->shape.shift;
     uint64_t first = block_table_before(task, table, position >> shift);
@@ -48,7 +48,7 @@ static ALWAYS_INLINE struct guess guess_at(struct task *task, const struct block
     return (struct guess){first, end, i - min_u64(i - first, NEAR), min_u64(end, i + NEAR)};
 }
 
-void phrases_want(struct task *task, const struct phrases *phrases, uint32_t from, uint32_t end)
+void phrases_want(struct task *task, const struct phrases *phrases, uint64_t from, uint64_t end)
 {
     uint64_t first = guess_at(task, &phrases->table, from).near_first;
     uint64_t last = guess_at(task, &phrases->table, end - 1).near_end;
@@ -57,7 +57,7 @@ void phrases_want(struct task *task, const struct phrases *phrases, uint32_t fro
 }
 
 CPU_DISPATCH struct phrase phrase_holding(struct task *task, const struct phrases *phrases,
-                                          uint32_t position)
+                                          uint64_t position)
 {
     const struct block_table *table = &phrases->table;
     struct guess guess = guess_at(task, table, position);
@@ -74,7 +74,7 @@ CPU_DISPATCH struct phrase phrase_holding(struct task *task, const struct phrase
     for (uint64_t count = end - low; count > 1; count -= count / 2)
         low += block_table_get(task, table, low + count / 2 - 1).offset < offset ? count / 2 : 0;
 
-    uint32_t start = position - offset;
+    uint64_t start = position - offset;
     if (low > guess.first)
         start += block_table_get(task, table, low - 1).offset + 1;
     struct phrase phrase = phrase_numbered(task, phrases, (uint32_t)low, start);
@@ -86,7 +86,8 @@ CPU_DISPATCH struct phrase phrase_holding(struct task *task, const struct phrase
 void phrases_verify(struct task *task, const struct phrases *phrases)
 {
     const struct block_table *table = &phrases->table;
-    uint32_t start = 0, number = 0;
+    uint64_t start = 0;
+    uint32_t number = 0;
     block_table_verify(task, table);
     for (; start < phrases->n; number++) {
         if ((start & low_mask(table->shape.shift)) == 0)

@@ -1,5 +1,7 @@
 #include "engine/kinds/lz77/rows.h"
 
+#include "engine/kinds/lz77/text_cache.h"
+
 enum {
     SEARCH_STEP = 2, /* most comparisons of a binary search end within so many new bytes */
     STEP_GROWTH = 4,
@@ -28,7 +30,7 @@ struct row_string row_string_of_cut(struct task *task, const struct lz77_index *
     uint64_t length = index->n - cut;
     if (side == LZ77_LEFT)
         length = cut - phrase_holding(task, &index->phrases, cut - min_u64(cut, index->tau)).start;
-    return (struct row_string){.cut = (uint32_t)cut, .length = (uint32_t)length, .side = side};
+    return (struct row_string){.cut = cut, .length = length, .side = side};
 }
 
 struct row_string row_string_at(struct task *task, const struct lz77_index *index,
@@ -41,16 +43,13 @@ struct row_string row_string_at(struct task *task, const struct lz77_index *inde
 void row_read(struct task *task, const struct lz77_index *index, struct row_string string,
               size_t from, size_t length, uint8_t *out)
 {
-    if (string.side == LZ77_RIGHT) {
-        extract(task, index, string.known, string.cut + from, length, out);
-        return;
-    }
-    extract(task, index, string.known, string.cut - from - length, length, out);
-    for (size_t i = 0; i < length / 2; i++) {
-        uint8_t byte = out[i];
-        out[i] = out[length - 1 - i];
-        out[length - 1 - i] = byte;
-    }
+    uint64_t start = string.side == LZ77_RIGHT ? string.cut + from : string.cut - from - length;
+    if (index->held)
+        chunk_read(&index->held->tree, start, length, out);
+    else if (!index->cache || !text_cache_read(task, index->cache, index, start, length, out))
+        extract(task, index, string.known, start, length, out);
+    if (string.side == LZ77_LEFT)
+        bytes_reverse(out, length);
 }
 
 struct row_comparison row_compare(struct task *task, const struct lz77_index *index,
@@ -62,9 +61,10 @@ struct row_comparison row_compare(struct task *task, const struct lz77_index *in
     for (size_t at = known, step = first_step; at < both; at += step, step *= STEP_GROWTH) {
         step = min_u64(min_u64(step, MOST_STEP), both - at);
         row_read(task, index, string, at, step, bytes);
-        for (size_t i = 0; i < step; i++)
-            if (bytes[i] != query.bytes[at + i])
-                return (struct row_comparison){at + i, bytes[i] - query.bytes[at + i]};
+        if (memcmp(bytes, query.bytes + at, step) == 0)
+            continue;
+        size_t i = bytes_common(bytes, query.bytes + at, step, false);
+        return (struct row_comparison){at + i, bytes[i] - query.bytes[at + i]};
     }
     return (struct row_comparison){both, both < query.length ? -1 : 0};
 }

@@ -7,7 +7,7 @@
 
 /* `length` bytes of the text, from `cut` on or else from just before it backwards. */
 struct row_string {
-    uint32_t cut, length;
+    uint64_t cut, length;
     enum lz77_side side;
     struct known_text known; /* may speed up reading it */
 };

@@ -9,8 +9,11 @@
  * Each split is a lane, so on disk they share their rounds, and so do the occurrences they spread.
  */
 #include "engine/kinds/lz77/rows.h"
+#include "engine/kinds/lz77/text_cache.h"
 
 enum {
+    LONG_PATTERN = 256,
+    PATIENCE = 64,  /* lengths of such a pattern that are extracted before any text is kept */
     FIRST_STEP = 32 /* bytes of a candidate that are extracted at first */
 };
 
@@ -29,11 +32,11 @@ static struct row_query half(const struct search *search, enum lz77_side side, s
     return (struct row_query){whole.bytes + skipped, whole.prefixes + skipped, search->m - skipped};
 }
 
-static bool fingerprints_differ(struct task *task, const struct search *search, uint32_t position)
+static bool fingerprints_differ(struct task *task, const struct search *search, uint64_t position)
 {
     const struct lz77_index *index = search->index;
     uint32_t found =
-        signed_grammar_fingerprint(task, &index->grammar, position, position + (uint32_t)search->m);
+        signed_grammar_fingerprint(task, &index->grammar, position, position + search->m);
     return (found ^ search->whole[LZ77_RIGHT].prefixes[search->m]) & index->fingerprinter.mask;
 }
 
@@ -48,10 +51,10 @@ static bool confirm(struct task *task, struct search *search, size_t head, uint6
     if (row_string_of_cut(task, index, LZ77_LEFT, cut).length < head ||
         cut - head + search->m > index->n)
         return false;
-    uint32_t position = (uint32_t)(cut - head);
+    uint64_t position = cut - head;
     if (index->has_grammar && search->m > FIRST_STEP && fingerprints_differ(task, search, position))
         return false;
-    struct row_string text = {position, (uint32_t)search->m, LZ77_RIGHT, search->leftmost};
+    struct row_string text = {position, search->m, LZ77_RIGHT, search->leftmost};
     if (row_compare(task, index, text, search->whole[LZ77_RIGHT], 0, FIRST_STEP).order)
         return false;
     if (!search->leftmost.length || position < search->leftmost.from)
@@ -67,7 +70,7 @@ static size_t keep_late_borders(struct task *task, const struct search *search, 
     const struct phrases *phrases = &search->index->phrases;
     size_t covered = search->m - search->m % search->index->tau, kept = 0;
     for (size_t i = 0; i < count; i++)
-        phrases_want(task, phrases, (uint32_t)positions[i], (uint32_t)positions[i] + 1);
+        phrases_want(task, phrases, positions[i], positions[i] + 1);
     for (size_t i = 0; i < count; i++) {
         uint64_t offset = phrase_holding(task, phrases, positions[i]).border - positions[i];
         if (offset >= covered && offset < search->m)
@@ -141,11 +144,19 @@ void lz77_search(struct task *task, const struct lz77_index *index, const uint8_
     uint32_t *prefixes = task_alloc(task, LZ77_SIDES * (m + 1), sizeof *prefixes);
     fingerprint_prefixes(reversed, m, prefixes);
     fingerprint_prefixes(pattern, m, prefixes + m + 1);
+    struct text_cache cache = {.patience = PATIENCE * (uint64_t)m};
+    struct lz77_index caching;
+    if (m >= LONG_PATTERN) {
+        caching = *index;
+        caching.cache = &cache;
+        index = &caching;
+    }
     struct search search = {
         index, {{reversed, prefixes, m}, {pattern, prefixes + m + 1, m}}, m, tally, {0}};
 
     /* An occurrence's first border is within a block's length of its start. */
     task_each(task, divide_up(min_u64(m, index->block_size), index->tau), search_split, &search);
+    text_cache_clear(task, &cache);
     task_free(task, prefixes);
     task_free(task, reversed);
 }

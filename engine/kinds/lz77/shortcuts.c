@@ -89,10 +89,12 @@ struct prefix {
 /* Extends a prefix to `length`, and returns its hash. */
 static uint64_t extend(const struct builder *builder, struct prefix *prefix, uint32_t length)
 {
-    const struct substring *string = &builder->strings->items[prefix->row];
-    for (; prefix->length < length; prefix->length++)
-        prefix->fingerprint = fingerprint_append(
-            prefix->fingerprint, substring_byte(builder->strings, string, prefix->length));
+    uint8_t bytes[TRIE_DEPTH];
+    size_t count = length - prefix->length;
+    substring_read(builder->strings, &builder->strings->items[prefix->row], prefix->length, count,
+                   bytes);
+    prefix->fingerprint = fingerprint_extend(prefix->fingerprint, bytes, count);
+    prefix->length = length;
     return fingerprint_hash(length, prefix->fingerprint & builder->mask);
 }
 

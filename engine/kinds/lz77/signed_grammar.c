@@ -33,11 +33,11 @@ static int write_fingerprints(const struct job *job, const struct plain_grammar 
     return packed_end(&writer);
 }
 
-int signed_grammar_write(const struct job *job, const uint8_t *text, const struct lz77_parse *parse,
+int signed_grammar_write(const struct job *job, const struct lz77_parse *parse,
                          struct progress progress)
 {
     struct plain_grammar grammar;
-    TRY(balanced_grammar(job->pool, text, parse, progress, &grammar));
+    TRY(balanced_grammar(job->pool, parse, progress, &grammar));
     TRY(plain_arrange(job->pool, &grammar, PLAIN_KEEP));
     /* Half a byte a phrase is under 2% of the index. */
     struct rules_request request = {.resident_bytes = parse->count / 2};
@@ -84,7 +84,8 @@ static uint32_t before_place(struct task *task, const struct signed_grammar *gra
 
 struct prefixes {
     const struct signed_grammar *grammar;
-    uint32_t lengths[2], fingerprints[2];
+    uint64_t lengths[2];
+    uint32_t fingerprints[2];
 };
 
 static void find_prefix(struct task *task, void *context, uint64_t item)
@@ -92,7 +93,7 @@ static void find_prefix(struct task *task, void *context, uint64_t item)
     struct prefixes *prefixes = context;
     const struct signed_grammar *grammar = prefixes->grammar;
     const struct grammar_text *text = &grammar->text;
-    uint32_t length = prefixes->lengths[item];
+    uint64_t length = prefixes->lengths[item];
     struct sparse_item top;
     if (!length)
         return;
@@ -121,12 +122,12 @@ static void find_prefix(struct task *task, void *context, uint64_t item)
 }
 
 uint32_t signed_grammar_fingerprint(struct task *task, const struct signed_grammar *grammar,
-                                    uint32_t from, uint32_t end)
+                                    uint64_t from, uint64_t end)
 {
     struct prefixes prefixes = {grammar, {from, end}, {0, 0}};
     task_each(task, 2, find_prefix, &prefixes);
     return fingerprint_tail(grammar->fingerprinter, prefixes.fingerprints[0],
-                            prefixes.fingerprints[1], end - from);
+                            prefixes.fingerprints[1], (uint32_t)(end - from));
 }
 
 void signed_grammar_verify(struct task *task, const struct signed_grammar *grammar)

@@ -21,7 +21,7 @@ struct signed_grammar {
     const struct fingerprinter *fingerprinter;
 };
 
-int signed_grammar_write(const struct job *job, const uint8_t *text, const struct lz77_parse *parse,
+int signed_grammar_write(const struct job *job, const struct lz77_parse *parse,
                          struct progress progress);
 
 /* Reads nothing on disk. */
@@ -30,7 +30,7 @@ void signed_grammar_open(struct task *task, struct segment *segment, uint64_t n,
 
 /* The fingerprint of text [from, end), by two descents of O(lg(n/z)) steps that share rounds. */
 uint32_t signed_grammar_fingerprint(struct task *task, const struct signed_grammar *grammar,
-                                    uint32_t from, uint32_t end);
+                                    uint64_t from, uint64_t end);
 
 /* Checks every fingerprint against those it is made of. */
 void signed_grammar_verify(struct task *task, const struct signed_grammar *grammar);

@@ -13,13 +13,16 @@
 /* A stretch of the text that is at hand, so that chains of copies can stop in it. May be empty. */
 struct known_text {
     const uint8_t *bytes;
-    uint32_t from, length;
+    uint64_t from, length;
 };
 
 void sources_extract(struct task *task, const struct phrases *phrases, struct known_text known,
                      uint64_t from, size_t length, uint8_t *out);
 
-/* As struct kind asks of decode(). It is one pass over the phrases if `end` bytes fit in memory. */
+/*
+ * As struct kind asks of decode(). It is one pass over the phrases if their sources lie near the
+ * start of the text or not far behind them, as the memory goes.
+ */
 void sources_decode(struct task *task, const struct phrases *phrases, uint64_t from, uint64_t end,
                     struct text_sink *sink);
 

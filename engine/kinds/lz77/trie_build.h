@@ -37,11 +37,8 @@ static inline uint32_t resident_within(uint64_t *room, uint64_t bytes)
 /* The first bytes of a row, which may be past the last. */
 static ALWAYS_INLINE void trie_prefetch_row(const struct substrings *strings, uint64_t row)
 {
-    if (row < strings->count) {
-        const struct substring *string = &strings->items[row];
-        __builtin_prefetch(strings->text + string->start +
-                           (strings->reversed ? string->length : 0));
-    }
+    if (row < strings->count)
+        __builtin_prefetch(substring_origin(strings, &strings->items[row]));
 }
 
 /* There must be at least one string. */

@@ -7,7 +7,8 @@
 enum {
     FIRST_STEP = 16,
     PIECE = 2048,
-    ORDER_DEPTH = 64 << 10 /* rows that agree for longer are taken to be in order */
+    ORDER_DEPTH =
+        64 << 10 /* unless the text is held, rows that agree for longer count as in order */
 };
 
 static uint64_t scramble(uint64_t value)
@@ -19,7 +20,7 @@ static uint64_t scramble(uint64_t value)
 
 static uint64_t hash_of_copy(const struct lz77_index *index, struct copy copy)
 {
-    uint64_t hash = scramble((uint64_t)copy.start << 32 | copy.length);
+    uint64_t hash = scramble(scramble(copy.start) + copy.length);
     return index->has_grammar ? hash : scramble(hash + copy.source);
 }
 
@@ -32,8 +33,8 @@ struct balance {
 static struct balance balance_of_phrases(struct task *task, const struct lz77_index *index)
 {
     struct balance balance = {.index = index};
-    for (uint32_t number = 0, start = 0, cut = 0; start < index->n; number++) {
-        struct phrase phrase = phrase_numbered(task, &index->phrases, number, start);
+    for (uint64_t number = 0, start = 0, cut = 0; start < index->n; number++) {
+        struct phrase phrase = phrase_numbered(task, &index->phrases, (uint32_t)number, start);
         if (start < phrase.border)
             balance.copies +=
                 hash_of_copy(index, (struct copy){phrase.source, phrase.border - start, start});
@@ -79,7 +80,11 @@ static struct row_comparison compare_strings(struct task *task, const struct lz7
 {
     uint8_t bytes[2][PIECE];
     size_t both = min_u64(min_u64(a.length, b.length), most);
-    for (size_t at = 0, step = FIRST_STEP; at < both; at += step, step *= 2) {
+    size_t known = 0;
+    if (index->held)
+        known = chunk_common(a.side == LZ77_LEFT ? index->held->backward : index->held->forward,
+                             a.cut, b.cut, both);
+    for (size_t at = known, step = FIRST_STEP; at < both; at += step, step *= 2) {
         step = min_u64(min_u64(step, PIECE), both - at);
         row_read(task, index, a, at, step, bytes[0]);
         row_read(task, index, b, at, step, bytes[1]);
@@ -178,7 +183,8 @@ static void verify_row(struct task *task, void *context, uint64_t item)
     for (unsigned side = 0; row && side < LZ77_SIDES; side++) {
         struct row_string before = row_string_at(task, index, side, row - 1);
         struct row_string string = row_string_at(task, index, side, row);
-        struct row_comparison found = compare_strings(task, index, before, string, ORDER_DEPTH);
+        struct row_comparison found =
+            compare_strings(task, index, before, string, index->held ? SIZE_MAX : ORDER_DEPTH);
         section_require(task, side == LZ77_LEFT ? grid->right_rows.section : grid->cuts.section,
                         found.order <= 0, "rows are out of order");
         if (index->has_tries)
@@ -197,9 +203,11 @@ static void verify_copy(struct task *task, void *context, struct copy copy)
                     "a copy differs from its source");
 }
 
-void lz77_verify_deep(struct task *task, const void *self)
+void lz77_audit(struct task *task, const void *self, const struct held_text *held)
 {
-    const struct lz77_index *index = self;
+    struct lz77_index holding = *(const struct lz77_index *)self;
+    const struct lz77_index *index = &holding;
+    holding.held = held;
     task_each(task, index->grid.count, verify_row, &index);
     /* Without a grammar the copies define the text. */
     if (index->has_grammar)

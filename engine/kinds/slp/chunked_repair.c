@@ -1,112 +1,77 @@
-/* A cut falls where a gear hash of the last 64 bytes has its top bits clear. */
+/*
+ * The input of Re-Pair is the contents of each shared chunk, in the order of their numbers and with
+ * a break after each, and then those of the root. Its terminals are the bytes, and then the shared
+ * chunks. Any other chunk is written out where it stands, so most cuts of the tree leave no trace.
+ */
 #include "engine/kinds/slp/chunked_repair.h"
 
-#include <xxhash.h>
+#include "engine/kinds/slp/staged_repair.h"
 
-#include "engine/shared/repair/repair.h"
+#define UNNAMED UINT32_MAX
 
-enum {
-    REPORT_STEP = 1 << 14 /* chunks */
+/* ---- From the tree to a sequence ---- */
+
+struct flattening {
+    const struct chunk_tree *tree;
+    uint32_t *terminals; /* by chunk; 0 unless it is shared */
+    struct staged_repair *out;
 };
 
-struct chunk {
-    const uint8_t *bytes;
-    uint32_t length;
-    uint32_t hash;
-};
-
-struct chunking {
-    struct pool *pool;
-    struct chunk *distinct;
-    uint64_t distinct_count, distinct_capacity, distinct_bytes;
-    uint32_t *table; /* a distinct chunk's number + 1, or 0 */
-    uint64_t table_size;
-    uint32_t *sequence; /* the numbers of the text's chunks */
-    size_t sequence_length, sequence_capacity;
-};
-
-static uint32_t chunk_length(const uint64_t gears[256], const uint8_t *text, uint64_t left,
-                             unsigned bits)
+static void write_contents(const struct flattening *f, const struct chunk *chunk)
 {
-    uint32_t least = (1U << bits) / 4, most = min_u64(left, 8U << bits);
-    uint64_t hash = 0;
-    for (uint32_t i = least > 64 ? least - 64 : 0; i < most; i++) {
-        hash = 2 * hash + gears[text[i]];
-        if (hash >> (64 - bits) == 0 && i >= least)
-            return i + 1;
+    const struct chunk_tree *tree = f->tree;
+    struct staged_repair *out = f->out;
+    if (!chunk->children) {
+        for (uint64_t i = 0; i < chunk->length; i++)
+            out->sequence[out->length + i] = tree->bytes[chunk->first + i];
+        out->length += chunk->length;
     }
-    return most;
-}
-
-static uint32_t *slot_of(const struct chunking *c, struct chunk chunk)
-{
-    for (uint64_t at = chunk.hash;; at++) {
-        uint32_t *slot = &c->table[at & (c->table_size - 1)];
-        const struct chunk *other = *slot ? &c->distinct[*slot - 1] : NULL;
-        if (!other || (other->hash == chunk.hash && other->length == chunk.length &&
-                       memcmp(other->bytes, chunk.bytes, chunk.length) == 0))
-            return slot;
+    for (uint32_t i = 0; i < chunk->children; i++) {
+        uint32_t child = tree->children[chunk->first + i];
+        if (f->terminals[child])
+            out->sequence[out->length++] = f->terminals[child];
+        else
+            write_contents(f, &tree->chunks[child]);
     }
 }
 
-static int grow_table(struct chunking *c)
+static int flatten(const struct chunk_tree *tree, struct staged_repair *out)
 {
-    pool_free(c->pool, c->table);
-    c->table_size = max_u64(4 * c->table_size, 64);
-    POOL_ZERO(c->pool, c->table, c->table_size);
-    for (uint32_t i = 0; i < c->distinct_count; i++)
-        *slot_of(c, c->distinct[i]) = i + 1;
-    return 0;
-}
-
-static int add_chunk(struct chunking *c, const uint8_t *bytes, uint32_t length)
-{
-    if (2 * c->distinct_count >= c->table_size)
-        TRY(grow_table(c));
-    struct chunk chunk = {bytes, length, (uint32_t)XXH3_64bits(bytes, length)};
-    uint32_t *slot = slot_of(c, chunk);
-    if (!*slot) {
-        POOL_RESERVE(c->pool, c->distinct, c->distinct_capacity, c->distinct_count + 1);
-        c->distinct[c->distinct_count++] = chunk;
-        c->distinct_bytes += length;
-        *slot = c->distinct_count;
+    struct flattening f = {tree, NULL, out};
+    POOL_ZERO(tree->pool, f.terminals, tree->chunk_count);
+    for (uint64_t i = 0; i < tree->child_count; i++)
+        f.terminals[tree->children[i]]++;
+    uint64_t length = tree->byte_count;
+    *out = (struct staged_repair){.pool = tree->pool, .terminals = GRAMMAR_TERMINALS};
+    for (uint64_t i = 0; i < tree->chunk_count; i++) {
+        bool shared = f.terminals[i] > 1;
+        length += shared ? f.terminals[i] + 1 : 0;
+        f.terminals[i] = shared ? out->terminals++ : 0;
     }
-    POOL_RESERVE(c->pool, c->sequence, c->sequence_capacity, c->sequence_length + 1);
-    c->sequence[c->sequence_length++] = *slot - 1;
-
-    /* There are fewer rules in the end than symbols at the start. */
-    if (c->distinct_bytes + c->distinct_count + c->sequence_length >
-        REPAIR_MOST - GRAMMAR_TERMINALS)
+    if (length + out->terminals > UINT32_MAX / 4 * 3)
         return error_set(ERROR_BUDGET, "the text has too much distinct content for one grammar");
-    return 0;
-}
 
-static int cut_text(struct chunking *c, const uint8_t *text, uint64_t length, unsigned bits,
-                    struct progress progress)
-{
-    uint64_t gears[256];
-    for (unsigned byte = 0; byte < 256; byte++)
-        gears[byte] = XXH3_64bits(&(uint8_t){byte}, 1);
-    for (uint64_t at = 0; at < length;) {
-        uint32_t size = chunk_length(gears, text + at, length - at, bits);
-        TRY(add_chunk(c, text + at, size));
-        at += size;
-        if (c->sequence_length % REPORT_STEP == 0)
-            TRY(progress_report(progress, "finding copies", at, length));
+    POOL_NEW(tree->pool, out->sequence, length);
+    for (uint64_t i = 0; i < tree->chunk_count; i++) {
+        if (f.terminals[i]) {
+            write_contents(&f, &tree->chunks[i]);
+            out->sequence[out->length++] = REPAIR_BREAK;
+        }
     }
-    pool_free(c->pool, c->table);
+    write_contents(&f, &tree->chunks[tree->root]);
+    pool_free(tree->pool, f.terminals);
     return 0;
 }
 
-static int learn(struct pool *pool, uint32_t terminals, uint32_t *sequence, size_t *length,
-                 struct progress progress, struct repair_grammar *learned)
-{
-    struct repair_request request = {.terminals = terminals,
-                                     .most_rules = UINT32_MAX,
-                                     .longest_expansion = UINT32_MAX,
-                                     .progress = progress};
-    return repair_learn(pool, &request, sequence, length, learned);
-}
+/* ---- From the rules learnt to a grammar, in which children precede their parents ---- */
+
+struct assembly {
+    const struct staged_repair *learnt;
+    struct plain_grammar *grammar;
+    uint32_t *names; /* by symbol of `learnt`: its symbol in the grammar */
+    uint32_t *stack;
+    uint64_t capacity;
+};
 
 static uint32_t add_rule(struct plain_grammar *grammar, uint32_t left, uint32_t right)
 {
@@ -114,64 +79,79 @@ static uint32_t add_rule(struct plain_grammar *grammar, uint32_t left, uint32_t 
     return plain_symbols(grammar) - 1;
 }
 
-/* Starts the grammar with rules for the distinct chunks, and sets the symbol of each. */
-static int learn_within_chunks(const struct chunking *c, struct progress progress,
-                               struct plain_grammar *grammar, uint32_t *symbols)
+/* Replaces a symbol by its name. The chunks that it leads to must have theirs. */
+static int rename_symbol(struct assembly *a, uint32_t *symbol)
 {
-    uint32_t *sequence;
-    size_t length = 0;
-    POOL_NEW(c->pool, sequence, c->distinct_bytes + c->distinct_count);
-    for (uint64_t i = 0; i < c->distinct_count; i++) {
-        for (uint32_t at = 0; at < c->distinct[i].length; at++)
-            sequence[length++] = c->distinct[i].bytes[at];
-        sequence[length++] = REPAIR_BREAK;
+    const struct staged_repair *learnt = a->learnt;
+    uint64_t depth = 0;
+    for (uint32_t next = *symbol; a->names[*symbol] == UNNAMED;) {
+        struct repair_rule rule = learnt->rules[next - learnt->terminals];
+        uint32_t left = a->names[rule.left], right = a->names[rule.right];
+        if (left == UNNAMED || right == UNNAMED) {
+            POOL_RESERVE(learnt->pool, a->stack, a->capacity, depth + 1);
+            a->stack[depth++] = next;
+            next = left == UNNAMED ? rule.left : rule.right;
+        } else {
+            a->names[next] = add_rule(a->grammar, left, right);
+            next = depth ? a->stack[--depth] : next;
+        }
     }
-    struct repair_grammar learned;
-    TRY(learn(c->pool, GRAMMAR_TERMINALS, sequence, &length, progress, &learned));
-
-    POOL_NEW(c->pool, grammar->rules, learned.count + length + c->sequence_length);
-    for (uint32_t i = 0; i < learned.count; i++)
-        add_rule(grammar, learned.rules[i].left, learned.rules[i].right);
-    for (size_t at = 0; at < length; at++) {
-        uint32_t symbol = sequence[at++];
-        while (sequence[at] != REPAIR_BREAK)
-            symbol = add_rule(grammar, symbol, sequence[at++]);
-        *symbols++ = symbol;
-    }
-    pool_free(c->pool, learned.rules);
-    pool_free(c->pool, sequence);
+    *symbol = a->names[*symbol];
     return 0;
 }
 
-/* Ends the grammar. `symbols` has room for those of the new rules, after those of the chunks. */
-static int learn_across_chunks(struct chunking *c, struct progress progress,
-                               struct plain_grammar *grammar, uint32_t *symbols)
+/* One symbol for several, by a tree of the least height. Spoils them. */
+static uint32_t join_all(struct plain_grammar *grammar, uint32_t *symbols, size_t count)
 {
-    struct repair_grammar learned;
-    TRY(learn(c->pool, c->distinct_count, c->sequence, &c->sequence_length, progress, &learned));
-    for (uint32_t i = 0; i < learned.count; i++)
-        symbols[c->distinct_count + i] =
-            add_rule(grammar, symbols[learned.rules[i].left], symbols[learned.rules[i].right]);
-    for (size_t i = 0; i < c->sequence_length; i++)
-        c->sequence[i] = symbols[c->sequence[i]];
-    grammar->sequence = c->sequence;
-    grammar->sequence_length = c->sequence_length;
-    pool_free(c->pool, learned.rules);
+    for (; count > 1; count -= count / 2) {
+        for (size_t i = 0; i < count; i += 2)
+            symbols[i / 2] =
+                i + 1 < count ? add_rule(grammar, symbols[i], symbols[i + 1]) : symbols[i];
+    }
+    return symbols[0];
+}
+
+static int assemble(const struct staged_repair *learnt, struct plain_grammar *grammar)
+{
+    struct pool *pool = learnt->pool;
+    struct assembly a = {.learnt = learnt, .grammar = grammar};
+    uint64_t symbols = (uint64_t)learnt->terminals + learnt->rule_count;
+    uint32_t *sequence = learnt->sequence;
+    *grammar = (struct plain_grammar){.sequence = sequence};
+    POOL_NEW(pool, grammar->rules, learnt->rule_count + learnt->length);
+    POOL_NEW(pool, a.names, symbols);
+    for (uint32_t symbol = 0; symbol < symbols; symbol++)
+        a.names[symbol] = symbol < GRAMMAR_TERMINALS ? symbol : UNNAMED;
+
+    size_t first = 0;
+    for (size_t at = 0, shared = GRAMMAR_TERMINALS; at < learnt->length; at++) {
+        if (sequence[at] != REPAIR_BREAK) {
+            TRY(rename_symbol(&a, &sequence[at]));
+            continue;
+        }
+        a.names[shared++] = join_all(grammar, sequence + first, at - first);
+        first = at + 1;
+    }
+    grammar->sequence_length = learnt->length - first;
+    memmove(sequence, sequence + first, grammar->sequence_length * sizeof *sequence);
+    pool_free(pool, a.names);
+    pool_free(pool, a.stack);
+    pool_free(pool, learnt->rules);
+    POOL_RESIZE(pool, grammar->sequence, grammar->sequence_length);
+    POOL_RESIZE(pool, grammar->rules, grammar->rule_count + 1);
     return 0;
 }
 
-int chunked_repair(struct pool *pool, const uint8_t *text, uint64_t length, unsigned chunk_bits,
-                   struct progress progress, struct plain_grammar *grammar)
+int chunked_repair(const struct chunk_tree *tree, struct progress progress,
+                   struct plain_grammar *grammar)
 {
-    struct chunking c = {.pool = pool};
-    TRY(cut_text(&c, text, length, chunk_bits, progress_span(progress, 0, 0.04)));
+    struct staged_repair learnt;
+    TRY(flatten(tree, &learnt));
+    TRY(staged_repair(&learnt, progress));
+    return assemble(&learnt, grammar);
+}
 
-    uint32_t *symbols;
-    *grammar = (struct plain_grammar){0};
-    POOL_NEW(pool, symbols, c.distinct_count + c.sequence_length);
-    TRY(learn_within_chunks(&c, progress_span(progress, 0.04, 0.98), grammar, symbols));
-    TRY(learn_across_chunks(&c, progress_span(progress, 0.98, 1), grammar, symbols));
-    pool_free(pool, symbols);
-    pool_free(pool, c.distinct);
-    return 0;
+uint64_t chunked_repair_memory(const struct text_census *census)
+{
+    return staged_repair_memory(census->distinct + census->links);
 }

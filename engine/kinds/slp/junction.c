@@ -1,9 +1,15 @@
 /* Comparisons read a little at first, since most of them fail soon, and then more at a time. */
 #include "engine/kinds/slp/junction.h"
 
+#include "engine/shared/grammar/expander.h"
+
 enum {
     FIRST_READ = 16,
-    CACHED_SIDES = 256,
+    LEAST_SIDES = 256,
+    MOST_SIDES = 4096,
+    LONG_READ = 256, /* bytes */
+    PATIENCE =
+        8, /* lengths of the pattern that long reads take before they are thought to repeat */
     CACHED_BYTES = 32 << 20
 };
 
@@ -34,20 +40,28 @@ struct junction junction_on(struct task *task, const struct slp *slp, enum slp_s
                                         : relation_column_label(task, &slp->grid, line));
 }
 
-size_t junction_read(struct task *task, const struct slp *slp, const struct junction *junction,
-                     enum slp_side side, uint64_t skip, size_t most, uint8_t *out)
+/* `expander` may be NULL. */
+static size_t read_side(struct task *task, const struct slp *slp, struct expander *expander,
+                        const struct junction *junction, enum slp_side side, uint64_t skip,
+                        size_t most, uint8_t *out)
 {
     if (skip >= junction->lengths[side])
         return 0;
     size_t count = min_u64(most, junction->lengths[side] - skip);
     uint64_t from = side == SLP_LEFT ? junction->at - skip - count : junction->at + skip;
-    grammar_text_expand(task, &slp->text, junction->within, from, count, out);
-    for (size_t i = 0; side == SLP_LEFT && i < count / 2; i++) {
-        uint8_t byte = out[i];
-        out[i] = out[count - 1 - i];
-        out[count - 1 - i] = byte;
-    }
+    if (expander)
+        expander_read(task, expander, junction->within, from, count, out);
+    else
+        grammar_text_expand(task, &slp->text, junction->within, from, count, out);
+    if (side == SLP_LEFT)
+        bytes_reverse(out, count);
     return count;
+}
+
+size_t junction_read(struct task *task, const struct slp *slp, const struct junction *junction,
+                     enum slp_side side, uint64_t skip, size_t most, uint8_t *out)
+{
+    return read_side(task, slp, NULL, junction, side, skip, most, out);
 }
 
 bool junction_matches(struct task *task, const struct slp *slp, uint32_t label,
@@ -87,13 +101,17 @@ static void fill_side(struct task *task, struct junction_cache *cache, struct ca
         side.junction = name.is_line ? junction_on(task, slp, name.side, name.number)
                                      : junction_of(task, slp, name.number);
     }
-    size_t wanted = FIRST_READ + 3 * side.count;
+    size_t wanted = min_u64(FIRST_READ + 3 * side.count, cache->m);
+    cache->bytes_read += wanted >= LONG_READ ? wanted : 0;
+    if (!cache->expander && cache->bytes_read > PATIENCE * cache->m)
+        cache->expander = expander_new(task, &slp->text);
     side.bytes = task_alloc(task, wanted, 1);
-    side.count = junction_read(task, slp, &side.junction, name.side, 0, wanted, side.bytes);
+    side.count =
+        read_side(task, slp, cache->expander, &side.junction, name.side, 0, wanted, side.bytes);
 
     drop_side(task, cache, slot);
-    for (size_t i = 0; cache->bytes > CACHED_BYTES && i < CACHED_SIDES; i++)
-        drop_side(task, cache, &cache->sides[i]);
+    for (size_t i = (size_t)(slot - cache->sides); cache->bytes > CACHED_BYTES; i++)
+        drop_side(task, cache, &cache->sides[i % cache->side_count]);
     cache->bytes += side.count;
     *slot = side;
 }
@@ -101,10 +119,12 @@ static void fill_side(struct task *task, struct junction_cache *cache, struct ca
 int junction_compare(struct task *task, struct junction_cache *cache, struct side_name name,
                      const uint8_t *key, size_t length)
 {
-    if (!cache->sides)
-        cache->sides = task_zalloc(task, CACHED_SIDES, sizeof *cache->sides);
+    if (!cache->sides) {
+        cache->side_count = min_u64(max_u64(cache->m, LEAST_SIDES), MOST_SIDES);
+        cache->sides = task_zalloc(task, cache->side_count, sizeof *cache->sides);
+    }
     uint64_t tag = (uint64_t)name.number << 3 | name.is_line << 2 | name.side << 1 | 1;
-    struct cached_side *slot = &cache->sides[(tag * 0x9e3779b97f4a7c15 >> 32) % CACHED_SIDES];
+    struct cached_side *slot = &cache->sides[(tag * 0x9e3779b97f4a7c15 >> 32) % cache->side_count];
     for (;;) {
         if (slot->tag == tag) {
             int order = memcmp(slot->bytes, key, min_u64(slot->count, length));
@@ -119,9 +139,9 @@ int junction_compare(struct task *task, struct junction_cache *cache, struct sid
 
 void junction_cache_clear(struct task *task, struct junction_cache *cache)
 {
-    for (size_t i = 0; cache->sides && i < CACHED_SIDES; i++)
+    for (size_t i = 0; cache->sides && i < cache->side_count; i++)
         if (cache->sides[i].bytes)
             drop_side(task, cache, &cache->sides[i]);
     task_free(task, cache->sides);
-    cache->sides = NULL;
+    task_free(task, cache->expander);
 }

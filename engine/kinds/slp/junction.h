@@ -38,8 +38,13 @@ bool junction_matches(struct task *task, const struct slp *slp, uint32_t label,
  */
 struct junction_cache {
     const struct slp *slp;
-    struct cached_side *sides; /* NULL at first */
-    uint64_t bytes;
+    size_t m;
+
+    /* The rest is zero at first. */
+    struct cached_side *sides;
+    size_t side_count;
+    uint64_t bytes, bytes_read;
+    struct expander *expander; /* made once the query has read many times the pattern's length */
 };
 
 /* A side of the junction with this label, or of any on this line. */

@@ -177,7 +177,7 @@ void slp_find_primary(struct task *task, const struct slp *slp, const uint8_t *p
     uint8_t *reversed = task_alloc(task, m, 1);
     for (size_t i = 0; i < m; i++)
         reversed[i] = pattern[m - 1 - i];
-    struct junction_cache cache = {.slp = slp};
+    struct junction_cache cache = {.slp = slp, .m = m};
     struct search search = {slp, pattern, reversed, m, sink, &cache};
 
     /* The left half must fit one symbol. */

@@ -4,17 +4,8 @@
 #include "engine/kinds/slp/primary.h"
 #include "engine/kinds/slp/users.h"
 #include "engine/kinds/slp/verify.h"
-#include "engine/shared/grammar/lz77_parse.h"
 
 enum {
-    /*
-     * Bytes that a build takes for each byte of text. Plans are for a collection in which a sixth
-     * of the text is distinct; a text with more is cut when its build runs out of memory.
-     */
-    REPAIR_MEMORY = 6,
-    BALANCED_MEMORY = 14,
-    FIXED_MEMORY = 1 << 20,
-
     /* A locate that wants few hits climbs, unless propagation takes few steps for each. */
     FEW_WANTED = 8,
     STEPS_PER_HIT = 32
@@ -43,6 +34,7 @@ static const quire_kind_profile profile = {
     .size_floor = 0.002,
     .size = {.width = 0.4, .phrases = 1},
     .build_time = {.width = 1, .lines = 0.85},
+    .memory_per_new_byte = 9,
 };
 
 static struct kind_traits traits(const uint64_t *values)
@@ -51,21 +43,23 @@ static struct kind_traits traits(const uint64_t *values)
     return (struct kind_traits){.wants_one_segment = true, .line_step = 1024, .profile = &profile};
 }
 
-static uint64_t memory_per_byte(const struct kind_means *means)
-{
-    return means->options[SLP_GRAMMAR] == SLP_REPAIR ? REPAIR_MEMORY : BALANCED_MEMORY;
-}
-
+/* The gauge ends a segment, so it has no length of its own. */
 static uint64_t segment_size(const struct kind_means *means)
 {
-    uint64_t size = (means->memory - min_u64(means->memory, FIXED_MEMORY)) / memory_per_byte(means);
-    return means->options[SLP_GRAMMAR] == SLP_REPAIR ? size : min_u64(size, LZ77_MOST_TEXT);
+    (void)means;
+    return UINT64_MAX;
+}
+
+static int gauge(struct gauge *gauge, const uint8_t *bytes, size_t length)
+{
+    return chunk_gauge(gauge, bytes, length, slp_need);
 }
 
 static struct kind_estimate estimate(const struct kind_means *means, uint64_t n)
 {
-    return (struct kind_estimate){.memory = FIXED_MEMORY + n * memory_per_byte(means),
-                                  .index_bytes = n / 4};
+    struct text_census usual = census_of_usual(n);
+    return (struct kind_estimate){
+        .memory = min_u64(slp_need(means->options, &usual), means->memory), .index_bytes = n / 4};
 }
 
 static void *open_index(struct task *task, struct segment *segment, const uint64_t *values,
@@ -129,6 +123,12 @@ static void decode(struct task *task, const void *self, uint64_t from, uint64_t 
     grammar_text_decode(task, &((const struct slp *)self)->text, from, end, sink);
 }
 
+static void verify_deep(struct task *task, const void *self)
+{
+    const struct slp *slp = self;
+    held_text_check(task, &(struct held_check){self, slp->text.length, decode, slp_audit});
+}
+
 const struct kind slp_kind = {
     .name = "slp",
     .summary = "a grammar: small on versioned collections, and counts without listing",
@@ -143,7 +143,8 @@ const struct kind slp_kind = {
     .locate = locate,
     .extract = extract,
     .decode = decode,
+    .gauge = gauge,
     .exists = exists,
     .verify = slp_verify,
-    .verify_deep = slp_verify_deep,
+    .verify_deep = verify_deep,
 };

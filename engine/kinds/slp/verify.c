@@ -28,6 +28,8 @@ void slp_verify(struct task *task, const void *self)
 
 struct audit {
     const struct slp *slp;
+    const struct held_text *held; /* may be NULL */
+    uint64_t *starts;   /* with it, by symbol: one of the places where it stands in the text */
     enum slp_side side; /* whose lines are being checked */
     uint64_t in_grammar, in_grid, in_users;
 };
@@ -73,6 +75,53 @@ static uint32_t check_members(struct task *task, struct audit *a, uint64_t line)
     return first;
 }
 
+static void find_starts(struct task *task, struct audit *a)
+{
+    const struct grammar_text *text = &a->slp->text;
+    a->starts = task_zalloc(task, text->rules.symbols, sizeof *a->starts);
+    for (struct sequence_cursor at = sequence_seek(task, text, 0);
+         at.place < text->sequence.count;) {
+        uint64_t start = at.start;
+        a->starts[sequence_next(task, &at).symbol] = start;
+    }
+    struct rule_block block = {0};
+    for (uint32_t symbol = text->rules.symbols; symbol-- > GRAMMAR_TERMINALS;) {
+        struct rule rule = rules_get(task, &text->rules, symbol, &block);
+        a->starts[rule.left] = a->starts[symbol];
+        a->starts[rule.right] = a->starts[symbol] + rule.left_length;
+    }
+}
+
+static struct substring held_string(struct task *task, const struct audit *a,
+                                    const struct junction *junction)
+{
+    uint64_t n = a->slp->text.length, length = junction->lengths[a->side], at = junction->at;
+    at += junction->within == GRAMMAR_WHOLE_TEXT ? 0 : a->starts[junction->within];
+    slp_require(task, a->slp, at <= n && length <= (a->side == SLP_LEFT ? at : n - at),
+                "a junction lies outside the text");
+    return (struct substring){.start = a->side == SLP_LEFT ? at - length : at, .length = length};
+}
+
+/* As check_order(), in a time that does not follow how far the two agree. */
+static void check_held_order(struct task *task, const struct audit *a, uint64_t line,
+                             const struct junction pair[2])
+{
+    struct substring items[2] = {{.length = 0}, held_string(task, a, &pair[1])};
+    if (line)
+        items[0] = held_string(task, a, &pair[0]);
+    struct substrings set = {a->held->tree.bytes, a->side == SLP_LEFT, items + !line, line ? 2 : 1,
+                             a->side == SLP_LEFT ? a->held->backward : a->held->forward};
+    substrings_find_runs(&set);
+    if (a->slp->search == SLP_PATRICIA)
+        patricia_verify(task, &a->slp->trees[a->side], line, &set);
+    uint64_t common = substrings_common(&set, &items[0], &items[1], 0, UINT64_MAX);
+    slp_require(task, a->slp,
+                common == items[0].length ||
+                    (common < items[1].length && substring_byte(&set, &items[0], common) <
+                                                     substring_byte(&set, &items[1], common)),
+                "the lines of the grid are out of order");
+}
+
 /* `pair` has the line before, unless this is the first, and then the line itself. */
 static void check_order(struct task *task, const struct audit *a, uint64_t line,
                         const struct junction pair[2])
@@ -81,14 +130,16 @@ static void check_order(struct task *task, const struct audit *a, uint64_t line,
         READ = 1024
     };
     uint8_t bytes[2 * READ];
-    for (uint64_t done = 0, wanted = PATRICIA_DEPTH;; done += wanted, wanted = READ) {
+    for (uint64_t done = 0, wanted = PATRICIA_DEPTH;;
+         done += wanted, wanted = min_u64(2 * wanted, READ)) {
         struct substring items[2] = {{.start = 0}, {.start = READ}};
         for (unsigned i = line == 0; i < 2; i++)
             items[i].length =
                 junction_read(task, a->slp, &pair[i], a->side, done, wanted, bytes + i * READ);
         if (done == 0 && a->slp->search == SLP_PATRICIA)
-            patricia_verify(task, &a->slp->trees[a->side], line,
-                            &(struct substrings){bytes, false, items + !line, line ? 2 : 1});
+            patricia_verify(
+                task, &a->slp->trees[a->side], line,
+                &(struct substrings){.text = bytes, .items = items + !line, .count = line ? 2 : 1});
         int order = memcmp(bytes, bytes + READ, min_u64(items[0].length, items[1].length));
         slp_require(task, a->slp, order < 0 || (order == 0 && items[0].length <= items[1].length),
                     "the lines of the grid are out of order");
@@ -107,7 +158,7 @@ static void check_lines(struct task *task, void *context, uint64_t item)
     for (uint64_t line = first; line < end; line++) {
         pair[0] = pair[1];
         pair[1] = junction_of(task, a->slp, check_members(task, a, line));
-        check_order(task, a, line, pair);
+        (a->held ? check_held_order : check_order)(task, a, line, pair);
     }
 }
 
@@ -168,13 +219,16 @@ static void check_weights(struct task *task, const struct slp *slp)
     task_free(task, weights);
 }
 
-void slp_verify_deep(struct task *task, const void *self)
+void slp_audit(struct task *task, const void *self, const struct held_text *held)
 {
     const struct slp *slp = self;
-    struct audit a = {.slp = slp};
+    struct audit a = {.slp = slp, .held = held};
+    if (held)
+        find_starts(task, &a);
     for (a.side = SLP_LEFT; a.side < SLP_SIDES; a.side++)
         task_each_within(task, divide_up(slp_line_count(slp, a.side), BATCH), LANES, check_lines,
                          &a);
+    task_free(task, a.starts);
     task_each_within(task, divide_up(slp->text.rules.symbols, BATCH), LANES, check_symbols, &a);
 
     for (uint32_t label = GRAMMAR_TERMINALS; label < GRAMMAR_TERMINALS + slp->grid.pairs; label++) {

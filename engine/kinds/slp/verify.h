@@ -2,9 +2,11 @@
 #ifndef QUIRE_ENGINE_KINDS_SLP_VERIFY_H
 #define QUIRE_ENGINE_KINDS_SLP_VERIFY_H
 
-#include "io/task/task.h"
+#include "engine/shared/grammar/held_text.h"
 
 void slp_verify(struct task *task, const void *self);
-void slp_verify_deep(struct task *task, const void *self);
+
+/* The deep check. `held` may be NULL. */
+void slp_audit(struct task *task, const void *self, const struct held_text *held);
 
 #endif

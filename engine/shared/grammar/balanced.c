@@ -10,9 +10,10 @@
 enum {
     MOST_HEIGHT = 48, /* of an AVL tree with 2^32 leaves, and some */
     COVER_SIZE = 2 * MOST_HEIGHT + 1,
+    LONGEST_STEP = INT32_MAX, /* of a copy, so that the length of a symbol has 32 bits */
     REPORT_STEP = 1 << 15,
-    USUAL_RULES = 3, /* for each phrase */
-    USUAL_ROOTS = 4
+    PHRASE_MEMORY = 76,    /* a rule or two and as many roots, with their tables' slack */
+    LONG_COPY_MEMORY = 128 /* more, for a cover of several heights */
 };
 
 struct symbol {
@@ -22,8 +23,8 @@ struct symbol {
 
 /* A root that was merged away keeps its place, and points towards the one that took it in. */
 struct root {
+    uint64_t end; /* in the text */
     uint32_t symbol;
-    uint32_t end;   /* in the text */
     uint32_t owner; /* a later root, or itself */
 };
 
@@ -136,7 +137,7 @@ static size_t live_root(struct builder *builder, size_t i)
     return i;
 }
 
-static size_t root_at(struct builder *builder, uint32_t position)
+static size_t root_at(struct builder *builder, uint64_t position)
 {
     size_t low = 0;
     for (size_t count = builder->root_count; count > 1; count -= count / 2)
@@ -144,13 +145,13 @@ static size_t root_at(struct builder *builder, uint32_t position)
     return live_root(builder, low);
 }
 
-static uint32_t root_start(const struct builder *builder, size_t i)
+static uint64_t root_start(const struct builder *builder, size_t i)
 {
     return builder->roots[i].end - builder->symbols[builder->roots[i].symbol].length;
 }
 
 /* Merges the live roots from *i on that end by `end`, and leaves *i at the last of them. */
-static int merge_roots(struct builder *builder, size_t *i, uint32_t end)
+static int merge_roots(struct builder *builder, size_t *i, uint64_t end)
 {
     for (size_t count = 0;;) {
         struct root *root = &builder->roots[*i];
@@ -198,14 +199,15 @@ static void cover_part(const struct builder *builder, struct cover *cover, uint3
 }
 
 /* Text [from, end), which the roots must span, as the tail of one, one whole, and a head. */
-static int cover_text(struct builder *builder, struct cover *cover, uint32_t from, uint32_t end)
+static int cover_text(struct builder *builder, struct cover *cover, uint64_t from, uint64_t end)
 {
     for (size_t i = root_at(builder, from);; i = live_root(builder, i + 1)) {
-        uint32_t start = root_start(builder, i);
+        uint64_t start = root_start(builder, i);
         if (start == from && builder->roots[i].end <= end)
             TRY(merge_roots(builder, &i, end));
-        uint32_t stop = (uint32_t)min_u64(end, builder->roots[i].end);
-        cover_part(builder, cover, builder->roots[i].symbol, from - start, stop - start);
+        uint64_t stop = min_u64(end, builder->roots[i].end);
+        cover_part(builder, cover, builder->roots[i].symbol, (uint32_t)(from - start),
+                   (uint32_t)(stop - start));
         if (stop == end)
             return 0;
         from = stop;
@@ -215,21 +217,22 @@ static int cover_text(struct builder *builder, struct cover *cover, uint32_t fro
 static int append_root(struct builder *builder, uint32_t symbol)
 {
     size_t i = builder->root_count;
-    uint32_t start = i ? builder->roots[i - 1].end : 0;
+    uint64_t start = i ? builder->roots[i - 1].end : 0;
     POOL_RESERVE(builder->pool, builder->roots, builder->root_capacity, i + 1);
     builder->roots[builder->root_count++] =
-        (struct root){symbol, start + builder->symbols[symbol].length, (uint32_t)i};
+        (struct root){start + builder->symbols[symbol].length, symbol, (uint32_t)i};
     return 0;
 }
 
 /* A copy that overlaps its source is periodic, and is made in steps that double. */
-static int append_copy(struct builder *builder, uint32_t source, uint32_t start, uint32_t end)
+static int append_copy(struct builder *builder, uint64_t source, uint64_t first, uint64_t end)
 {
-    while (start < end) {
-        uint32_t length = (uint32_t)min_u64(end - start, start - source);
+    for (uint64_t start = first; start < end;) {
+        uint64_t from = source + (start - first) % (first - source);
+        uint64_t length = min_u64(min_u64(end - start, start - from), LONGEST_STEP);
         struct cover cover;
         cover.count = 0;
-        TRY(cover_text(builder, &cover, source, source + length));
+        TRY(cover_text(builder, &cover, from, from + length));
         for (size_t i = 0; i < cover.count; i++)
             TRY(append_root(builder, cover.symbols[i]));
         start += length;
@@ -258,8 +261,8 @@ static int finish(struct builder *builder, struct plain_grammar *grammar)
     return 0;
 }
 
-int balanced_grammar(struct pool *pool, const uint8_t *text, const struct lz77_parse *parse,
-                     struct progress progress, struct plain_grammar *grammar)
+int balanced_grammar(struct pool *pool, const struct lz77_parse *parse, struct progress progress,
+                     struct plain_grammar *grammar)
 {
     struct builder builder = {.pool = pool, .symbol_count = GRAMMAR_TERMINALS};
     TRY(prepare_join(&builder));
@@ -271,14 +274,12 @@ int balanced_grammar(struct pool *pool, const uint8_t *text, const struct lz77_p
         if (k % REPORT_STEP == 0)
             TRY(progress_report(progress, "building the grammar", k, parse->count));
         TRY(append_copy(&builder, phrase.source, lz77_phrase_start(parse, k), phrase.border));
-        TRY(append_root(&builder, text[phrase.border]));
+        TRY(append_root(&builder, phrase.letter));
     }
     return finish(&builder, grammar);
 }
 
-uint64_t balanced_grammar_memory(uint64_t phrases)
+uint64_t balanced_grammar_memory(uint64_t phrases, uint64_t long_copies)
 {
-    uint64_t rule_bytes = 3 * sizeof(struct symbol) / 2 + 3 * sizeof(uint32_t);
-    uint64_t root_bytes = 3 * sizeof(struct root) / 2;
-    return phrases * (USUAL_RULES * rule_bytes + USUAL_ROOTS * root_bytes);
+    return phrases * PHRASE_MEMORY + long_copies * LONG_COPY_MEMORY;
 }

@@ -44,6 +44,19 @@ void grammar_text_open(struct task *task, struct segment *segment, uint64_t leng
                     "the sequence does not fit the text");
 }
 
+struct sequence_cursor sequence_seek(struct task *task, const struct grammar_text *text,
+                                     uint64_t position)
+{
+    struct sparse_item item;
+    section_require(task, text->sequence.section,
+                    sparse_predecessor(task, &text->starts, position, &item) &&
+                        item.value <= position,
+                    "the sequence starts late");
+    packed_want(task, &text->sequence, item.index, 1);
+    return (struct sequence_cursor){text, sparse_seek(task, &text->starts, item.index + 1),
+                                    item.index, item.value, position - item.value};
+}
+
 /* Bytes [skip, skip + length) of a symbol's expansion, which go to out[at]. */
 struct piece {
     uint32_t symbol, skip;
@@ -99,22 +112,13 @@ static void expand_pending(struct task *task, struct expansion *e, struct ends e
 static void add_sequence(struct task *task, const struct grammar_text *text, struct expansion *e,
                          struct ends *ends, uint64_t from, unsigned length)
 {
-    struct sparse_item item;
-    section_require(task, text->sequence.section,
-                    sparse_predecessor(task, &text->starts, from, &item) && item.value <= from,
-                    "the sequence starts late");
-    packed_want(task, &text->sequence, item.index, 1);
-    struct sparse_cursor starts = sparse_seek(task, &text->starts, item.index + 1);
-    for (unsigned at = 0; at < length; item.index++) {
-        uint64_t end = sparse_next(task, &starts);
-        section_require(task, text->sequence.section,
-                        end > from + at && end - item.value <= UINT32_MAX,
-                        "the starts are out of order");
-        struct piece piece = {grammar_text_symbol(task, text, item.index), from + at - item.value,
-                              at, min_u64(length - at, end - from - at)};
+    struct sequence_cursor cursor = sequence_seek(task, text, from);
+    for (unsigned at = 0; at < length;) {
+        struct sequence_item item = sequence_next(task, &cursor);
+        struct piece piece = {item.symbol, item.skip, at,
+                              min_u64(length - at, item.length - item.skip)};
         add_piece(task, e, ends, piece);
         at += piece.length;
-        item.value = end;
     }
 }
 

@@ -36,6 +36,34 @@ static inline uint32_t grammar_text_symbol(struct task *task, const struct gramm
     return (uint32_t)symbol;
 }
 
+/* Goes through the sequence from the symbol that holds a position of the text. */
+struct sequence_cursor {
+    const struct grammar_text *text;
+    struct sparse_cursor starts;
+    uint64_t place, start; /* of the next symbol */
+    uint64_t skip;
+};
+
+/* `skip` is less than `length`: the symbol's bytes before that position, so 0 after the first. */
+struct sequence_item {
+    uint32_t symbol, length, skip;
+};
+
+struct sequence_cursor sequence_seek(struct task *task, const struct grammar_text *text,
+                                     uint64_t position);
+
+static ALWAYS_INLINE struct sequence_item sequence_next(struct task *task,
+                                                        struct sequence_cursor *cursor)
+{
+    uint64_t length = sparse_next(task, &cursor->starts) - cursor->start, skip = cursor->skip;
+    section_require(task, cursor->text->sequence.section, length > skip && length <= UINT32_MAX,
+                    "the starts are out of order");
+    cursor->start += length;
+    cursor->skip = 0;
+    return (struct sequence_item){grammar_text_symbol(task, cursor->text, cursor->place++),
+                                  (uint32_t)length, (uint32_t)skip};
+}
+
 /* Bytes [from, from + length) of the text, in O(length + h) time and at most h + 3 rounds. */
 void grammar_text_extract(struct task *task, const struct grammar_text *text, uint64_t from,
                           size_t length, uint8_t *out);

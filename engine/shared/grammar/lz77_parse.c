@@ -17,6 +17,7 @@ enum {
     PASSES = 4,        /* over the suffix array, to invert it */
     STRETCH = 1 << 20, /* rows that a thread inverts at a time */
     SOURCE_STEPS = 24, /* towards the leftmost source, on each side */
+    LOG_BUFFER = 64 << 10,
     REPORT_STEP = 1 << 16
 };
 
@@ -28,12 +29,14 @@ struct minima {
     size_t count[LEVELS];
 };
 
-struct parser {
+struct lz77_matcher {
+    const struct job *job;
     const uint8_t *text;
     uint32_t n;
     struct minima minima;
     uint32_t *rows; /* of the suffixes at [first, first + window) */
     uint32_t first, window;
+    uint32_t reached; /* the latest start */
 };
 
 static int minima_build(struct pool *pool, struct minima *minima)
@@ -78,12 +81,13 @@ static ALWAYS_INLINE size_t nearest_earlier(const struct minima *minima, size_t 
 }
 
 /* How much of the `limit` bytes at `start` the suffix in `row`, an earlier one, matches. */
-static uint32_t match(const struct parser *parser, size_t row, uint32_t start, uint32_t limit)
+static uint32_t match(const struct lz77_matcher *matcher, size_t row, uint32_t start,
+                      uint32_t limit)
 {
     if (row == NO_ROW)
         return 0;
-    const uint8_t *source = parser->text + parser->minima.items[0][row];
-    return (uint32_t)common_prefix(source, parser->text + start, limit);
+    const uint8_t *source = matcher->text + matcher->minima.items[0][row];
+    return (uint32_t)common_prefix(source, matcher->text + start, limit);
 }
 
 /*
@@ -91,42 +95,43 @@ static uint32_t match(const struct parser *parser, size_t row, uint32_t start, u
  * Each step is to the nearest suffix that starts earlier still, which leaves about half of those in
  * question, so the limit on steps seldom binds.
  */
-static ALWAYS_INLINE uint32_t earlier_source(const struct parser *parser, size_t row, int step,
-                                             uint32_t start, uint32_t length, uint32_t source)
+static ALWAYS_INLINE uint32_t earlier_source(const struct lz77_matcher *matcher, size_t row,
+                                             int step, uint32_t start, uint32_t length,
+                                             uint32_t source)
 {
     for (unsigned i = 0; i < SOURCE_STEPS; i++) {
-        source = (uint32_t)min_u64(source, parser->minima.items[0][row]);
-        row = nearest_earlier(&parser->minima, row, step, source);
-        if (match(parser, row, start, length) < length)
+        source = (uint32_t)min_u64(source, matcher->minima.items[0][row]);
+        row = nearest_earlier(&matcher->minima, row, step, source);
+        if (match(matcher, row, start, length) < length)
             break;
     }
     return source;
 }
 
-static struct lz77_phrase phrase_at(const struct parser *parser, uint32_t start)
+static struct lz77_phrase phrase_at(const struct lz77_matcher *matcher, uint32_t start)
 {
-    size_t row = parser->rows[start - parser->first];
-    size_t above = nearest_earlier(&parser->minima, row, -1, start);
-    size_t below = nearest_earlier(&parser->minima, row, 1, start);
-    uint32_t limit = parser->n - 1 - start;
-    uint32_t with_above = match(parser, above, start, limit);
-    uint32_t with_below = match(parser, below, start, limit);
+    size_t row = matcher->rows[start - matcher->first];
+    size_t above = nearest_earlier(&matcher->minima, row, -1, start);
+    size_t below = nearest_earlier(&matcher->minima, row, 1, start);
+    uint32_t limit = matcher->n - 1 - start;
+    uint32_t with_above = match(matcher, above, start, limit);
+    uint32_t with_below = match(matcher, below, start, limit);
     uint32_t length = (uint32_t)max_u64(with_above, with_below), source = start;
     if (!length)
-        return (struct lz77_phrase){0, start};
+        return lz77_phrase_of(start, 0, 0, matcher->text[start]);
     if (with_above == length)
-        source = earlier_source(parser, above, -1, start, length, source);
+        source = earlier_source(matcher, above, -1, start, length, source);
     if (with_below == length)
-        source = earlier_source(parser, below, 1, start, length, source);
-    return (struct lz77_phrase){source, start + length};
+        source = earlier_source(matcher, below, 1, start, length, source);
+    return lz77_phrase_of(start, length, source, matcher->text[start + length]);
 }
 
 static int invert_stretch(void *context, uint64_t stretch, unsigned thread)
 {
-    const struct parser *parser = context;
-    const uint32_t *suffixes = parser->minima.items[0];
-    uint32_t *rows = parser->rows, first = parser->first, window = parser->window, outside;
-    size_t end = min_u64((stretch + 1) * STRETCH, parser->n);
+    const struct lz77_matcher *matcher = context;
+    const uint32_t *suffixes = matcher->minima.items[0];
+    uint32_t *rows = matcher->rows, first = matcher->first, window = matcher->window, outside;
+    size_t end = min_u64((stretch + 1) * STRETCH, matcher->n);
     (void)thread;
     for (size_t row = stretch * STRETCH; row < end; row++) {
         uint32_t offset = suffixes[row] - first;
@@ -135,51 +140,87 @@ static int invert_stretch(void *context, uint64_t stretch, unsigned thread)
     return 0;
 }
 
-static int find_phrases(const struct job *job, struct parser *parser, struct progress progress,
-                        struct lz77_parse *parse)
+static int matcher_open(struct lz77_matcher *matcher, const struct job *job, const uint8_t *text,
+                        uint64_t n, struct progress progress)
 {
-    size_t capacity = 0;
-    uint64_t stretches = divide_up(parser->n, STRETCH);
-    for (uint32_t start = 0; start < parser->n; start = lz77_phrase_start(parse, parse->count)) {
-        bool inverted = start && start - parser->first < parser->window;
-        if (!inverted || parse->count % REPORT_STEP == 0)
-            TRY(progress_report(progress, "parsing", start, parser->n));
-        if (!inverted) {
-            parser->first = start;
-            TRY(parallel_each((unsigned)min_u64(job->threads, stretches), stretches, invert_stretch,
-                              parser));
-        }
-        POOL_RESERVE(job->pool, parse->phrases, capacity, parse->count + 1);
-        parse->phrases[parse->count++] = phrase_at(parser, start);
+    if (n > LZ77_MOST_MATCHED)
+        return error_set(ERROR_BUDGET, "2 GiB or more of distinct text is too much to parse");
+    struct suffix_array array;
+    TRY(suffix_sort(job, text, n, progress, &array));
+    *matcher = (struct lz77_matcher){.job = job,
+                                     .text = text,
+                                     .n = (uint32_t)n,
+                                     .minima = {{array.items}, {n}},
+                                     .first = (uint32_t)n,
+                                     .window = (uint32_t)divide_up(n, PASSES)};
+    POOL_NEW(job->pool, matcher->rows, matcher->window);
+    return minima_build(job->pool, &matcher->minima);
+}
+
+int lz77_matcher_find(struct lz77_matcher *matcher, uint32_t start, struct lz77_phrase *phrase)
+{
+    if (start - matcher->first >= matcher->window) {
+        uint64_t stretches = divide_up(matcher->n, STRETCH);
+        matcher->first = start;
+        TRY(parallel_each((unsigned)min_u64(matcher->job->threads, stretches), stretches,
+                          invert_stretch, matcher));
     }
-    POOL_RESIZE(job->pool, parse->phrases, parse->count);
+    matcher->reached = start;
+    *phrase = phrase_at(matcher, start);
     return 0;
+}
+
+/* The phrases wait in a scratch file, so that they need no room beside the matcher. */
+static int parse_through(const struct job *job, struct lz77_method method, struct scratch *file,
+                         struct progress progress, struct lz77_parse *parse, uint32_t **suffixes)
+{
+    struct lz77_matcher matcher;
+    struct scratch_writer log;
+    TRY(matcher_open(&matcher, job, method.bytes, method.length, progress_span(progress, 0, 0.6)));
+    TRY(scratch_writer_init(&log, file, 0, job->pool, LOG_BUFFER));
+    *parse = (struct lz77_parse){0};
+    for (uint64_t start = 0; start < job->length; parse->count++) {
+        struct lz77_phrase phrase;
+        if (parse->count % REPORT_STEP == 0)
+            TRY(progress_report(progress_span(progress, 0.6, 1), "parsing", matcher.reached,
+                                matcher.n));
+        TRY(method.phrase_at(method.context, &matcher, start, &phrase));
+        scratch_put(&log, &phrase, sizeof phrase);
+        start = phrase.border + 1;
+    }
+    TRY(scratch_flush(&log));
+    pool_free(job->pool, log.buffer);
+    pool_free(job->pool, matcher.rows);
+    for (unsigned level = suffixes ? 1 : 0; matcher.minima.count[level]; level++)
+        pool_free(job->pool, matcher.minima.items[level]);
+    if (suffixes)
+        *suffixes = matcher.minima.items[0];
+    POOL_NEW(job->pool, parse->phrases, parse->count);
+    return scratch_read(file, 0, parse->phrases, parse->count * sizeof *parse->phrases);
+}
+
+int lz77_parse_by(const struct job *job, struct lz77_method method, struct progress progress,
+                  struct lz77_parse *parse, uint32_t **suffixes)
+{
+    struct scratch *file;
+    TRY(scratch_open(job->length <= LOG_BUFFER ? NULL : job->scratch, &file));
+    int code = parse_through(job, method, file, progress, parse, suffixes);
+    scratch_close(file);
+    return code;
+}
+
+static int longest_phrase_at(void *context, struct lz77_matcher *matcher, uint64_t start,
+                             struct lz77_phrase *phrase)
+{
+    (void)context;
+    return lz77_matcher_find(matcher, (uint32_t)start, phrase);
 }
 
 int lz77_parse(const struct job *job, const uint8_t *text, struct progress progress,
                struct lz77_parse *parse, uint32_t **suffixes)
 {
-    if (job->length > LZ77_MOST_TEXT)
-        return error_set(ERROR_BUDGET, "a segment of 2 GiB or more is too long to parse");
-    struct suffix_array array;
-    TRY(suffix_sort(job, text, job->length, progress_span(progress, 0, 0.6), &array));
-    progress = progress_span(progress, 0.6, 1);
-
-    struct parser parser = {.text = text,
-                            .n = (uint32_t)job->length,
-                            .minima = {{array.items}, {job->length}},
-                            .window = (uint32_t)divide_up(job->length, PASSES)};
-    *parse = (struct lz77_parse){0};
-    POOL_NEW(job->pool, parser.rows, parser.window);
-    TRY(minima_build(job->pool, &parser.minima));
-    TRY(find_phrases(job, &parser, progress_span(progress, 0.8, 1), parse));
-
-    pool_free(job->pool, parser.rows);
-    for (unsigned level = suffixes ? 1 : 0; parser.minima.count[level]; level++)
-        pool_free(job->pool, parser.minima.items[level]);
-    if (suffixes)
-        *suffixes = array.items;
-    return 0;
+    return lz77_parse_by(job, (struct lz77_method){text, job->length, longest_phrase_at, NULL},
+                         progress, parse, suffixes);
 }
 
 uint64_t lz77_parse_memory(uint64_t n)
@@ -187,22 +228,26 @@ uint64_t lz77_parse_memory(uint64_t n)
     return sizeof(uint32_t) * (n + divide_up(n, PASSES) + divide_up(n, FANOUT - 1));
 }
 
-int lz77_parse_cut(struct pool *pool, struct lz77_parse *parse, unsigned shift)
+/* In place, from the last phrase to the first. */
+int lz77_parse_cut(struct pool *pool, struct lz77_parse *parse, unsigned shift,
+                   uint8_t (*letter_at)(const void *text, uint64_t position), const void *text)
 {
-    struct lz77_parse cut = {0};
-    POOL_NEW(pool, cut.phrases, parse->count + (lz77_phrase_start(parse, parse->count) >> shift));
-    for (size_t k = 0; k < parse->count; k++) {
+    size_t count = parse->count;
+    for (size_t k = 0; k < parse->count; k++)
+        count += (parse->phrases[k].border >> shift) - (lz77_phrase_start(parse, k) >> shift);
+    POOL_RESIZE(pool, parse->phrases, count);
+    for (size_t k = parse->count, to = count; k-- > 0;) {
         struct lz77_phrase whole = parse->phrases[k];
-        uint32_t start = lz77_phrase_start(parse, k), period = start - whole.source;
-        for (uint32_t from = start; from <= whole.border;) {
-            uint32_t border = (uint32_t)min_u64(whole.border, from | low_mask(shift));
+        uint64_t start = lz77_phrase_start(parse, k), source = whole.source;
+        for (uint64_t end = whole.border + 1, from; end > start; end = from) {
+            from = max_u64(start, (end - 1) >> shift << shift);
             /* Every piece of a copy that overlaps itself can start in its first period. */
-            uint32_t source = from < border ? whole.source + (from - start) % period : 0;
-            cut.phrases[cut.count++] = (struct lz77_phrase){source, border};
-            from = border + 1;
+            uint64_t offset = from > start ? (from - start) % (start - source) : 0;
+            parse->phrases[--to] =
+                lz77_phrase_of(from, end - 1 - from, source + offset,
+                               end > whole.border ? whole.letter : letter_at(text, end - 1));
         }
     }
-    pool_free(pool, parse->phrases);
-    *parse = cut;
+    parse->count = count;
     return 0;
 }

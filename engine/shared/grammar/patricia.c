@@ -29,8 +29,7 @@ static void make_head(const struct substrings *set, uint64_t i, uint8_t head[HEA
 {
     memset(head, 0, HEAD_SIZE);
     head[0] = min_u64(set->items[i].length, PATRICIA_DEPTH);
-    for (unsigned depth = 0; depth < head[0]; depth++)
-        head[1 + depth] = substring_byte(set, &set->items[i], depth);
+    substring_read(set, &set->items[i], 0, head[0], head + 1);
 }
 
 int patricia_write(struct segment_writer *segment, const char *name, const struct substrings *set)

@@ -10,6 +10,7 @@
 #include "tools/lib/base/label.h"
 
 enum {
+    BUILDER_MEMORY = 18 << 20, /* what a build takes whatever the text */
     DOCUMENT_BYTES = 40, /* of the table of documents, for each, beside about half of its name */
     MOST_HITS = 100
 };
@@ -46,13 +47,25 @@ static quire_status try_sample(const struct survey *survey, const quire_build_op
     return QUIRE_OK;
 }
 
-static quire_status plan_segments(const quire_build_options *options, uint64_t length,
+/* The bytes in one of so many segments that do not repeat others in it. */
+static double new_bytes(const struct survey *survey, uint64_t segments)
+{
+    return (double)survey->text_bytes / (double)segments *
+           repetition_novelty(survey->repetition, survey->text_bytes, segments).lines;
+}
+
+static quire_status plan_segments(const quire_build_options *options, const struct survey *survey,
                                   uint64_t *segments)
 {
     quire_builder *builder;
     TRY(quire_builder_create(NULL, options, &builder));
-    *segments = (length - 1) / quire_builder_plan(builder)->segment_size + 1;
+    quire_plan plan = *quire_builder_plan(builder);
     quire_builder_abandon(builder);
+    double each = quire_kind_profile_of(options->kind, NULL)->memory_per_new_byte;
+    double memory = fmax((double)plan.memory - BUILDER_MEMORY, (double)plan.memory / 8);
+    *segments = (survey->text_bytes - 1) / plan.segment_size + 1;
+    while (each * new_bytes(survey, *segments) > memory)
+        *segments += *segments / 16 + 1;
     return QUIRE_OK;
 }
 
@@ -91,7 +104,7 @@ quire_status forecast_kind(const struct survey *survey, const char *kind,
     options.memory = means->memory;
     options.threads = means->threads;
     *forecast = (quire_forecast){.kind = kind};
-    quire_status status = plan_segments(&options, survey->text_bytes, &forecast->segments);
+    quire_status status = plan_segments(&options, survey, &forecast->segments);
     if (status != QUIRE_OK)
         return status == QUIRE_E_BUDGET ? QUIRE_OK : status;
     struct trial trial;

@@ -13,8 +13,8 @@ struct trial {
     uint64_t seed;
     unsigned patterns;
     size_t too_short, longest; /* of patterns */
-    bool deep;
-    uint64_t ambiguous; /* out: slots */
+    bool deep;                 /* also check it as if its text were too large to hold */
+    uint64_t ambiguous;        /* out: slots */
 };
 
 struct marks {
@@ -112,9 +112,11 @@ static void check(struct task *task, struct segment *segment, void *context)
         return;
 
     check_text(task, index, trial, 0, n, n / 3);
+    check_text(task, index, trial, from, n, n / 4);
     lz77_kind.verify(task, index);
+    lz77_kind.verify_deep(task, index);
     if (trial->deep)
-        lz77_kind.verify_deep(task, index);
+        lz77_audit(task, index, NULL);
     for (unsigned side = 0; index->has_tries && side < LZ77_SIDES; side++) {
         const struct section *slots = index->shortcuts[side].section;
         for (uint64_t word = 1; word < slots->size / 4; word += 2)
@@ -199,6 +201,29 @@ static void wide_sparse_rectangles_are_searched(void **state)
     run(&trial, check);
 }
 
+/* The pool is too small for an exact parse, and sources lie in the window of a decoding. */
+static void versions_are_indexed_from_a_stream(void **state)
+{
+    (void)state;
+    enum {
+        VERSION = 20000
+    };
+    uint64_t seed = 6;
+    for (unsigned form = 0; form < 4; form++) {
+        struct trial trial = {.options = {form % 2, form < 3, 1 + form / 2, 16, 31},
+                              .seed = seed,
+                              .patterns = 12,
+                              .too_short = 3,
+                              .longest = 3000};
+        subject_open(&trial.subject, 600000, SHAPE_SKEWED, &seed);
+        uint8_t *text = trial.subject.text;
+        for (size_t i = VERSION; i < trial.subject.job.length; i++)
+            text[i] = random_below(&seed, 4000) ? text[i - VERSION] : text[i];
+        trial.subject.pool.limit = 3 << 20;
+        run(&trial, check);
+    }
+}
+
 struct damage {
     struct trial *trial;
     struct segment *segment;
@@ -273,6 +298,7 @@ int main(void)
                                        cmocka_unit_test(colliding_fingerprints_change_no_answer),
                                        cmocka_unit_test(long_ties_are_settled_by_the_text),
                                        cmocka_unit_test(wide_sparse_rectangles_are_searched),
+                                       cmocka_unit_test(versions_are_indexed_from_a_stream),
                                        cmocka_unit_test(damage_is_refused_or_harmless)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,16 +1,27 @@
 #include <stdlib.h>
 
 #include "engine/kinds/slp/chunked_repair.h"
-#include "tests/support/fixture.h"
+#include "tests/engine/shared/suffix/subject.h"
 #include "tests/support/grammars.h"
 
+enum {
+    PLENTY = 1 << 30 /* bytes of memory */
+};
+
 /* Checks that the grammar gives the text, and returns its rules plus its sequence. */
-static uint64_t grammar_size(const uint8_t *text, uint64_t length, unsigned chunk_bits)
+static uint64_t grammar_size(const uint8_t *text, uint64_t length, uint64_t memory)
 {
     struct pool pool;
     struct plain_grammar grammar;
     pool_init(&pool, UINT64_MAX);
-    assert_ok(chunked_repair(&pool, text, length, chunk_bits, (struct progress){0}, &grammar));
+    struct chunk_tree tree;
+    assert_ok(chunk_tree_begin(&tree, &pool));
+    assert_ok(chunk_tree_put(&tree, text, length));
+    assert_ok(chunk_tree_end(&tree));
+    pool.limit = pool.used + memory;
+    assert_ok(chunked_repair(&tree, (struct progress){0}, &grammar));
+    pool.limit = UINT64_MAX;
+    chunk_tree_free(&tree);
     assert_ok(plain_arrange(&pool, &grammar, PLAIN_REBALANCE));
     uint64_t expanded, size = grammar.rule_count + grammar.sequence_length;
     uint8_t *again = grammar_expansion(&grammar, &expanded);
@@ -25,13 +36,33 @@ static uint64_t grammar_size(const uint8_t *text, uint64_t length, unsigned chun
 static void any_text_comes_back(void **state)
 {
     (void)state;
-    uint8_t text[3000];
+    uint8_t text[9000];
     for (uint64_t round = 0, seed = 1; round < 150; round++) {
         uint64_t length = 1 + random_below(&seed, round < 50 ? 20 : sizeof text);
-        for (uint64_t i = 0; i < length; i++)
-            text[i] = round % 4 ? 255 - random_below(&seed, round % 4) : random_next(&seed);
-        assert_in_range(grammar_size(text, length, 2 + round % 9), 1, length);
+        fill_text(text, length, round % SHAPES, &seed);
+        assert_in_range(grammar_size(text, length, PLENTY), 1, length);
     }
+}
+
+static void little_memory_costs_little_space(void **state)
+{
+    (void)state;
+    enum {
+        LENGTH = 600000,
+        WORDS = 500
+    };
+    uint8_t *text = must_alloc(LENGTH + 8, 1);
+    uint64_t seed = 3;
+    for (size_t at = 0; at < LENGTH; at += 3 + random_below(&seed, 5)) {
+        uint64_t word = random_below(&seed, 1 + random_below(&seed, WORDS));
+        store_u64(text + at, random_next(&word));
+    }
+    memcpy(text + LENGTH / 2, text + 77, LENGTH / 50);
+    struct text_census census = census_of_usual(LENGTH);
+    uint64_t exact = grammar_size(text, LENGTH, PLENTY);
+    uint64_t staged = grammar_size(text, LENGTH, 3 * chunked_repair_memory(&census) / 2);
+    assert_in_range(staged, exact + 1, exact + exact / 10);
+    free(text);
 }
 
 static void shifted_copies_cost_little(void **state)
@@ -50,8 +81,8 @@ static void shifted_copies_cost_little(void **state)
         text[length + random_below(&seed, ORIGINAL - copy)] = '!';
         length += ORIGINAL - copy;
     }
-    uint64_t alone = grammar_size(text, ORIGINAL, 8);
-    assert_in_range(grammar_size(text, length, 8), alone, alone + alone / 5);
+    uint64_t alone = grammar_size(text, ORIGINAL, PLENTY);
+    assert_in_range(grammar_size(text, length, PLENTY), alone, alone + alone / 5);
     free(text);
 }
 
@@ -59,6 +90,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_text_comes_back),
+        cmocka_unit_test(little_memory_costs_little_space),
         cmocka_unit_test(shifted_copies_cost_little),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -7,6 +7,7 @@
 #include "engine/kinds/slp/build.h"
 #include "engine/kinds/slp/occurrences.h"
 #include "engine/kinds/slp/users.h"
+#include "engine/kinds/slp/verify.h"
 #include "tests/support/fixture.h"
 #include "tests/support/grammars.h"
 
@@ -32,7 +33,11 @@ static int write_trial(struct segment_writer *segment, void *context)
                       .pool = &trial->pool,
                       .threads = 2,
                       .out = segment};
-    return slp_write(&job, trial->text, &trial->grammar, (struct progress){0});
+    struct chunk_tree tree;
+    TRY(chunk_tree_begin(&tree, &trial->pool));
+    TRY(chunk_tree_put(&tree, trial->text, trial->length));
+    TRY(chunk_tree_end(&tree));
+    return slp_write(&job, &tree, &trial->grammar, (struct progress){0});
 }
 
 static const struct slp *open_trial(struct task *task, struct segment *segment,
@@ -113,7 +118,20 @@ static void check_structure(struct task *task, struct segment *segment, void *co
     const struct slp *slp = open_trial(task, segment, context);
     kind_named("slp")->verify(task, slp);
     kind_named("slp")->verify_deep(task, slp);
+    if (segment->in_memory)
+        slp_audit(task, slp, NULL);
     check_reverse_access(task, slp, context);
+}
+
+static void check_held(struct task *task, struct segment *segment, void *context)
+{
+    kind_named("slp")->verify_deep(task, open_trial(task, segment, context));
+}
+
+/* As for a text that is too large to hold. */
+static void check_unheld(struct task *task, struct segment *segment, void *context)
+{
+    slp_audit(task, open_trial(task, segment, context), NULL);
 }
 
 static void check_all(struct task *task, struct segment *segment, void *context)
@@ -175,12 +193,12 @@ static void deep_grammars_need_no_stack(void **state)
 static void lines_sorted_by_another_text_are_damage(void **state)
 {
     (void)state;
-    for (enum slp_search search = SLP_BINARY; search <= SLP_PATRICIA; search++) {
-        struct trial trial = {.options = {0, search}};
+    for (unsigned round = 0; round < 4; round++) {
+        struct trial trial = {.options = {0, round % 2 ? SLP_BINARY : SLP_PATRICIA}};
         prepare(&trial, GRAMMAR_RANDOM, 150, 4);
         for (uint64_t at = 0; at < trial.length; at++)
             trial.text[at] ^= 0xff;
-        assert_int_equal(finish(&trial, check_structure), ERROR_CORRUPT);
+        assert_int_equal(finish(&trial, round / 2 ? check_unheld : check_held), ERROR_CORRUPT);
     }
 }
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "engine/kind.h"
-#include "engine/shared/grammar/grammar_text.h"
+#include "engine/shared/grammar/expander.h"
 #include "tests/support/fixture.h"
 #include "tests/support/grammars.h"
 
@@ -75,13 +75,18 @@ static void check_trial(struct task *task, struct segment *segment, void *contex
     check_rules(task, &text.rules, &trial->grammar);
     check_decoding(task, &text, trial, 0, trial->length, 0);
     check_decoding(task, &text, trial, 0, trial->length, 64 << 20);
+    check_decoding(task, &text, trial, trial->length / 3, trial->length, 400 << 10);
 
+    struct expander *expander = expander_new(task, &text);
     for (unsigned i = 0; i < trial->extractions; i++) {
         uint8_t bytes[3000];
         uint64_t from = random_below(&trial->seed, trial->length);
         size_t length = 1 + random_below(&trial->seed,
                                          min_u64(trial->length - from, i % 4 ? 40 : sizeof bytes));
         grammar_text_extract(task, &text, from, length, bytes);
+        assert_memory_equal(bytes, trial->text + from, length);
+        memset(bytes, 1, length);
+        expander_read(task, expander, GRAMMAR_WHOLE_TEXT, from, length, bytes);
         assert_memory_equal(bytes, trial->text + from, length);
         check_decoding(task, &text, trial, from, from + length, 1 << 20);
     }

@@ -1,5 +1,6 @@
 /* The LZ77 parse against its definition, and the balanced grammar against the text. */
 #include "engine/shared/grammar/balanced.h"
+#include "engine/shared/grammar/chunk_parse.h"
 #include "tests/engine/shared/suffix/subject.h"
 #include "tests/support/grammars.h"
 
@@ -22,6 +23,7 @@ static void assert_spells(const struct lz77_parse *parse, const uint8_t *text, u
         uint32_t start = lz77_phrase_start(parse, k);
         assert_true(start <= phrase.border);
         assert_true(phrase.source < start || (start == phrase.border && !phrase.source));
+        assert_int_equal(phrase.letter, text[phrase.border]);
         assert_memory_equal(text + phrase.source, text + start, phrase.border - start);
     }
     assert_int_equal(lz77_phrase_start(parse, parse->count), n);
@@ -40,7 +42,8 @@ static void check_cut(struct subject *subject, struct lz77_parse *parse)
 {
     for (unsigned shift = 9; shift > 0; shift /= 2) {
         size_t most = parse->count + (subject->job.length >> shift);
-        assert_ok(lz77_parse_cut(&subject->pool, parse, shift));
+        assert_ok(lz77_parse_cut(&subject->pool, parse, shift, parsed_letter,
+                                 &(struct parsed_text){.bytes = subject->text}));
         assert_spells(parse, subject->text, subject->job.length);
         assert_true(parse->count <= most);
         for (size_t k = 0; k < parse->count; k++)
@@ -53,8 +56,7 @@ static void check_grammar(struct subject *subject, struct lz77_parse *parse)
 {
     struct plain_grammar grammar;
     uint64_t length;
-    assert_ok(
-        balanced_grammar(&subject->pool, subject->text, parse, (struct progress){0}, &grammar));
+    assert_ok(balanced_grammar(&subject->pool, parse, (struct progress){0}, &grammar));
     uint8_t *expansion = grammar_expansion(&grammar, &length);
     assert_int_equal(length, subject->job.length);
     assert_memory_equal(expansion, subject->text, length);
@@ -71,6 +73,20 @@ static void check_grammar(struct subject *subject, struct lz77_parse *parse)
     free(heights);
     free(expansion);
     plain_free(&subject->pool, &grammar);
+}
+
+static void check_streamed(struct subject *subject, struct lz77_parse *exact)
+{
+    struct chunk_tree tree;
+    struct lz77_parse parse;
+    assert_ok(chunk_tree_of_job(&tree, &subject->job, (struct progress){0}));
+    assert_ok(chunk_parse(&subject->job, &tree, (struct progress){0}, &parse));
+    assert_spells(&parse, subject->text, subject->job.length);
+    assert_in_range(parse.count, exact->count,
+                    exact->count + exact->count / 4 + 8 + subject->job.length / 100);
+    check_grammar(subject, &parse);
+    pool_free(&subject->pool, parse.phrases);
+    chunk_tree_free(&tree);
 }
 
 static void try_text(size_t n, enum shape shape, uint64_t *seed,
@@ -118,10 +134,17 @@ static void the_grammar_is_balanced_and_small(void **state)
     try_texts(40000, check_grammar);
 }
 
+static void a_parse_from_chunks_has_few_more_phrases(void **state)
+{
+    (void)state;
+    try_texts(60000, check_streamed);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(copies_are_the_longest),
                                        cmocka_unit_test(cutting_keeps_phrases_within_blocks),
+                                       cmocka_unit_test(a_parse_from_chunks_has_few_more_phrases),
                                        cmocka_unit_test(the_grammar_is_balanced_and_small)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,7 +6,7 @@
 
 enum {
     TEXT = 3000,
-    LONGEST = 90
+    LONGEST = 900
 };
 
 struct trial {
@@ -20,27 +20,32 @@ static void make_text(struct trial *trial, unsigned letters)
 {
     for (size_t at = 0; at < TEXT;) {
         trial->text[at++] = random_below(&trial->seed, letters) * 255 / max_u64(letters - 1, 1);
-        size_t from = random_below(&trial->seed, at), copied = random_below(&trial->seed, 50);
+        size_t from = random_below(&trial->seed, at),
+               copied = random_below(&trial->seed, random_below(&trial->seed, 8) ? 50 : 700);
         while (copied-- && at < TEXT)
             trial->text[at++] = trial->text[from++];
     }
 }
 
-static size_t spell(const struct substrings *set, uint64_t i, uint8_t *bytes)
+static size_t spell(const struct trial *trial, uint64_t i, uint8_t *bytes)
 {
-    for (uint64_t depth = 0; depth < set->items[i].length; depth++)
-        bytes[depth] = substring_byte(set, &set->items[i], depth);
-    return set->items[i].length;
+    const struct substrings *set = &trial->set;
+    const uint8_t *text = trial->text;
+    uint64_t length = set->items[i].length;
+    for (uint64_t depth = 0; depth < length; depth++)
+        bytes[depth] = text[set->items[i].start + (set->reversed ? length - 1 - depth : depth)];
+    return length;
 }
 
-static void assert_sorted(const struct substrings *set)
+static void assert_sorted(const struct trial *trial)
 {
+    const struct substrings *set = &trial->set;
     bool *seen = must_alloc(set->count + 1, sizeof *seen);
     for (uint64_t i = 0; i < set->count; i++) {
         assert_false(seen[set->items[i].id]);
         seen[set->items[i].id] = true;
         uint8_t before[LONGEST], string[LONGEST];
-        size_t a = i ? spell(set, i - 1, before) : 0, b = spell(set, i, string);
+        size_t a = i ? spell(trial, i - 1, before) : 0, b = spell(trial, i, string);
         int order = memcmp(before, string, min_u64(a, b));
         assert_true(order < 0 || (order == 0 && a <= b));
     }
@@ -83,13 +88,13 @@ static void check_tree(struct task *task, struct segment *segment, void *context
     struct patricia tree;
     patricia_open(task, segment, "tree", &tree);
     for (uint64_t i = 0; i < set->count; i++)
-        patricia_verify(
-            task, &tree, i,
-            &(struct substrings){set->text, set->reversed, set->items + i - (i != 0), i ? 2 : 1});
-    for (unsigned round = 0; round < 200; round++) {
+        patricia_verify(task, &tree, i,
+                        &(struct substrings){set->text, set->reversed, set->items + i - (i != 0),
+                                             i ? 2 : 1, set->reader});
+    for (unsigned round = 0; round < 60; round++) {
         uint8_t key[LONGEST] = {0};
         if (set->count)
-            spell(set, random_below(&trial->seed, set->count), key);
+            spell(trial, random_below(&trial->seed, set->count), key);
         size_t length = 1 + random_below(&trial->seed, PATRICIA_DEPTH);
         if (round % 4 == 0)
             key[random_below(&trial->seed, length)] ^= 1 << random_below(&trial->seed, 8);
@@ -103,21 +108,29 @@ static void strings_are_sorted_and_found(void **state)
     static const unsigned counts[] = {0, 1, 13, 511, 512, 513, 1024, 5000}, letters[] = {1, 2, 256};
     struct pool pool;
     pool_init(&pool, UINT64_MAX);
-    for (unsigned round = 0; round < 24; round++) {
+    for (unsigned round = 0; round < 48; round++) {
         struct trial trial = {.seed = round};
         make_text(&trial, letters[round % 3]);
         struct substrings *set = &trial.set;
-        *set = (struct substrings){trial.text, round / 3 % 2, NULL, counts[round % 8]};
+        *set = (struct substrings){trial.text, round / 3 % 2, NULL, counts[round % 8], NULL};
         set->items = must_alloc(set->count + 1, sizeof *set->items);
         for (uint32_t i = 0; i < set->count; i++) {
             uint64_t start = random_below(&trial.seed, TEXT + 1);
             uint64_t length = random_below(&trial.seed, min_u64(TEXT - start, LONGEST) + 1);
-            set->items[i] = (struct substring){start, length, 0, i};
+            set->items[i] = (struct substring){.start = start, .length = length, .id = i};
         }
+        struct chunk_tree tree;
+        assert_ok(chunk_tree_begin(&tree, &pool));
+        assert_ok(chunk_tree_put(&tree, trial.text, TEXT));
+        assert_ok(chunk_tree_end(&tree));
+        if (round >= 24)
+            assert_ok(substrings_in_tree(set, &tree));
         assert_ok(substrings_sort(&pool, set, (struct progress){0}));
-        assert_sorted(set);
+        assert_sorted(&trial);
         assert_ok(fixture_run(write_tree, check_tree, &trial));
         free(set->items);
+        pool_free(&pool, set->reader);
+        chunk_tree_free(&tree);
     }
     assert_int_equal(pool.used, 0);
 }
