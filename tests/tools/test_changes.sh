@@ -50,24 +50,6 @@ exits 0 list joined
 printed t/d t/b t/a
 refuses '--force' join -o joined index second
 
-# A file of records is replaced as a whole, and comes back if a part of it was removed.
-printf '{"text":"%s"}\n' one two three >r.jsonl
-printf '{"text":"%s"}\n' four >s.jsonl
-index --format jsonl r.jsonl s.jsonl
-exits 0 add index --format jsonl r.jsonl s.jsonl
-says '0 documents added, 0 files replaced, 2 unchanged'
-printf '\n{"text":"%s"}\n' five >r.jsonl
-exits 0 add index --format jsonl r.jsonl s.jsonl
-lists s.jsonl:1 r.jsonl:2
-tar -cf t.tar t/a t/b
-index t.tar
-exits 0 remove index t.tar/t/a
-exits 0 add index t.tar
-lists t.tar/t/a t.tar/t/b
-tar -cf t.tar t/b
-exits 0 add index t.tar
-lists t.tar/t/b
-
 # A writer that waits for input holds the index until a signal stops it.
 index t/a
 mkdir scratch

@@ -13,9 +13,7 @@ mkfifo t/pipe
 all=(t/.git/config t/B.h t/b.c t/sub/a.c t/sub/deep/z.txt t/sub.c)
 
 index t//
-says '2 links are not stored'
 says '1 special file is not stored'
-says '1 empty folder is not stored'
 lists "${all[@]}"
 index t/sub.c ./t/sub t/link
 lists t/sub.c ./t/sub/a.c ./t/sub/deep/z.txt t/link

@@ -89,7 +89,7 @@ static void on_notice(void *context, const char *message)
 void change_start(struct change *change)
 {
     const char *terminal = getenv("TERM");
-    change->library.flags = change->force ? QUIRE_BUILD_FORCE : 0;
+    change->library.flags |= change->force ? QUIRE_BUILD_FORCE : 0;
     change->library.threads = narrow_count(change->threads);
     change->library.progress = on_progress;
     change->library.notice = on_notice;

@@ -23,7 +23,7 @@ struct settings {
 
 static bool find(const struct session *session, const char *name, uint64_t *number)
 {
-    quire_status status = quire_find(session->index, name, strlen(name), number);
+    quire_status status = quire_find_path(session->index, name, number);
     if (status == QUIRE_E_NOT_FOUND)
         return complain("%s: no such document in %s; 'quire list' shows the names", name,
                         session->path);
@@ -92,9 +92,10 @@ static void sum_up(const quire_restore_report *report, const char *folder)
     if (report->failed_documents)
         complain("%s document%s could not be restored", count_label(report->failed_documents).text,
                  plural(report->failed_documents));
-    remark("restored %s document%s under %s; links and empty folders are not stored, and cannot be "
-           "restored",
-           count_label(report->documents).text, plural(report->documents), folder);
+    remark("restored %s document%s, %s link%s and %s folder%s under %s",
+           count_label(report->documents).text, plural(report->documents),
+           count_label(report->links).text, plural(report->links),
+           count_label(report->folders).text, plural(report->folders), folder);
 }
 
 static bool restore_to_folder(const struct session *session, const struct settings *settings,
@@ -169,7 +170,8 @@ const struct command extract_command = {
     .usage = "[OPTION]... INDEX NAME...\n[OPTION]... INDEX --to DIR [PATH]...",
     .description =
         "Write documents to standard output. With --to, restore them as files instead, with their "
-        "modes and times: all of them, or those at or under the PATHs.\n"
+        "modes and times: all of them, or those at or under the PATHs. Links and folders are "
+        "restored with them.\n"
         "Nothing is written outside DIR, whatever a name holds, and nothing is overwritten without "
         "--force. If the index is damaged, everything that can be read is restored and the rest is "
         "named; what is left of a damaged document is saved as NAME.partial.",

@@ -8,6 +8,7 @@
 #include "tools/command/cli/report.h"
 #include "tools/command/cli/session.h"
 #include "tools/lib/formats/encoding.h"
+#include "tools/lib/quire_tools/change.h"
 
 struct settings {
     bool json;
@@ -30,6 +31,45 @@ static void print_encodings(uint32_t flags, const char *quote, const char *comma
     }
 }
 
+static const char *const format_names[] = {"plain", "plain", "jsonl", "fasta", "fastq"};
+
+static bool unpacks(const quire_input_options *reading)
+{
+    return reading->unpack != QUIRE_UNPACK_NONE && reading->unpack != QUIRE_UNPACK_WARN;
+}
+
+static const char *json_truth(bool truth)
+{
+    return truth ? "true" : "false";
+}
+
+static void print_json_names(const char *key, const char *const *names, size_t count)
+{
+    out_format(",\"%s\":[", key);
+    for (size_t i = 0; i < count; i++) {
+        out_text(i ? "," : "");
+        out_json_string(names[i], strlen(names[i]));
+    }
+    out_char(']');
+}
+
+static void print_json_settings(const quire_settings *settings)
+{
+    const quire_input_options *reading = settings->reading;
+    out_format(",\"links\":%" PRIu64 ",\"folders\":%" PRIu64 ",\"keep_history\":%s,\"reading\":",
+               settings->links, settings->folders, json_truth(settings->keeps_history));
+    if (!reading) {
+        out_text("null");
+        return;
+    }
+    out_format("{\"format\":\"%s\"", format_names[reading->format]);
+    print_json_names("fields", reading->fields, reading->field_count);
+    print_json_names("keep", reading->keep, reading->keep_count);
+    out_format(",\"upper\":%s,\"unpack\":%s,\"encoding\":\"%s\"}",
+               json_truth(reading->flags & QUIRE_INPUT_UPPER), json_truth(unpacks(reading)),
+               reading->encodings == QUIRE_ENCODINGS_NONE ? "none" : "auto");
+}
+
 static void print_json_sections(const quire_info *info, bool resident)
 {
     const char *comma = "";
@@ -46,7 +86,7 @@ static void print_json_sections(const quire_info *info, bool resident)
     out_char('}');
 }
 
-static void print_json(const quire_info *info)
+static void print_json(const quire_info *info, const quire_settings *settings)
 {
     const struct {
         const char *key;
@@ -76,6 +116,8 @@ static void print_json(const quire_info *info)
     out_json_origins(info->document_flags);
     out_format(",\"restores_originals\":%s",
                info->document_flags & ORIGIN_FLAGS ? "false" : "true");
+    if (settings)
+        print_json_settings(settings);
     print_json_sections(info, false);
     print_json_sections(info, true);
     out_text("}\n");
@@ -123,6 +165,35 @@ static void print_summary(const quire_info *info)
     }
 }
 
+/* As the options that would say the same. */
+static void print_reading(const quire_input_options *reading)
+{
+    out_format("reading    --format %s", format_names[reading->format]);
+    for (size_t i = 0; i < reading->field_count; i++) {
+        out_text(" --field ");
+        out_escaped(reading->fields[i], strlen(reading->fields[i]));
+    }
+    for (size_t i = 0; i < reading->keep_count; i++) {
+        out_text(i ? "," : " --keep ");
+        out_escaped(reading->keep[i], strlen(reading->keep[i]));
+    }
+    out_format("%s%s%s\n", reading->flags & QUIRE_INPUT_UPPER ? " --upper" : "",
+               unpacks(reading) ? "" : " --no-unpack",
+               reading->encodings == QUIRE_ENCODINGS_NONE ? " --encoding none" : "");
+}
+
+static void print_settings(const quire_settings *settings)
+{
+    if (settings->reading)
+        print_reading(settings->reading);
+    if (settings->keeps_history)
+        print_words("history", "kept, until add --no-keep-history");
+    if (settings->links || settings->folders)
+        out_format("tree       %s folder%s and %s link%s\n", count_label(settings->folders).text,
+                   plural(settings->folders), count_label(settings->links).text,
+                   plural(settings->links));
+}
+
 static void print_sections(const quire_info *info)
 {
     out_format("\n%15s %7s %15s  %s\n", "bytes", "share", "resident", "section");
@@ -136,13 +207,17 @@ static void print_sections(const quire_info *info)
     }
 }
 
-static void print_caveats(const quire_info *info)
+static void print_caveats(const quire_info *info, const quire_settings *settings)
 {
-    out_char('\n');
+    bool lacks_tree = settings && !settings->reading && !settings->folders;
+    if (lacks_tree || info->document_flags & QUIRE_DOCUMENT_ORIGINS)
+        out_char('\n');
     for (const struct origin *origin = origins; origin->flag; origin++)
         if (info->document_flags & origin->flag)
             out_format("Note: %s.\n", origin->caveat);
-    out_text("Links and empty folders are never stored, and cannot be restored.\n");
+    if (lacks_tree)
+        out_text("Links and empty folders are not stored in this index; 'quire add' of its folders "
+                 "would store them.\n");
 }
 
 extern const struct command info_command;
@@ -154,18 +229,23 @@ static int run(int argc, char **argv)
     if (!session_start(&session, &info_command, argc, argv, &settings, &settings.reading))
         return STATUS_ERROR;
 
+    const quire_settings *remembered;
+    bool sound = succeeded(quire_settings_get(session.index, &remembered));
     if (settings.json) {
-        print_json(session.info);
+        print_json(session.info, remembered);
     } else {
         print_summary(session.info);
+        if (remembered)
+            print_settings(remembered);
         print_sections(session.info);
-        print_caveats(session.info);
+        print_caveats(session.info, remembered);
     }
+    quire_settings_free(remembered);
     uint64_t damaged = session.info->damaged_segments;
     if (damaged)
         complain("%s: %" PRIu64 " segment%s could not be opened; 'quire verify' says why",
                  session.path, damaged, plural(damaged));
-    return session_close(&session, damaged ? STATUS_ERROR : STATUS_DONE);
+    return session_close(&session, damaged || !sound ? STATUS_ERROR : STATUS_DONE);
 }
 
 static const struct option_spec options[] = {
@@ -183,9 +263,9 @@ const struct command info_command = {
     .name = "info",
     .summary = "show what an index is and where its bytes go",
     .usage = "[OPTION]... INDEX",
-    .description =
-        "Print the kind and options of an index, its sizes, and the bytes of each of its "
-        "sections. Resident sections are those that a reader keeps in memory.",
+    .description = "Print the kind and options of an index, how it reads new files, its sizes, and "
+                   "the bytes of each of its "
+                   "sections. Resident sections are those that a reader keeps in memory.",
     .groups = (const struct option_group[]){{"Output", options, 0},
                                             SESSION_OPTION_GROUP(struct settings, reading),
                                             {0}},

@@ -1,4 +1,5 @@
 #include "tools/command/change.h"
+#include "tools/lib/quire_tools/change.h"
 
 extern const struct command join_command;
 
@@ -14,7 +15,7 @@ static int run(int argc, char **argv)
 
     change_start(&change);
     if (!change_succeeded(
-            quire_join(change.path, (const char *const *)argv, operands, &change.library)))
+            quire_join_files(change.path, (const char *const *)argv, operands, &change.library)))
         return change_end(&change, STATUS_ERROR);
     change_sum_up(&change, "joined");
     return STATUS_DONE;

@@ -1,86 +1,72 @@
-#include <string.h>
+#include <time.h>
 
 #include "tools/command/change.h"
 #include "tools/command/cli/input_options.h"
-#include "tools/command/cli/interrupt.h"
+#include "tools/command/cli/output.h"
 #include "tools/command/cli/report.h"
-#include "tools/lib/input/refresh.h"
+#include "tools/lib/quire_tools/change.h"
 
 struct removal {
     struct change change;
     struct name_list names;
-    bool recursive;
-    quire_builder *builder;
-    uint64_t unknown; /* names */
+    const char *older_than;
+    bool recursive, dry_run, verbose, no_merge;
 };
 
-/* A name that was given twice has been removed already, which is no fault. */
-static bool remove_document(struct removal *removal, const char *name, size_t length)
+static void print_name(void *context, quire_action action, const char *name, size_t length)
 {
-    quire_status status = quire_builder_remove(removal->builder, name, length);
-    return status == QUIRE_E_NOT_FOUND || change_succeeded(status);
+    (void)context;
+    (void)action;
+    out_name(name, length);
+    out_char('\n');
 }
 
-static bool remove_under(struct removal *removal, const char *name, bool *found)
+static void tell_user(void *context, quire_status status, const char *text)
 {
-    quire_index *base = quire_builder_base(removal->builder);
-    size_t length = strlen(name);
-    while (length > 0 && name[length - 1] == '/')
-        length--;
-
-    struct document_window window = {0};
-    bool going = true;
-    for (uint64_t i = 0; going && name[0] && i < quire_get_info(base)->documents; i++) {
-        const quire_document *document;
-        going = succeeded(document_window_get(&window, base, i, &document)) && !interrupted();
-        if (going && document_is_under(document, name, length)) {
-            *found = true;
-            going = remove_document(removal, document->name, document->name_length);
-        }
-    }
-    document_window_free(&window);
-    return going;
+    const struct removal *removal = context;
+    if (status == QUIRE_E_NOT_FOUND)
+        complain("%s in %s", text, removal->change.path);
+    else
+        remark("%s", text);
 }
 
-static bool remove_exact(struct removal *removal, const char *name, bool *found)
+static bool make_options(struct removal *removal, quire_remove_options *options)
 {
-    uint64_t number;
-    quire_status status =
-        quire_find(quire_builder_base(removal->builder), name, strlen(name), &number);
-    *found = status == QUIRE_OK;
-    return status == QUIRE_E_NOT_FOUND ||
-           (change_succeeded(status) && remove_document(removal, name, strlen(name)));
+    options->flags = (removal->recursive ? QUIRE_REMOVE_RECURSIVE : 0) |
+                     (removal->older_than ? QUIRE_REMOVE_OLDER : 0) |
+                     (removal->dry_run ? QUIRE_REMOVE_DRY_RUN : 0);
+    options->on_action = removal->dry_run || removal->verbose ? print_name : NULL;
+    options->listener = (quire_listener){tell_user, user_listener.cancelled, removal};
+    return !removal->older_than ||
+           succeeded(quire_parse_time(removal->older_than, time(NULL), &options->before));
 }
 
-static quire_status remove_name(void *context, const char *name)
-{
-    struct removal *removal = context;
-    bool found = false;
-    if (interrupted() || !(removal->recursive ? remove_under : remove_exact)(removal, name, &found))
-        return QUIRE_E_CANCELLED;
-    if (!found)
-        complain("%s: no such document in %s", name, removal->change.path);
-    removal->unknown += !found;
-    return QUIRE_OK;
-}
-
-static bool remove_all(struct removal *removal)
+static bool remove_all(struct removal *removal, const quire_paths *names)
 {
     struct change *change = &removal->change;
+    quire_remove_options options = QUIRE_REMOVE_OPTIONS_INIT;
+    quire_builder *builder;
+    change->library.flags |= removal->no_merge ? 0 : QUIRE_BUILD_MERGE;
     change_start(change);
-    if (!change_succeeded(quire_builder_open(change->path, &change->library, &removal->builder)))
+    if (!make_options(removal, &options) ||
+        !change_succeeded(quire_builder_open(change->path, &change->library, &builder)))
         return false;
-    quire_status status = quire_paths_each(removal->names.paths, remove_name, removal);
-    if (status == QUIRE_E_CANCELLED || !succeeded(status) || removal->unknown > 0) {
-        quire_builder_abandon(removal->builder);
-        return removal->unknown > 0 &&
-               complain("nothing was removed; 'quire list' shows the names, "
-                        "and -r removes all that is under one");
-    }
-    if (!change_succeeded(quire_builder_finish(removal->builder, NULL, NULL)))
+    uint64_t documents = 0;
+    quire_status status = quire_remove(builder, names, &options, &documents);
+    bool listed = status == QUIRE_E_NOT_FOUND
+                      ? complain("nothing was removed; 'quire list' shows the names, and -r "
+                                 "removes all that is under one")
+                      : change_succeeded(status);
+    bool changes = listed && !removal->dry_run && (documents > 0 || !removal->older_than);
+    if (!changes)
+        quire_builder_abandon(builder);
+    else if (!change_succeeded(quire_builder_finish(builder, NULL, NULL)))
         return false;
-    change_sum_up(change, "updated");
-    return true;
+    if (listed && removal->older_than && !removal->dry_run && !change->quiet)
+        remark("%s document%s removed", count_label(documents).text, plural(documents));
+    if (changes)
+        change_sum_up(change, "updated");
+    return listed;
 }
 
 extern const struct command remove_command;
@@ -89,12 +75,14 @@ static int run(int argc, char **argv)
 {
     struct removal removal = {.change = CHANGE_INIT};
     int operands = options_parse(&remove_command, argc, argv, &removal);
+    bool has_names = operands > 1 || removal.names.files.count > 0;
     int status = STATUS_ERROR;
-    if (operands == 0 || (operands == 1 && removal.names.files.count == 0)) {
+    if (operands == 0 || (operands == 1 && !has_names && !removal.older_than)) {
         usage_error(&remove_command, "an index and the names of documents are needed");
     } else if (operands > 0 && name_list_load(&removal.names, argv + 1, operands - 1)) {
         removal.change.path = argv[0];
-        status = change_end(&removal.change, remove_all(&removal) ? STATUS_DONE : STATUS_ERROR);
+        bool done = remove_all(&removal, has_names ? removal.names.paths : NULL);
+        status = change_end(&removal.change, done ? STATUS_DONE : STATUS_ERROR);
     }
     name_list_free(&removal.names);
     return status;
@@ -103,6 +91,15 @@ static int run(int argc, char **argv)
 static const struct option_spec options[] = {
     {'r', "recursive", NULL, "also remove what is in the folder, archive or file of records NAME",
      OPTION_FLAG(struct removal, recursive)},
+    {0, "older-than", "DATE|Nd",
+     "remove the documents last changed before then: those under the NAMEs, or else all",
+     OPTION_TEXT(struct removal, older_than)},
+    {'n', "dry-run", NULL, "change nothing, and print the names that would be removed",
+     OPTION_FLAG(struct removal, dry_run)},
+    {'v', "verbose", NULL, "print the names that are removed",
+     OPTION_FLAG(struct removal, verbose)},
+    {0, "no-merge", NULL, "leave small segments as they are",
+     OPTION_FLAG(struct removal, no_merge)},
     {0},
 };
 
@@ -116,16 +113,19 @@ static const struct option_group groups[] = {
 static const struct example examples[] = {
     {"quire remove logs.quire logs/debug.log", "Drop one document."},
     {"quire remove -r logs.quire logs/2019", "Drop a folder."},
+    {"quire remove --older-than 90d --dry-run logs.quire", "See what is older than 90 days."},
     {0},
 };
 
 const struct command remove_command = {
     .name = "remove",
     .summary = "drop documents",
-    .usage = "[OPTION]... INDEX NAME...",
+    .usage = "[OPTION]... INDEX NAME...\n[OPTION]... --older-than DATE|Nd INDEX [NAME]...",
     .description =
         "Drop documents from an index: all of them, or none if a name is unknown. Queries "
-        "stop seeing them at once, but their bytes may stay on disk until compact is run.",
+        "stop seeing them at once, but their bytes may stay on disk until compact is run.\n"
+        "A record, or a member of an archive, stays out for as long as its file is unchanged. A "
+        "DATE is as 2026-11-20 or 2026-11-20T03:15:00, in local time unless Z follows.",
     .groups = groups,
     .examples = examples,
     .run = run,

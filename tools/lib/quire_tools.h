@@ -9,6 +9,7 @@
 #define QUIRE_TOOLS_H
 
 #include "quire_tools/advise.h"
+#include "quire_tools/change.h"
 #include "quire_tools/grep.h"
 #include "quire_tools/input.h"
 #include "quire_tools/listener.h"

@@ -15,6 +15,17 @@ static int compare_numbers(const void *a, const void *b)
     return (x > y) - (x < y);
 }
 
+size_t sort_distinct(uint64_t *numbers, size_t count)
+{
+    if (count > 1)
+        qsort(numbers, count, sizeof *numbers, compare_numbers);
+    size_t distinct = 0;
+    for (size_t i = 0; i < count; i++)
+        if (distinct == 0 || numbers[i] != numbers[distinct - 1])
+            numbers[distinct++] = numbers[i];
+    return distinct;
+}
+
 /* Hits in no order would make for a long sort, so most repeats are caught in a small table. */
 static size_t gather_numbers(const quire_hit *hits, size_t n, uint64_t *numbers)
 {
@@ -29,13 +40,7 @@ static size_t gather_numbers(const quire_hit *hits, size_t n, uint64_t *numbers)
             numbers[count++] = number;
         seen[number % SLOTS] = number + 1;
     }
-    qsort(numbers, count, sizeof *numbers, compare_numbers);
-
-    size_t distinct = 0;
-    for (size_t i = 0; i < count; i++)
-        if (distinct == 0 || numbers[i] != numbers[distinct - 1])
-            numbers[distinct++] = numbers[i];
-    return distinct;
+    return sort_distinct(numbers, count);
 }
 
 quire_status hit_documents_get(struct hit_documents *documents, quire_index *index,

@@ -7,6 +7,9 @@
 
 #include "tools/lib/quire_tools/listener.h"
 
+/* Leaves the numbers ascending and each once, and returns how many that makes. */
+size_t sort_distinct(uint64_t *numbers, size_t count);
+
 /* The documents that a batch of hits lies in. */
 struct hit_documents {
     quire_documents *set;

@@ -45,8 +45,6 @@ bool path_parent(const char *normal, size_t *length)
 size_t path_spelled_length(const char *path, size_t path_length, size_t length)
 {
     size_t root = path_length > 0 && path[0] == '/', covered = root, at = root;
-    if (length == 0)
-        return path_length > 1 && memcmp(path, "./", 2) == 0;
     for (size_t n; covered < length && (n = next_step(path, path_length, &at)); at += n)
         covered += n + (covered > root);
     return at < path_length ? at : path_length;

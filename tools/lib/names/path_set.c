@@ -63,8 +63,8 @@ static bool find(const struct path_set *set, const char *normal, size_t length)
     return end > low;
 }
 
-quire_status path_set_test(struct path_set *set, const char *name, size_t length, uint32_t flags,
-                           bool *holds)
+quire_status path_set_test_exactly(struct path_set *set, const char *name, size_t length,
+                                   bool *holds)
 {
     size_t count;
     struct member *members = members_of(set, &count);
@@ -75,17 +75,24 @@ quire_status path_set_test(struct path_set *set, const char *name, size_t length
     const char *normal = path_normal(name, length, &set->normal);
     if (!normal)
         return failure_memory();
+    *holds = find(set, normal, set->normal.length);
+    return QUIRE_OK;
+}
+
+quire_status path_set_test(struct path_set *set, const char *name, size_t length, uint32_t flags,
+                           bool *holds)
+{
+    TRY(path_set_test_exactly(set, name, length, holds));
+    const char *normal = (const char *)set->normal.bytes;
     length = set->normal.length;
-    *holds = false;
     const char *at = flags & QUIRE_DOCUMENT_KEPT ? memrchr(normal, '@', length) : NULL;
     if (at)
         *holds |= find(set, normal, at - normal);
     for (size_t i = 1; flags & RECORD_FLAGS && i < length; i++)
         if (normal[i] == ':')
             *holds |= find(set, normal, i);
-    do
+    while (path_parent(normal, &length))
         *holds |= find(set, normal, length);
-    while (path_parent(normal, &length));
     return QUIRE_OK;
 }
 

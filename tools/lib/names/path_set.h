@@ -25,6 +25,10 @@ quire_status path_set_add(struct path_set *set, const char *path, bool *found);
 quire_status path_set_test(struct path_set *set, const char *name, size_t length, uint32_t flags,
                            bool *holds);
 
+/* The same for whether the name is one of the paths itself. */
+quire_status path_set_test_exactly(struct path_set *set, const char *name, size_t length,
+                                   bool *holds);
+
 void path_set_free(struct path_set *set);
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "tools/lib/base/documents.h"
 #include "tools/lib/base/status.h"
+#include "tools/lib/ledger/entry.h"
 
 const quire_run *quire_selection_runs(const quire_selection *selection, size_t *count)
 {
@@ -33,12 +34,21 @@ static quire_status consider(void *context, const quire_document *document)
     return QUIRE_OK;
 }
 
-static quire_status gather(quire_selection *selection, quire_index *index,
+static quire_status consider_entry(void *context, const char *path, const struct entry *entry)
+{
+    (void)entry;
+    bool holds;
+    return path_set_test(&((quire_selection *)context)->paths, path, strlen(path), 0, &holds);
+}
+
+/* A link or an empty folder holds no document, but to name one is no mistake. */
+static quire_status gather(quire_selection *selection, quire_index *index, size_t n,
                            const quire_listener *listener)
 {
     selection->runs.length = selection->documents = selection->bytes = 0;
-    return visit_documents(index, listener, listener ? &selection->fault : NULL, consider,
-                           selection);
+    TRY(visit_documents(index, listener, listener ? &selection->fault : NULL, consider, selection));
+    return memchr(selection->found, false, n) ? visit_entries(index, consider_entry, selection)
+                                              : QUIRE_OK;
 }
 
 static quire_status add_other_spellings(quire_selection *selection, const char *path, bool *found)
@@ -61,7 +71,7 @@ static quire_status fill(quire_selection *selection, quire_index *index, const c
         return failure_memory();
     for (size_t i = 0; i < n; i++)
         TRY(path_set_add(&selection->paths, paths[i], &selection->found[i]));
-    TRY(gather(selection, index, listener));
+    TRY(gather(selection, index, n, listener));
 
     bool again = false;
     for (size_t i = 0; i < n; i++) {
@@ -70,7 +80,7 @@ static quire_status fill(quire_selection *selection, quire_index *index, const c
             again = true;
         }
     }
-    return again ? gather(selection, index, listener) : QUIRE_OK;
+    return again ? gather(selection, index, n, listener) : QUIRE_OK;
 }
 
 quire_status selection_make(quire_index *index, const char *const *paths, size_t n,
@@ -104,6 +114,37 @@ quire_status quire_select(quire_index *index, const char *const *paths, size_t n
     }
     *selection = made;
     return QUIRE_OK;
+}
+
+struct search {
+    struct path_set paths;
+    uint64_t number;
+};
+
+static quire_status compare_name(void *context, const quire_document *document)
+{
+    struct search *search = context;
+    bool same;
+    TRY(path_set_test_exactly(&search->paths, document->name, document->name_length, &same));
+    if (same)
+        search->number = document->number;
+    return QUIRE_OK;
+}
+
+quire_status quire_find_path(quire_index *index, const char *path, uint64_t *document)
+{
+    quire_status status = quire_find(index, path, path ? strlen(path) : 0, document);
+    if (status != QUIRE_E_NOT_FOUND)
+        return status;
+    struct search search = {0};
+    bool found = false;
+    status = path_set_add(&search.paths, path, &found);
+    if (status == QUIRE_OK)
+        status = visit_documents(index, NULL, NULL, compare_name, &search);
+    path_set_free(&search.paths);
+    TRY(status);
+    *document = search.number;
+    return found ? QUIRE_OK : failure(QUIRE_E_NOT_FOUND, "%s: no such document", path);
 }
 
 void quire_selection_free(quire_selection *selection)

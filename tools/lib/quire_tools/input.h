@@ -1,5 +1,5 @@
 /*
- * Reading files, archives and records as documents: into a builder, or into functions of your own.
+ * Reading files, archives and records as documents. change.h reads them into a builder.
  * docs/input.md tells which documents each kind of file gives, and what they are named.
  */
 #ifndef QUIRE_TOOLS_INPUT_H
@@ -122,9 +122,12 @@ typedef struct quire_input_report {
     uint64_t packed_links;   /* in archives */
     uint64_t special_files;  /* FIFOs, sockets and devices */
     uint64_t empty_folders;
-    uint64_t avoided; /* how often the folder `avoid` was met */
-    uint64_t unchanged_files;
+    uint64_t avoided;         /* how often the folder `avoid` was met */
+    uint64_t unchanged_files; /* this and the rest are counted by a quire_ingest (change.h) */
     uint64_t replaced_files;
+    uint64_t deleted_files;   /* links included */
+    uint64_t kept_documents;  /* earlier versions, now under names of their own */
+    uint64_t moved_documents; /* of files that are gone, whose bytes are now under other names */
 } quire_input_report;
 #define QUIRE_INPUT_REPORT_INIT                                                                    \
     {                                                                                              \
@@ -180,27 +183,6 @@ QUIRE_API quire_status quire_input_read(const quire_paths *paths,
                                         const quire_input_options *options,
                                         const quire_document_sink *sink,
                                         quire_input_report *report);
-
-/* ---- Feeding a builder -------------------------------------------------------------------- */
-
-/*
- * Brings a builder up to date with some paths. A file that the builder's base has is skipped if it
- * is unchanged, and otherwise replaced with all that it gave. Close this before the builder is
- * finished or abandoned, and abandon the builder after a failure.
- */
-typedef struct quire_ingest quire_ingest;
-
-QUIRE_API quire_status quire_ingest_open(quire_builder *builder, const quire_paths *paths,
-                                         const quire_input_options *options, quire_ingest **ingest);
-
-/*
- * Walks the paths for a figure to give quire_builder_expect(): QUIRE_AUTO if one is a pipe. It also
- * refuses a mistyped path before any work is spent. It may be left out.
- */
-QUIRE_API quire_status quire_ingest_measure(quire_ingest *ingest, uint64_t *bytes);
-QUIRE_API quire_status quire_ingest_run(quire_ingest *ingest);
-QUIRE_API quire_status quire_ingest_report(const quire_ingest *ingest, quire_input_report *report);
-QUIRE_API void quire_ingest_close(quire_ingest *ingest);
 
 /* ---- Pattern files ------------------------------------------------------------------------ */
 

@@ -35,6 +35,9 @@ QUIRE_API const quire_run *quire_selection_runs(const quire_selection *selection
 QUIRE_API uint64_t quire_selection_documents(const quire_selection *selection);
 QUIRE_API uint64_t quire_selection_bytes(const quire_selection *selection);
 
+/* quire_find(); and failing that, a pass over all names for another spelling, such as "./a". */
+QUIRE_API quire_status quire_find_path(quire_index *index, const char *path, uint64_t *document);
+
 #ifdef __cplusplus
 }
 #endif

@@ -281,3 +281,74 @@ void destination_discard(struct destination *destination)
         unlinkat(destination->folder, destination->temporary, 0);
     close_descriptor(&destination->file);
 }
+
+/* ---- Folders and links -------------------------------------------------------------------- */
+
+quire_status destination_make_folder(struct destination *destination, const char *name,
+                                     bool *is_ours)
+{
+    *is_ours = destination->is_new;
+    TRY(destination_go(destination, name));
+    if (!destination->leaf)
+        return QUIRE_OK;
+    const char *leaf = destination_leaf(destination);
+    struct stat status;
+    if (mkdirat(destination->folder, leaf, S_IRWXU) == 0) {
+        *is_ours = true;
+        return QUIRE_OK;
+    }
+    if (errno != EEXIST || fstatat(destination->folder, leaf, &status, AT_SYMLINK_NOFOLLOW) != 0)
+        return failure_errno(destination_name(destination));
+    if (!S_ISDIR(status.st_mode))
+        return failure(QUIRE_E_EXISTS, "%s is a link or a file, not a folder",
+                       destination_name(destination));
+    *is_ours |= destination->overwrites;
+    if (*is_ours && (status.st_mode & S_IRWXU) != S_IRWXU &&
+        fchmodat(destination->folder, leaf, (status.st_mode & ALLPERMS) | S_IRWXU,
+                 AT_SYMLINK_NOFOLLOW) != 0)
+        return failure_errno(destination_name(destination));
+    return QUIRE_OK;
+}
+
+/* The sticky and set-group-ID bits of a folder grant nothing to whoever restores, and are kept. */
+quire_status destination_finish_folder(struct destination *destination, const char *name,
+                                       uint32_t mode, struct timespec modified)
+{
+    TRY(destination_go(destination, name));
+    const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, modified};
+    int flags = O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
+    int folder = destination->leaf
+                     ? openat(destination->folder, destination_leaf(destination), flags)
+                     : openat(destination->root, ".", flags);
+    bool done = folder >= 0 && futimens(folder, times) == 0 &&
+                fchmod(folder, mode & ALLPERMS & ~S_ISUID) == 0;
+    quire_status status = done ? QUIRE_OK : failure_errno(destination_name(destination));
+    close_descriptor(&folder);
+    return status;
+}
+
+quire_status destination_make_link(struct destination *destination, const char *name,
+                                   const char *target, struct timespec modified)
+{
+    TRY(destination_go(destination, name));
+    if (!destination->leaf)
+        return failure(QUIRE_E_ARGUMENT, "'%s' cannot be the name of a link", name);
+    uint64_t contents = XXH3_64bits_withSeed(target, strlen(target), 2);
+    TRY(check_place(destination, name, contents));
+    if (destination->occupant == OCCUPANT_NAMESAKE)
+        return failure(QUIRE_E_EXISTS,
+                       "%s: the link is not restored, since a document has that name", name);
+    if (destination->occupant == OCCUPANT_TWIN)
+        return QUIRE_OK;
+
+    const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, modified};
+    if (symlinkat(target, destination->folder, destination->temporary) != 0)
+        return failure_errno(destination_name(destination));
+    quire_status status =
+        utimensat(destination->folder, destination->temporary, times, AT_SYMLINK_NOFOLLOW) == 0
+            ? take_place(destination, contents)
+            : failure_errno(destination_name(destination));
+    if (status != QUIRE_OK)
+        unlinkat(destination->folder, destination->temporary, 0);
+    return status;
+}

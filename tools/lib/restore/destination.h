@@ -10,6 +10,8 @@
 #ifndef QUIRE_TOOLS_LIB_RESTORE_DESTINATION_H
 #define QUIRE_TOOLS_LIB_RESTORE_DESTINATION_H
 
+#include <time.h>
+
 #include "tools/lib/base/hash_set.h"
 #include "tools/lib/formats/buffer.h"
 
@@ -64,5 +66,17 @@ quire_status destination_keep(struct destination *destination, const quire_docum
 
 /* Deletes the file, unless it was kept. */
 void destination_discard(struct destination *destination);
+
+/*
+ * *is_ours tells whether the folder is new, or is to be overwritten: it is then open to its owner,
+ * and destination_finish_folder() should follow.
+ */
+quire_status destination_make_folder(struct destination *destination, const char *name,
+                                     bool *is_ours);
+quire_status destination_finish_folder(struct destination *destination, const char *name,
+                                       uint32_t mode, struct timespec modified);
+
+quire_status destination_make_link(struct destination *destination, const char *name,
+                                   const char *target, struct timespec modified);
 
 #endif

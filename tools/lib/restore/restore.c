@@ -6,29 +6,62 @@
 
 #include "tools/lib/base/label.h"
 #include "tools/lib/names/selection.h"
+#include "tools/lib/restore/tree.h"
+
+/* What some paths stand for. */
+struct choice {
+    struct buffer runs;
+    const char **others; /* the paths that are not the very name of a document */
+    size_t other_count;
+    quire_selection *selection; /* of those; NULL if there are none */
+    struct path_set no_paths;
+    struct hash_set above;
+    struct buffer normal;
+};
+
+static quire_status restore_with_tree(struct tree *tree, const quire_run *runs, size_t count)
+{
+    quire_status status = tree_make_folders(tree);
+    if (status == QUIRE_OK)
+        status = restore_files(tree->restore, runs, count);
+    if (status == QUIRE_OK)
+        status = tree_make_links(tree);
+    tree_finish(tree);
+    return status;
+}
 
 static quire_status restore_everything(struct restore *restore)
 {
     const quire_run all = {0, quire_get_info(restore->index)->documents};
-    return restore_files(restore, &all, 1);
+    return restore_with_tree(&(struct tree){.restore = restore}, &all, 1);
 }
 
-static quire_status restore_selection(struct restore *restore, quire_selection *selection,
-                                      const char *const *paths, size_t n)
+static quire_status note_folders_above(struct choice *choice, const char *path)
 {
-    size_t count;
-    const quire_run *runs = quire_selection_runs(selection, &count);
-    if (selection->fault != QUIRE_OK) {
-        restore->fault = selection->fault;
+    const char *normal = path_normal(path, strlen(path), &choice->normal);
+    if (!normal)
+        return failure_memory();
+    for (size_t length = choice->normal.length; path_parent(normal, &length);)
+        TRY(hash_set_add(&choice->above, tree_hash(normal, length)));
+    return QUIRE_OK;
+}
+
+static quire_status select_others(struct restore *restore, struct choice *choice)
+{
+    TRY(selection_make(restore->index, choice->others, choice->other_count, restore->listener,
+                       &choice->selection));
+    if (choice->selection->fault != QUIRE_OK) {
+        restore->fault = choice->selection->fault;
         restore->report.faults++;
     }
-    TRY(restore_files(restore, runs, count));
-    for (size_t i = 0; i < n; i++) {
-        if (selection->found[i])
+    if (choice->selection->runs.length > 0)
+        buffer_add(&choice->runs, choice->selection->runs.bytes, choice->selection->runs.length);
+    for (size_t i = 0; i < choice->other_count; i++) {
+        if (choice->selection->found[i])
             continue;
         restore->report.failed_documents++;
-        TRY(restore_fault(restore,
-                          failure(QUIRE_E_NOT_FOUND, "%s: no such document or folder", paths[i])));
+        TRY(restore_fault(restore, failure(QUIRE_E_NOT_FOUND, "%s: no such document or folder",
+                                           choice->others[i])));
     }
     return QUIRE_OK;
 }
@@ -37,25 +70,44 @@ static quire_status restore_selection(struct restore *restore, quire_selection *
  * A path that is the very name of a document stands for the last of that name alone. It is found
  * in a few reads, whereas the others take a pass over all names.
  */
+static quire_status choose(struct restore *restore, const char *const *paths, size_t n,
+                           struct choice *choice)
+{
+    if (!(choice->others = (const char **)calloc(n, sizeof *choice->others)))
+        return failure_memory();
+    for (size_t i = 0; i < n; i++) {
+        uint64_t number;
+        if (quire_find(restore->index, paths[i], strlen(paths[i]), &number) == QUIRE_OK) {
+            buffer_add(&choice->runs, &(quire_run){number, number + 1}, sizeof(quire_run));
+            TRY(note_folders_above(choice, paths[i]));
+        } else {
+            choice->others[choice->other_count++] = paths[i];
+        }
+    }
+    if (choice->other_count > 0)
+        TRY(select_others(restore, choice));
+    for (size_t i = 0; i < choice->other_count; i++)
+        if (choice->selection->found[i])
+            TRY(note_folders_above(choice, choice->others[i]));
+    return choice->runs.failed ? failure_memory() : QUIRE_OK;
+}
+
 static quire_status restore_paths(struct restore *restore, const char *const *paths, size_t n)
 {
-    const char **others = calloc(n, sizeof *others);
-    size_t count = 0;
-    quire_status status = others ? QUIRE_OK : failure_memory();
-    for (size_t i = 0; status == QUIRE_OK && i < n; i++) {
-        uint64_t number;
-        if (quire_find(restore->index, paths[i], strlen(paths[i]), &number) == QUIRE_OK)
-            status = restore_files(restore, &(quire_run){number, number + 1}, 1);
-        else
-            others[count++] = paths[i];
-    }
-    quire_selection *selection = NULL;
-    if (status == QUIRE_OK && count > 0)
-        status = selection_make(restore->index, others, count, restore->listener, &selection);
-    if (selection)
-        status = restore_selection(restore, selection, others, count);
-    quire_selection_free(selection);
-    free((void *)others);
+    struct choice choice = {0};
+    quire_status status = choose(restore, paths, n, &choice);
+    struct tree tree = {.restore = restore,
+                        .paths = choice.selection ? &choice.selection->paths : &choice.no_paths,
+                        .above = &choice.above};
+    if (status == QUIRE_OK)
+        status = restore_with_tree(&tree, (const quire_run *)choice.runs.bytes,
+                                   choice.runs.length / sizeof(quire_run));
+    buffer_release(&choice.runs);
+    free((void *)choice.others);
+    quire_selection_free(choice.selection);
+    path_set_free(&choice.no_paths);
+    hash_set_free(&choice.above);
+    buffer_release(&choice.normal);
     return status;
 }
 
