@@ -54,10 +54,16 @@ between 0.92 "$(number repeated_distant)" 0.96
 shows '"recommended":"(lz77|slp)"'
 near_a_build slp 30 releases
 
-# They are noticed although most of the text is not read. Little memory means more segments.
-exits 0 advise --json --read 4M --memory 26M releases
+# They are noticed although most of the text is not read, and need no more memory than one.
+exits 0 advise --json --read 4M --memory 48M releases
 between 1 "$(number read_bytes)" $((8 << 20))
 between 0.8 "$(number repeated)" 0.99
+cp "$work/out" advice.json
+holds test "$(forecast lz77 segments)" = 1
+
+# Text that does not repeat means more segments in little memory.
+words 3 500000 >large
+exits 0 advise --json --read 1M --memory 48M large
 cp "$work/out" advice.json
 between 2 "$(forecast lz77 segments)" 100
 
