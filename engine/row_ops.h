@@ -30,14 +30,12 @@ struct row_ops {
     size_t (*reach)(struct task *task, const void *self, const uint8_t *pattern, size_t m);
     bool reaches_backward;
 
-    /*
-     * Optional. Adds to counts[c] how often byte c follows a pattern, which may be empty. Returns
-     * false, and adds nothing, if it has no better way than to count the 256 longer patterns.
-     */
-    bool (*follow)(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+    /* Optional. Adds to counts[c] how often byte c follows a pattern, which may be empty. */
+    void (*follow)(struct task *task, const void *self, const uint8_t *pattern, size_t m,
                    uint64_t counts[256]);
 
-    /* Optional. The same for upper bounds of those counts, with no more reads than a search. */
+    /* Optional. The same for upper bounds, with the reads of one search; false if it cannot tell.
+     */
     bool (*bound_followers)(struct task *task, const void *self, const uint8_t *pattern, size_t m,
                             uint64_t most[256]);
 };

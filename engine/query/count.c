@@ -1,6 +1,6 @@
 /* Counting: the sum over the volumes and their seams, less the same sum over the removed volumes.
  */
-#include "engine/query/search.h"
+#include "engine/query/live.h"
 #include "io/base/machine.h"
 
 enum {
@@ -21,38 +21,11 @@ static void add_share(struct count *count, const struct volume *volume, uint64_t
     *(volume->removed ? &count->removed : &count->added) += share;
 }
 
-/* Even items are the insides of volumes, and odd ones the seams after them. */
-static void count_item(struct task *task, void *context, uint64_t item)
-{
-    struct count *count = context;
-    const struct volume *volume = &count->index->volumes[item / 2];
-    quire_pattern pattern = count->pattern;
-    if (count->existence && count->added)
-        return;
-    if (item % 2)
-        add_share(count, volume, search_count_seam(task, volume, pattern));
-    else if (count->existence && volume->kind->exists && search_is_plain(task, volume, pattern))
-        add_share(count, volume,
-                  volume->kind->exists(task, volume->self, pattern.bytes, pattern.length));
-    else
-        add_share(count, volume, search_count_inside(task, volume, pattern));
-}
-
 static void count_all(struct task *task, void *context)
 {
     struct count *count = context;
-    size_t volumes = count->index->volume_count;
-    if (volumes == 1)
-        count_item(task, count, 0);
-    else if (volumes)
-        task_each_within(task, 2 * volumes - 1, search_lanes(count->pattern), count_item, count);
-}
-
-static uint64_t total_of(struct task *task, const struct count *count)
-{
-    if (count->removed > count->added)
-        task_fail(task, ERROR_CORRUPT, "the index is damaged: more is removed than was there");
-    return count->added - count->removed;
+    count->added = count->existence ? live_exists(task, count->index, count->pattern)
+                                    : live_count(task, count->index, count->pattern);
 }
 
 /* A batch, or one thread's share of it. */
@@ -74,7 +47,7 @@ static void count_pattern(struct task *task, void *context, uint64_t i)
     search_as_query(task, batch->first_number + i,
                     (unsigned)min_u64(batch->size, batch->index->options.depth),
                     batch->costs ? &batch->costs[i] : NULL, count_all, &count);
-    batch->counts[i] = total_of(task, &count);
+    batch->counts[i] = count.added;
 }
 
 static void interleave_volume(struct task *task, const struct volume *volume, struct count *counts,
@@ -109,7 +82,7 @@ static void count_interleaved(struct task *task, void *context)
     for (size_t i = 0; i < group->index->volume_count; i++)
         interleave_volume(task, &group->index->volumes[i], counts, group->size);
     for (size_t i = 0; i < group->size; i++)
-        group->counts[i] = total_of(task, &counts[i]);
+        group->counts[i] = live_less_removed(task, counts[i].added, counts[i].removed);
 }
 
 static struct batch slice(const struct batch *batch, size_t first, size_t end)
@@ -185,13 +158,12 @@ quire_status quire_count(quire_index *index, const void *pattern, size_t length,
 
 quire_status quire_exists(quire_index *index, const void *pattern, size_t length, int *found)
 {
-    /* With something to subtract, only exact counts will tell. */
     uint64_t count = 0;
     TRY(run((struct batch){.index = index,
                            .patterns = &(quire_pattern){pattern, length},
                            .size = 1,
                            .counts = found ? &count : NULL,
-                           .existence = index && index->volume_count == index->live_volumes}));
+                           .existence = true}));
     if (found)
         *found = count != 0;
     return QUIRE_OK;

@@ -6,10 +6,10 @@
 #include <stdlib.h>
 
 #include "engine/options.h"
-#include "engine/query/search.h"
+#include "engine/query/live.h"
+#include "engine/query/place.h"
 
 enum {
-    USUAL_MEMORY = 16 << 20,
     EARLY_HITS = 4096,
     RESOLVED_AT_ONCE = 4096,
     ENOUGH = -1 /* what a search unwinds with at its limit */
@@ -45,51 +45,6 @@ struct search {
 
 /* ---- From positions to the caller's buffer ---- */
 
-static const struct volume *volume_of(const quire_index *index, uint64_t position)
-{
-    size_t low = 0, high = index->live_volumes - 1;
-    while (low < high) {
-        size_t middle = high - (high - low) / 2;
-        if (index->volumes[middle].base <= position)
-            low = middle;
-        else
-            high = middle - 1;
-    }
-    return &index->volumes[low];
-}
-
-/* Resolves the leading positions that lie in one volume, and returns how many that is. */
-static size_t resolve(struct task *task, const quire_index *index, const uint64_t *positions,
-                      size_t most, quire_hit *out)
-{
-    const struct volume *volume = volume_of(index, positions[0]);
-    uint64_t base = volume->base;
-    size_t count = index->live_volumes == 1 ? most : 1;
-    while (count < most && positions[count] - base < volume->entry.length)
-        count++;
-    if (volume->entry.pieces == 1) {
-        uint64_t document = index_document(index, volume->first_slot),
-                 shift = volume->entry.head_offset - base;
-        for (size_t i = 0; i < count; i++)
-            out[i] = (quire_hit){document, positions[i] + shift};
-        return count;
-    }
-
-    doc_table_prepare(task, &volume->docs, positions, count, base);
-    struct piece piece = {0};
-    quire_hit start = {0};
-    for (size_t i = 0; i < count; i++) {
-        uint64_t position = positions[i] - base;
-        if (position - piece.start >= piece.end - piece.start) {
-            piece = doc_table_find(task, &volume->docs, position);
-            start = (quire_hit){index_document(index, volume->first_slot + piece.number),
-                                volume_piece_offset(volume, piece.number)};
-        }
-        out[i] = (quire_hit){start.document, start.offset + position - piece.start};
-    }
-    return count;
-}
-
 static void deliver(struct task *task, struct search *search, const uint64_t *positions,
                     size_t count)
 {
@@ -100,7 +55,8 @@ static void deliver(struct task *task, struct search *search, const uint64_t *po
             task_pause(task);
         cursor->pattern = search->pattern;
         size_t most = min_u64(min_u64(count, RESOLVED_AT_ONCE), cursor->capacity - cursor->filled);
-        size_t done = resolve(task, cursor->index, positions, most, cursor->out + cursor->filled);
+        size_t done =
+            place_hits(task, cursor->index, positions, most, cursor->out + cursor->filled);
         cursor->filled += done;
         positions += done;
         count -= done;
@@ -159,24 +115,13 @@ static void put_hits(struct task *task, struct hits *hits, const uint64_t *posit
         task_fail(task, ENOUGH, "enough hits");
 }
 
-/* Even items are the insides of volumes, and odd ones the seams after them. */
-static void locate_item(struct task *task, void *context, uint64_t item)
-{
-    struct search *search = context;
-    const quire_index *index = search->cursor->index;
-    (item % 2 ? search_locate_seam
-              : search_locate_inside)(task, &index->volumes[item / 2], &index->manifest.dead,
-                                      search->cursor->patterns[search->pattern], &search->hits);
-}
-
 static void locate_all(struct task *task, void *context)
 {
     struct search *search = context;
-    size_t volumes = search->cursor->index->live_volumes;
-    if (volumes && search->left)
-        task_each_within(task, 2 * volumes - 1,
-                         search_lanes(search->cursor->patterns[search->pattern]), locate_item,
-                         search);
+    const quire_index *index = search->cursor->index;
+    if (search->left)
+        live_locate(task, index, &index->manifest.dead, search->cursor->patterns[search->pattern],
+                    &search->hits);
 }
 
 static void run_search(struct task *task, void *context)
@@ -218,14 +163,6 @@ static void locate_batch(struct task *task, void *context)
 
 /* ---- The cursor ---- */
 
-static int keep(quire_cursor *cursor, const void *bytes, size_t length, const void **copy)
-{
-    uint8_t *memory;
-    POOL_NEW(&cursor->pool, memory, length);
-    *copy = memcpy(memory, bytes, length);
-    return 0;
-}
-
 static int copy_patterns(quire_cursor *cursor, const quire_pattern *patterns, size_t count)
 {
     uint64_t total = 0;
@@ -248,14 +185,9 @@ static int start(quire_cursor *cursor, const quire_pattern *patterns, size_t cou
     if (cursor->options.flags & ~QUIRE_LOCATE_UNORDERED)
         return error_set(ERROR_ARGUMENT, "unknown flags for locating");
     TRY(copy_patterns(cursor, patterns, count));
-    if (is_ordered(cursor)) {
-        const void *folder = cursor->options.scratch ? cursor->options.scratch : getenv("TMPDIR");
-        folder = folder && *(const char *)folder ? folder : "/var/tmp";
-        TRY(keep(cursor, folder, strlen(folder) + 1, &folder));
-        sorter_init(&cursor->sorter,
-                    cursor->options.memory == QUIRE_AUTO ? USUAL_MEMORY : cursor->options.memory,
-                    folder);
-    }
+    if (is_ordered(cursor))
+        TRY(place_sorter(&cursor->sorter, &cursor->pool, cursor->options.memory, 1,
+                         cursor->options.scratch));
     cursor->first_number =
         atomic_fetch_add_explicit(&cursor->index->queries, cursor->count, memory_order_relaxed) + 1;
     return coroutine_open(cursor->index->pager, locate_batch, cursor, &cursor->coroutine);

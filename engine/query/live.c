@@ -30,7 +30,7 @@ static void ask_volumes(struct task *task, struct question *question, size_t vol
                          question);
 }
 
-static uint64_t less_removed(struct task *task, uint64_t added, uint64_t removed)
+uint64_t live_less_removed(struct task *task, uint64_t added, uint64_t removed)
 {
     if (removed > added)
         task_fail(task, ERROR_CORRUPT, "the index is damaged: more is removed than was there");
@@ -52,7 +52,7 @@ uint64_t live_count(struct task *task, const quire_index *index, quire_pattern p
     uint64_t added = 0, removed = 0;
     ask_volumes(task, &(struct question){index, pattern, ask_count, .sums = {&added, &removed}},
                 index->volume_count);
-    return less_removed(task, added, removed);
+    return live_less_removed(task, added, removed);
 }
 
 static void ask_existence(struct task *task, struct question *question, const struct volume *volume,
@@ -134,8 +134,8 @@ static void follow_inside(struct task *task, const struct volume *volume, quire_
         return;
     const struct row_ops *rows = volume->kind->rows;
     struct extensions extensions = {volume, pattern, counts};
-    if (rows && rows->follow && search_is_plain(task, volume, pattern) &&
-        rows->follow(task, volume->self, pattern.bytes, pattern.length, counts)) {
+    if (rows && rows->follow && search_is_plain(task, volume, pattern)) {
+        rows->follow(task, volume->self, pattern.bytes, pattern.length, counts);
         /* To the kind, the separator follows each hit that ends a document. */
         if (volume->entry.pieces > 1 && counts[volume->joining.separator])
             count_extension(task, &extensions, volume->joining.separator);
@@ -161,7 +161,7 @@ void live_follow(struct task *task, const quire_index *index, quire_pattern patt
     ask_volumes(task, &(struct question){index, pattern, ask_followers, .sums = {counts, removed}},
                 index->volume_count);
     for (unsigned c = 0; c < 256; c++)
-        counts[c] = less_removed(task, counts[c], removed[c]);
+        counts[c] = live_less_removed(task, counts[c], removed[c]);
 }
 
 static void ask_bounds(struct task *task, struct question *question, const struct volume *volume,

@@ -8,6 +8,9 @@
 
 #include "engine/query/search.h"
 
+/* A sum over the live volumes, less the same over the removed ones. Fails if that is negative. */
+uint64_t live_less_removed(struct task *task, uint64_t added, uint64_t removed);
+
 uint64_t live_count(struct task *task, const quire_index *index, quire_pattern pattern);
 bool live_exists(struct task *task, const quire_index *index, quire_pattern pattern);
 

@@ -162,9 +162,10 @@ static void finish_from_text(struct task *task, struct tree *tree, quire_continu
 static bool has_few_hits(const struct tree *tree, quire_continuation branch)
 {
     const struct row_ops *rows = tree->index->kind->rows;
-    if (tree->index->traits.count_only || (rows && branch.length + 1 == tree->options.length))
+    uint64_t steps = tree->options.length - branch.length;
+    if (tree->index->traits.count_only || (rows && steps == 1))
         return false;
-    return branch.count <= (rows && rows->follow ? FEW_HITS_IF_FOLLOWING : FEW_HITS);
+    return branch.count <= steps + (rows && rows->follow ? FEW_HITS_IF_FOLLOWING : FEW_HITS);
 }
 
 static void grow(struct task *task, void *context, uint64_t i)

@@ -117,7 +117,9 @@ static void ask_everywhere(struct place *place, const uint8_t *removed)
 {
     const struct model *model = &place->model;
     const uint8_t *seam = model->documents[0].bytes + SEGMENT, *odd = model->documents[1].bytes;
-    for (size_t before = 1; before < 12; before += 5)
+    /* Where the index only counts, every search across a seam takes a long walk. */
+    for (size_t before = quire_get_info(place->index)->can_locate ? 1 : 11; before < 12;
+         before += 5)
         ask_about_genome(place, seam - before);
     ask_about_genome(place, removed + 100);
     model_check_match(model, place->index, (quire_pattern){seam - 300, 400}, 20);

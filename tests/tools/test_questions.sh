@@ -36,6 +36,9 @@ exits 0 match --summary --min-length 6 --format jsonl --field question exam inde
 printed exam:1:21:19:16 exam:2:2:0:0 exam:3:0:0:0
 exits 0 match --summary --json --min-length 6 --format jsonl --field question --keep id exam index
 shows '^\{"name":"exam:1","length":21,"covered":19,"longest":16,"metadata":\{"id":7\}\}$'
+{ printf '\xff\xfe' && iconv -f UTF-8 -t UTF-16LE q; } >wide
+exits 1 match --min-length 6 wide index
+says 'not in UTF-8'
 refuses 'missing: No such file' match missing index
 refuses 'no spans' match --summary --sources 1 q index
 
@@ -70,6 +73,8 @@ exits 0 count --both-strands CCGG index
 printed 2
 exits 0 locate --both-strands --mismatches 1 --bed -f - index <<<$'>p x\nCGAATA'
 printed $'one\t9\t15\tp\t1\t+' $'two:2\t3\t9\tp\t1\t-'
+exits 0 count --lines -f - index <<<$'>p\nCGATTA'
+printed 0 1
 exits 0 locate --bed CGATTA index
 printed $'one\t9\t15\tCGATTA\t0\t+'
 exits 0 locate --mismatches 2 --both-strands --json AACCGGTTACGT index

@@ -32,6 +32,14 @@ static quire_pattern pattern_number(const struct model *model, size_t i)
     return (quire_pattern){text_at(model, place(model, i)), lengths[i]};
 }
 
+static uint64_t count_in(const struct model *model, quire_pattern pattern)
+{
+    uint64_t count = 0;
+    for (quire_hit at = {0, 0}; model_seek(model, pattern, &at); at.offset++)
+        count++;
+    return count;
+}
+
 static int ask_exists(quire_index *index, const struct model *model)
 {
     int present = 0, absent = 1;
@@ -48,11 +56,8 @@ static int ask_counts(quire_index *index, const struct model *model)
     for (size_t i = 0; i < PATTERNS; i++)
         patterns[i] = pattern_number(model, i);
     TRY(quire_count_batch(index, patterns, PATTERNS, counts, NULL));
-    for (size_t i = 0; i < PATTERNS; i++) {
-        for (quire_hit at = {0, 0}; model_seek(model, patterns[i], &at); at.offset++)
-            counts[i]--;
-        TRY(judged(0, counts[i] == 0));
-    }
+    for (size_t i = 0; i < PATTERNS; i++)
+        TRY(judged(0, counts[i] == count_in(model, patterns[i])));
     return 0;
 }
 
@@ -95,6 +100,61 @@ static int ask_first_hit(quire_index *index, const struct model *model)
     TRY(judged(code, count == 1 && hit.document < model->count &&
                          hit.offset <= model->documents[hit.document].size - patterns[0].length));
     return judged(0, !memcmp(text_at(model, hit), patterns[0].bytes, patterns[0].length));
+}
+
+/* No document has a '-', so the one span is what comes after it. */
+static int ask_match(quire_index *index, const struct model *model)
+{
+    quire_pattern pattern = pattern_number(model, 2);
+    uint8_t text[32] = "-";
+    memcpy(text + 1, pattern.bytes, pattern.length);
+    const quire_spans *spans;
+    TRY(quire_match(index, &(quire_pattern){text, 1 + pattern.length}, 1, pattern.length, &spans));
+    quire_span span = {0, 1, 1 + pattern.length, count_in(model, pattern)};
+    bool right = spans->count == 1 && !memcmp(spans->items, &span, sizeof span);
+    quire_spans_free(spans);
+    return judged(0, right);
+}
+
+static int ask_next(quire_index *index, const struct model *model)
+{
+    quire_pattern pattern = pattern_number(model, 0);
+    const quire_continuations *next;
+    TRY(quire_next(index, pattern.bytes, pattern.length, NULL, &next));
+    uint8_t longer[8];
+    memcpy(longer, pattern.bytes, pattern.length);
+    bool right = next->count && next->hits == count_in(model, pattern);
+    for (size_t i = 0; i < next->count; i++) {
+        if (!next->items[i].length)
+            continue;
+        longer[pattern.length] = *(const uint8_t *)next->items[i].bytes;
+        right &=
+            next->items[i].count == count_in(model, (quire_pattern){longer, pattern.length + 1});
+    }
+    quire_continuations_free(next);
+    return judged(0, right);
+}
+
+/* A pattern that starts with a '-' has a mismatch there, and so none in the rest. */
+static int ask_search(quire_index *index, const struct model *model)
+{
+    quire_pattern pattern = pattern_number(model, 2);
+    uint8_t changed[32] = "-";
+    memcpy(changed + 1, pattern.bytes, pattern.length);
+    quire_search_options options = QUIRE_SEARCH_OPTIONS_INIT;
+    options.mismatches = 1;
+    options.sample = 1;
+    quire_search *search;
+    quire_found hit;
+    size_t count = 0;
+    TRY(quire_search_open(index, &(quire_pattern){changed, 1 + pattern.length}, 1, &options,
+                          &search));
+    int code = quire_search_next(search, &hit, 1, &count);
+    quire_search_close(search);
+    TRY(judged(code, count == 1 && hit.mismatches == 1));
+    quire_hit at = {hit.document, hit.offset + 1};
+    return judged(0, model_seek(model, pattern, &at) && at.document == hit.document &&
+                         at.offset == hit.offset + 1);
 }
 
 static int ask_ranges(quire_index *index, const struct model *model)
@@ -184,6 +244,7 @@ int ask_names(quire_index *index, const struct model *model)
 const struct question questions[] = {
     {"exists", ask_exists},   {"count", ask_counts},   {"locate", ask_hits},
     {"first", ask_first_hit}, {"extract", ask_ranges}, {"display", ask_snippet},
+    {"match", ask_match},     {"next", ask_next},      {"search", ask_search},
     {"scan", ask_scan},       {"names", ask_names},    {NULL, NULL},
 };
 

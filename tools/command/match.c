@@ -9,6 +9,8 @@
 #include "tools/lib/base/status.h"
 #include "tools/lib/quire_tools/questions.h"
 
+#define NOT_UTF8 (QUIRE_DOCUMENT_UTF16LE | QUIRE_DOCUMENT_UTF16BE | QUIRE_DOCUMENT_WINDOWS_1252)
+
 enum {
     USUAL_MIN_LENGTH = 50
 };
@@ -132,6 +134,9 @@ static int answer(struct match *match, int operands, char **argv)
     bool done = succeeded(quire_match_files(match->session.index, match->input.names.paths,
                                             &match->input.library, match->min_length, print_matches,
                                             match, &report));
+    if (done && ((report.document_flags | match->session.info->document_flags) & NOT_UTF8))
+        remark("%s not in UTF-8, and match compares bytes as they are",
+               report.document_flags & NOT_UTF8 ? "some of the text is" : "some documents are");
     if (done && !match->found && report.bytes < match->min_length)
         remark("the text has %" PRIu64 " bytes, fewer than the --min-length of %" PRIu64,
                report.bytes, match->min_length);

@@ -3,6 +3,7 @@
 #include "tools/command/cli/patterns.h"
 #include "tools/command/cli/report.h"
 #include "tools/command/cli/session.h"
+#include "tools/lib/quire_tools/grep.h"
 
 struct next {
     struct pattern_options pattern;
@@ -30,6 +31,9 @@ static bool answer(void *context, const quire_pattern_batch *batch, uint64_t bef
     (void)before;
     struct next *next = context;
     quire_pattern pattern = batch->patterns[0];
+    const char *notice = quire_encoding_notice(next->session.index, pattern.bytes, pattern.length);
+    if (notice)
+        remark("%s: %s", next->session.path, notice);
     const quire_continuations *found;
     next->asked.flags = next->backoff ? QUIRE_NEXT_BACKOFF : 0;
     if (!succeeded(

@@ -8,7 +8,7 @@ from statistics import mean, median
 
 from ..experiment import Findings, Row, at_most, for_each, single
 from ..lab import Lab
-from ..patterns import Patterns, agree, bounded, draw, nearest
+from ..patterns import agree, bounded, draw, nearest
 from ..process import Json, Word
 from ..systems import ONE_AT_A_TIME, Quire
 

@@ -5,6 +5,8 @@
  * enough to find where the runs start. The directory names the pages on which one can. There, a key
  * of depth m is such a start, and holds the byte. A run can also start inside a group, but only if
  * the keys at both ends of the group are no deeper than m: only those groups need the text.
+ *
+ * Without keys, or past their depth, each run takes a read of its byte and a search for its end.
  */
 #include "engine/kinds/lcsa/page.h"
 
@@ -100,14 +102,20 @@ static void find_edges(struct task *task, struct follow *follow, unsigned low, u
     task_each(task, 2, find_edges_of_half, &(struct halves){follow, {low, middle, high}});
 }
 
+static struct rows rows_of(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern,
+                           size_t m)
+{
+    return m ? lcsa_search(task, lcsa, pattern, m)
+             : (struct rows){0, lcsa->n, 0, lcsa->directory.pages - 1};
+}
+
 /* Finds the pattern's rows and the edges. Returns NULL if the keys cannot tell what follows. */
 static struct follow *follow_start(struct task *task, const struct lcsa *lcsa,
                                    const uint8_t *pattern, size_t m)
 {
     if (lcsa->search != SEARCH_KEYS || m >= DEPTH_CAP)
         return NULL;
-    struct rows rows = m ? lcsa_search(task, lcsa, pattern, m)
-                         : (struct rows){0, lcsa->n, 0, lcsa->directory.pages - 1};
+    struct rows rows = rows_of(task, lcsa, pattern, m);
     struct follow *follow = task_alloc(task, 1, sizeof *follow);
     memset(follow, 0xFF, sizeof *follow);
     follow->lcsa = lcsa;
@@ -172,13 +180,13 @@ static void put_positions(struct task *task, struct hits *hits, const uint64_t *
     }
 }
 
-static int byte_of(struct task *task, const struct follow *follow, struct group_rows *rows,
+static int byte_of(struct task *task, const struct lcsa *lcsa, size_t m, struct group_rows *rows,
                    size_t i)
 {
-    uint64_t at = rows->positions[i] + follow->m;
-    if (rows->bytes[i] == UNKNOWN && at < follow->lcsa->n) {
+    uint64_t at = rows->positions[i] + m;
+    if (rows->bytes[i] == UNKNOWN && at < lcsa->n) {
         uint8_t byte;
-        text_store_read(task, follow->lcsa->text, at, 1, &byte);
+        text_store_read(task, lcsa->text, at, 1, &byte);
         rows->bytes[i] = byte;
     }
     return rows->bytes[i] == UNKNOWN ? NO_BYTE : rows->bytes[i];
@@ -198,14 +206,15 @@ static void look_into_group(struct task *task, void *context, uint64_t item)
 
     size_t last = rows.count - 1;
     for (size_t start = 0;;) {
-        int byte = byte_of(task, follow, &rows, start);
+        int byte = byte_of(task, follow->lcsa, follow->m, &rows, start);
         note_start(follow, byte, group.first + start);
-        if (byte == byte_of(task, follow, &rows, last))
+        if (byte == byte_of(task, follow->lcsa, follow->m, &rows, last))
             return;
         size_t same = start, other = last;
         while (other - same > 1) {
             size_t middle = (same + other) / 2;
-            *(byte_of(task, follow, &rows, middle) == byte ? &same : &other) = middle;
+            *(byte_of(task, follow->lcsa, follow->m, &rows, middle) == byte ? &same : &other) =
+                middle;
         }
         start = other;
     }
@@ -251,13 +260,41 @@ static void read_page(struct task *task, void *context, uint64_t item)
     task_free(task, groups.items);
 }
 
-bool lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+/* ---- Without keys ---- */
+
+static void follow_by_searches(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern,
+                               size_t m, uint64_t counts[256])
+{
+    struct rows rows = rows_of(task, lcsa, pattern, m);
+    uint8_t *longer = memcpy(task_alloc(task, m + 1, 1), pattern, m);
+    for (int previous = NO_BYTE - 1; rows.first < rows.end;) {
+        struct group_rows first = {.hits = {UINT64_MAX, put_positions}};
+        lcsa_report(task, lcsa,
+                    directory_find_rows(task, &lcsa->directory, rows.first, rows.first + 1),
+                    &first.hits);
+        int byte = first.count ? byte_of(task, lcsa, m, &first, 0) : NO_BYTE;
+        longer[m] = (uint8_t)byte;
+        uint64_t end =
+            byte == NO_BYTE ? rows.first + 1 : lcsa_search(task, lcsa, longer, m + 1).end;
+        section_require(task, lcsa->pages, byte > previous && rows.first < end && end <= rows.end,
+                        "its rows are out of order");
+        if (byte != NO_BYTE)
+            counts[byte] += end - rows.first;
+        previous = byte;
+        rows.first = end;
+    }
+    task_free(task, longer);
+}
+
+void lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, size_t m,
                  uint64_t counts[256])
 {
     const struct lcsa *lcsa = self;
     struct follow *follow = follow_start(task, lcsa, pattern, m);
-    if (!follow)
-        return false;
+    if (!follow) {
+        follow_by_searches(task, lcsa, pattern, m, counts);
+        return;
+    }
     /* Leaves an edge for each page. */
     size_t pages = follow->rows.first < follow->rows.end;
     for (size_t i = 1; pages && i < EDGES; i++)
@@ -275,5 +312,4 @@ bool lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, si
         end = follow->starts[c];
     }
     task_free(task, follow);
-    return true;
 }

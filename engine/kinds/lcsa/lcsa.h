@@ -40,7 +40,7 @@ size_t lcsa_reach(struct task *task, const struct lcsa *lcsa, const uint8_t *pat
 void lcsa_report(struct task *task, const struct lcsa *lcsa, struct rows rows, struct hits *hits);
 
 /* The `follow` of row_ops: with keys, about one read for each byte that follows, or fewer. */
-bool lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, size_t m,
+void lcsa_follow(struct task *task, const void *self, const uint8_t *pattern, size_t m,
                  uint64_t counts[256]);
 
 /* Its `bound_followers`: from the directory, so each is at most a few pages of rows too high. */

@@ -9,7 +9,7 @@
 enum {
     BRANCHING_DEPTH = 14,  /* past about so many bytes, few strings of a listing go on to occur */
     OTHER_BYTES = 3,       /* that can stand for one: as in DNA, which has the fewest */
-    TRIES_FOR_HIT = 8,     /* most strings of a listing share their pages with others */
+    TRIES_FOR_HIT = 4,     /* most strings of a listing share their pages with others */
     TRIAL_BYTES = 16 << 20 /* of the strings of a listing that can be done without */
 };
 

@@ -9,11 +9,13 @@
 
 const struct option_spec pattern_option_specs[] = {
     {'f', "file", "FILE",
-     "take patterns from FILE, or from standard input for -: one on each line, or a Pizza&Chili "
-     "pattern file",
+     "take patterns from FILE, or from standard input for -: one on each line, a FASTA or FASTQ "
+     "record each, or a Pizza&Chili pattern file",
      OPTION_LIST(struct pattern_options, files)},
     {0, "hex", NULL, "patterns are written in hexadecimal",
      OPTION_FLAG(struct pattern_options, hex)},
+    {0, "lines", NULL, "each line of FILE is a pattern, even if it looks like FASTA or FASTQ",
+     OPTION_FLAG(struct pattern_options, lines)},
     {0},
 };
 
@@ -78,7 +80,8 @@ bool patterns_read(const struct pattern_options *options, const char *operand,
 {
     if (options->files.count == 0)
         return read_operand(operand, options->hex, handle, context);
-    uint32_t flags = options->hex ? QUIRE_PATTERNS_HEX : 0;
+    uint32_t flags =
+        (options->hex ? QUIRE_PATTERNS_HEX : 0) | (options->lines ? QUIRE_PATTERNS_LINES : 0);
     uint64_t before = 0;
     bool going = true;
     /* A mistyped name is refused before the files ahead of it are answered. */

@@ -9,6 +9,7 @@
 struct pattern_options {
     struct words files;
     bool hex;
+    bool lines;
 };
 
 extern const struct option_spec pattern_option_specs[];
