@@ -7,9 +7,8 @@
 #include "tools/command/cli/session.h"
 #include "tools/command/gathering.h"
 #include "tools/lib/base/status.h"
+#include "tools/lib/formats/encoding.h"
 #include "tools/lib/quire_tools/questions.h"
-
-#define NOT_UTF8 (QUIRE_DOCUMENT_UTF16LE | QUIRE_DOCUMENT_UTF16BE | QUIRE_DOCUMENT_WINDOWS_1252)
 
 enum {
     USUAL_MIN_LENGTH = 50
@@ -117,6 +116,15 @@ static quire_status print_matches(void *context, const quire_matches *matches)
     return status;
 }
 
+/* Windows-1252 in the index passes in silence, since it hides nothing from a text in ASCII. */
+static void remark_on_encodings(uint32_t text, uint32_t index)
+{
+    if (text & ~index & (ENCODING_UTF16 | QUIRE_DOCUMENT_WINDOWS_1252))
+        remark("some of the text is not in UTF-8, and match compares bytes as they are");
+    else if (index & ENCODING_UTF16)
+        remark("the index holds UTF-16 documents, and match compares bytes as they are");
+}
+
 extern const struct command match_command;
 
 static int answer(struct match *match, int operands, char **argv)
@@ -134,9 +142,8 @@ static int answer(struct match *match, int operands, char **argv)
     bool done = succeeded(quire_match_files(match->session.index, match->input.names.paths,
                                             &match->input.library, match->min_length, print_matches,
                                             match, &report));
-    if (done && ((report.document_flags | match->session.info->document_flags) & NOT_UTF8))
-        remark("%s not in UTF-8, and match compares bytes as they are",
-               report.document_flags & NOT_UTF8 ? "some of the text is" : "some documents are");
+    if (done)
+        remark_on_encodings(report.document_flags, match->session.info->document_flags);
     if (done && !match->found && report.bytes < match->min_length)
         remark("the text has %" PRIu64 " bytes, fewer than the --min-length of %" PRIu64,
                report.bytes, match->min_length);

@@ -9,7 +9,8 @@
 enum {
     BRANCHING_DEPTH = 14,  /* past about so many bytes, few strings of a listing go on to occur */
     OTHER_BYTES = 3,       /* that can stand for one: as in DNA, which has the fewest */
-    TRIES_FOR_HIT = 4,     /* most strings of a listing share their pages with others */
+    READS_FOR_TRY = 2,     /* where checking a hit takes one */
+    TRIES_FOR_HIT = 4,     /* before a listing is given up: many of its strings share their pages */
     TRIAL_BYTES = 16 << 20 /* of the strings of a listing that can be done without */
 };
 
@@ -72,9 +73,11 @@ static void try_fewer_fragments(struct task *task, struct trial *best, size_t co
     const struct strand_pattern *strand = best->plan.strand;
     struct trial trial = {best->inquiry, {.strand = strand}, .counting = true};
     cut(&trial.plan, best->inquiry->options.mismatches, count);
-    if (count >= best->plan.count || best->hits <= 2 * expected_tries(&trial.plan))
+    /* A string is searched in every volume, and a hit is checked in one. */
+    uint64_t hits = best->hits / max_u64(best->inquiry->index->volume_count, 1);
+    if (count >= best->plan.count || hits <= READS_FOR_TRY * expected_tries(&trial.plan))
         return;
-    trial.budget = min_u64(best->hits * TRIES_FOR_HIT,
+    trial.budget = min_u64(hits * TRIES_FOR_HIT,
                            TRIAL_BYTES / (strand->length + sizeof(struct variant_string)));
     task_each(task, count, list_fragment, &trial);
     bool is_better = !trial.gave_up && trial.hits < best->hits;
