@@ -4,20 +4,19 @@ file(GLOB format_sources CONFIGURE_DEPENDS lib/formats/*.c)
 add_library(quire_formats OBJECT ${format_sources})
 target_include_directories(quire_formats PUBLIC ${PROJECT_SOURCE_DIR})
 
-# These two are loaded when the first archive is met, so only their headers are needed here.
+# These are loaded by the first archive or -P that needs them, so only their headers are used here.
 pkg_check_modules(ARCHIVE REQUIRED libarchive zlib)
-pkg_check_modules(PCRE2 REQUIRED IMPORTED_TARGET libpcre2-8)
+pkg_check_modules(PCRE2 REQUIRED libpcre2-8)
 
 # libquire_tools. The command and the tests link `quire_tools_internal`, with its private functions.
 file(GLOB_RECURSE tools_sources CONFIGURE_DEPENDS lib/*.c)
 list(REMOVE_ITEM tools_sources ${format_sources})
 add_library(quire_tools_objects OBJECT ${tools_sources})
 target_include_directories(quire_tools_objects PRIVATE ${PROJECT_SOURCE_DIR}
-                           ${PROJECT_BINARY_DIR}/include ${ARCHIVE_INCLUDE_DIRS})
-target_link_libraries(quire_tools_objects PRIVATE PkgConfig::PCRE2)
+                           ${PROJECT_BINARY_DIR}/include ${ARCHIVE_INCLUDE_DIRS} ${PCRE2_INCLUDE_DIRS})
 set(tools_objects $<TARGET_OBJECTS:quire_tools_objects> $<TARGET_OBJECTS:quire_formats>)
-set(tools_needs PkgConfig::PCRE2 Threads::Threads ${CMAKE_DL_LIBS} m)
-set(tools_link_flags ${PCRE2_LDFLAGS} -ldl) # the same for a user of the installed static library
+set(tools_needs Threads::Threads ${CMAKE_DL_LIBS} m)
+set(tools_link_flags -ldl) # the same for a user of the installed static library
 
 add_library(quire_tools_internal STATIC ${tools_objects})
 target_include_directories(quire_tools_internal INTERFACE ${PROJECT_SOURCE_DIR}
@@ -25,7 +24,7 @@ target_include_directories(quire_tools_internal INTERFACE ${PROJECT_SOURCE_DIR}
 target_link_libraries(quire_tools_internal PUBLIC ${tools_needs})
 
 quire_add_sealed_library(quire_tools_static quire_tools quire_tools_internal)
-target_link_libraries(quire_tools_static PUBLIC quire_static "$<BUILD_INTERFACE:PkgConfig::PCRE2>"
+target_link_libraries(quire_tools_static PUBLIC quire_static
                       "$<INSTALL_INTERFACE:${tools_link_flags}>" ${CMAKE_DL_LIBS})
 
 quire_add_shared_library(quire_tools_shared quire_tools ${tools_objects})

@@ -63,7 +63,7 @@ and gives the texts back. Holds the command, the C libraries and their headers."
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
   # dpkg-shlibdeps finds what is linked, but not the two libraries that the command dlopens.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libarchive13 | libarchive13t64, zlib1g")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libarchive13 | libarchive13t64, zlib1g, libpcre2-8-0")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "liburing-dev, libxxhash-dev, libzstd-dev")
   include(CPack)
 endif()

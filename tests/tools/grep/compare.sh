@@ -33,7 +33,7 @@ make_index() {
 # Compares output, exit status and notices of binary files, by the index and by a scan.
 same_as_grep() {
     local syntax=(-F) want=0 got strategy
-    [[ $1 == -[EG] ]] && syntax=()
+    [[ $1 == -[EGP] ]] && syntax=()
     grep "${syntax[@]}" "$@" -- "${files[@]}" >want.out 2>want.err || want=$?
     for strategy in index scan; do
         got=0

@@ -46,6 +46,8 @@ bool parse_number(const char *text, uint64_t *number)
 static struct label option_label(const struct option_spec *option)
 {
     struct label label = {{'-', option->letter}};
+    if (option->letter == OPTION_DIGITS)
+        label.text[1] = 'N';
     if (option->name)
         snprintf(label.text, sizeof label.text, "--%s", option->name);
     return label;
@@ -138,7 +140,9 @@ struct parser {
     size_t row_count;
     struct option names[MOST_OPTIONS + 2];
     size_t name_count;
-    char letters[3 * MOST_OPTIONS + 3];
+    char letters[3 * MOST_OPTIONS + 12];
+    char digits[24];
+    int digits_word; /* the argument that the last option was a digit of, or 0 */
 };
 
 static void add_row(struct parser *parser, const struct option_spec *option, void *member)
@@ -152,6 +156,8 @@ static void add_row(struct parser *parser, const struct option_spec *option, voi
         char *end = strchr(parser->letters, 0);
         end[0] = option->letter;
         memset(end + 1, ':', argument);
+        if (option->letter == OPTION_DIGITS)
+            memcpy(end, "0123456789", sizeof "0123456789");
     }
 }
 
@@ -224,6 +230,19 @@ static _Noreturn void help_and_exit(const struct command *command)
     _exit(STATUS_DONE);
 }
 
+/* A digit's value is the number that it ends. `word` is the argument that `code` came from. */
+static const char *take_value(struct parser *parser, int *code, int word)
+{
+    size_t length = word == parser->digits_word ? strlen(parser->digits) : 0;
+    parser->digits_word =
+        *code >= '0' && *code <= '9' && find_row(parser, OPTION_DIGITS) ? word : 0;
+    if (!parser->digits_word)
+        return optarg;
+    snprintf(parser->digits + length, sizeof parser->digits - length, "%c", *code);
+    *code = OPTION_DIGITS;
+    return parser->digits;
+}
+
 int options_parse(const struct command *command, int argc, char **argv, void *settings)
 {
     /* "-" has operands returned in their turn, whatever the environment says; ":" keeps it quiet.
@@ -234,12 +253,14 @@ int options_parse(const struct command *command, int argc, char **argv, void *se
     int operands = 0;
     int code;
     optind = 0;
-    while ((code = getopt_long(argc, argv, parser.letters, parser.names, NULL)) != -1) {
+    for (int word = 1; (code = getopt_long(argc, argv, parser.letters, parser.names, NULL)) != -1;
+         word = optind) {
+        const char *value = take_value(&parser, &code, word);
         const struct row *row = find_row(&parser, code);
         if (code == CODE_OPERAND) {
             argv[operands++] = optarg;
         } else if (row) {
-            if (!row->option->set(row->option, optarg, row->member))
+            if (!row->option->set(row->option, value, row->member))
                 return -1;
         } else if (code == CODE_HELP || (code == '?' && optopt == 'h')) {
             help_and_exit(command);

@@ -39,6 +39,9 @@ struct option_spec {
     int constant;  /* for the setter */
 };
 
+/* As a hidden row's letter: digits that stand together, as in -12, are its value. */
+#define OPTION_DIGITS '#'
+
 struct option_group {
     const char *title;
     const struct option_spec *options; /* ends with a zeroed one */

@@ -51,8 +51,13 @@ static bool add_pattern_file(const struct option_spec *option, const char *value
     int descriptor = strcmp(value, "-") ? open(value, O_RDONLY | O_CLOEXEC) : dup(STDIN_FILENO);
     if (descriptor < 0)
         return complain_errno(value);
+    size_t start = patterns->length;
     bool done = read_to_end(descriptor, value, patterns);
     close(descriptor);
+    const char *doubt =
+        done ? quire_grep_doubt(patterns->bytes + start, patterns->length - start) : NULL;
+    if (doubt)
+        remark("%s: %s", strcmp(value, "-") ? value : "(standard input)", doubt);
     if (done && patterns->length && patterns->bytes[patterns->length - 1] != '\n')
         done = buffer_add_byte(patterns, '\n') || complain_memory();
     return done;
@@ -106,6 +111,8 @@ static const struct option_spec matching[] = {
      SET(syntax, QUIRE_GREP_EXTENDED)},
     {'G', "basic-regexp", NULL, "patterns are basic regular expressions",
      SET(syntax, QUIRE_GREP_BASIC)},
+    {'P', "perl-regexp", NULL, "patterns are Perl's regular expressions",
+     SET(syntax, QUIRE_GREP_PERL)},
     {'e', "regexp", "PATTERN", "a pattern; may be repeated", add_pattern, 0, 0},
     {'f', "file", "FILE", "patterns, one a line; - is standard input", add_pattern_file, 0, 0},
     {'i', "ignore-case", NULL, "let capitals and small letters match each other",
@@ -115,6 +122,7 @@ static const struct option_spec matching[] = {
     {'x', "line-regexp", NULL, "match whole lines only", FLAG(whole_lines)},
     {'v', "invert-match", NULL, "select the lines that do not match", FLAG(printer.invert)},
     {0, "all-match", NULL, "keep to the documents in which every pattern matches", FLAG(all_match)},
+    {'z', "null-data", NULL, "lines end with a NUL, not a newline", FLAG(printer.null_data)},
     {'a', "text", NULL, "print the lines of binary files too", SET(binary, QUIRE_GREP_BINARY_TEXT)},
     {'I', NULL, NULL, "take it that binary files do not match",
      SET(binary, QUIRE_GREP_BINARY_SKIP)},
@@ -148,7 +156,8 @@ static const struct option_spec printing[] = {
     {'Z', "null", NULL, "end names with a NUL", FLAG(printer.null_after_name)},
     {'A', "after-context", "N", "also print N lines after each", NUMBER(options.after)},
     {'B', "before-context", "N", "also print N lines before each", NUMBER(options.before)},
-    {'C', "context", "N", "both", NUMBER(context)},
+    {'C', "context", "N", "both; so does -N, as in -3", NUMBER(context)},
+    {OPTION_DIGITS, NULL, NULL, NULL, NUMBER(context)},
     {0, "group-separator", "TEXT", "the line between groups of context, in place of --",
      OPTION_TEXT(struct grep_arguments, printer.group_separator)},
     {0, "no-group-separator", NULL, "print no such line",
@@ -201,9 +210,10 @@ static uint32_t flags_of(const struct grep_arguments *arguments, bool colour)
                      (arguments->whole_lines ? QUIRE_GREP_WHOLE_LINES : 0) |
                      (printer->invert ? QUIRE_GREP_INVERT : 0) |
                      (arguments->all_match ? QUIRE_GREP_ALL_MATCH : 0) |
+                     (printer->null_data ? QUIRE_GREP_NUL_LINES : 0) |
                      (arguments->raw ? QUIRE_GREP_RAW : 0);
     if (printer->json)
-        return flags | QUIRE_GREP_COUNT_EACH;
+        return flags | QUIRE_GREP_COUNT_EACH | QUIRE_GREP_METADATA;
     return flags | QUIRE_GREP_VALID_TEXT | (printer->line_numbers ? 0 : QUIRE_GREP_NO_NUMBERS) |
            (colour ? 0 : QUIRE_GREP_NO_SPANS);
 }
@@ -254,14 +264,17 @@ bool grep_arguments_parse(struct grep_arguments *arguments, int argc, char **arg
     int operands = options_parse(&grep_command, argc, argv, arguments);
     if (operands < 0)
         return false;
-    if (operands != (arguments->has_patterns ? 1 : 2)) {
-        usage_error(&grep_command, arguments->has_patterns ? "with -e or -f, grep takes one index"
+    int needed = arguments->has_patterns ? 1 : 2;
+    if (operands < needed) {
+        usage_error(&grep_command, arguments->has_patterns ? "with -e or -f, grep takes an index"
                                                            : "grep takes a pattern and an index");
         return false;
     }
-    if (operands == 2 && !add_pattern(NULL, argv[0], arguments))
+    if (needed == 2 && !add_pattern(NULL, argv[0], arguments))
         return false;
-    arguments->index = argv[operands - 1];
+    arguments->index = argv[needed - 1];
+    arguments->paths = argv + needed;
+    arguments->path_count = operands - needed;
     settle(arguments);
     return true;
 }

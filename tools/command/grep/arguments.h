@@ -14,6 +14,8 @@ struct grep_arguments {
     struct printer printer;
     struct session_options session;
     const char *index;
+    char **paths;
+    int path_count;
 
     /* As they were typed. The options and the printer have what they come to. */
     bool has_patterns, quiet, count, only_matching, ignored;

@@ -57,6 +57,7 @@ static void put_json(const quire_finding *found, size_t patterns)
         json_count(found, patterns);
     else if (found->text)
         json_line(found);
+    out_json_metadata(found->document->metadata, found->document->metadata_length);
     out_text("}\n");
 }
 
@@ -172,7 +173,7 @@ static void put_plain(const struct printer *printer, const quire_finding *found)
         remark("%.*s: binary file matches", (int)document->name_length, document->name);
         return;
     }
-    out_char('\n');
+    out_char(found->text && printer->null_data ? '\0' : '\n');
 }
 
 void print_findings(const struct printer *printer, const quire_findings *batch)

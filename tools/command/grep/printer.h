@@ -12,6 +12,7 @@ enum {
 struct printer {
     int names; /* whether to print them before lines and counts */
     bool line_numbers, byte_offsets, null_after_name, json, invert;
+    bool null_data; /* lines end with a NUL */
     const char *group_separator;
     struct palette palette;
 };

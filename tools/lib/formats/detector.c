@@ -22,6 +22,7 @@ static bool is_ascii_text(const uint8_t block[BLOCK])
 static void take_byte(struct detector *detector, uint8_t byte)
 {
     detector->not_windows_1252 |= is_binary(byte) || !windows_1252_defines(byte);
+    western_take(&detector->western, byte);
     if (!utf8_continues(byte)) {
         detector->strays += detector->partial_length;
         detector->partial_length = 0;
@@ -51,8 +52,12 @@ void detector_feed(struct detector *detector, const void *bytes, size_t length)
     for (size_t done = 0; done < length && !detector->not_windows_1252; done += BLOCK) {
         const uint8_t *block = (const uint8_t *)bytes + done;
         size_t n = length - done < BLOCK ? length - done : BLOCK;
-        if (n == BLOCK && detector->partial_length == 0 && is_ascii_text(block))
+        if (n == BLOCK && detector->partial_length == 0 && is_ascii_text(block)) {
+            /* Of plain ASCII, only what may lie next to other bytes matters. */
+            western_take(&detector->western, block[0]);
+            western_take(&detector->western, block[BLOCK - 1]);
             continue;
+        }
         for (size_t i = 0; i < n; i++)
             take_byte(detector, block[i]);
     }
@@ -63,7 +68,7 @@ uint32_t detector_result(const struct detector *detector)
     size_t known = detector->length < ENCODING_START ? detector->length : ENCODING_START;
     uint32_t encoding = detector->length % 2 ? encoding_from_mark(detector->start, known)
                                              : encoding_from_start(detector->start, known);
-    if (encoding || detector->not_windows_1252)
+    if (encoding || detector->not_windows_1252 || !western_result(detector->western))
         return encoding;
     uint64_t strays = detector->strays + detector->partial_length;
     return strays > STRAYS_PER_CHARACTER * detector->characters ? QUIRE_DOCUMENT_WINDOWS_1252 : 0;

@@ -3,12 +3,13 @@
  *
  * A byte-order mark is believed. Without one, a document is UTF-16 if its start looks so and its
  * length is even. It is Windows-1252 if it is text, nearly all of its bytes past ASCII are not
- * UTF-8, and Windows-1252 defines every one of them.
+ * UTF-8, Windows-1252 defines every one of them, and they lie as in a Western language.
  */
 #ifndef QUIRE_TOOLS_LIB_FORMATS_DETECTOR_H
 #define QUIRE_TOOLS_LIB_FORMATS_DETECTOR_H
 
 #include "tools/lib/formats/encoding.h"
+#include "tools/lib/formats/western.h"
 
 /* Starts zeroed. */
 struct detector {
@@ -18,6 +19,7 @@ struct detector {
     uint64_t strays;     /* bytes past ASCII that are part of none */
     uint8_t partial[UTF8_MAX];
     size_t partial_length;
+    struct western western;
     bool not_windows_1252;
 };
 

@@ -25,6 +25,8 @@ struct parser {
     enum regex_syntax syntax;
     const uint8_t *next, *end; /* of one pattern */
     unsigned open_groups;
+    uint32_t groups;        /* of this pattern so far */
+    uint32_t closed_groups; /* a bit for each that may be referred to from here */
     const char *error;
 };
 
@@ -55,6 +57,7 @@ static struct regex_node *new_node(struct parser *parser, enum regex_type type)
 static struct regex_node *take_leaf(struct parser *parser, enum regex_type type, size_t length)
 {
     struct regex_node *node = new_node(parser, type);
+    parser->regex->has_assertion |= type == REGEX_ASSERTION;
     if (node) {
         node->text = parser->next;
         node->length = length;
@@ -148,8 +151,14 @@ static struct regex_node *parse_escape(struct parser *parser)
         return take_leaf(parser, REGEX_ASSERTION, 1);
     if (!is_one_of(letter, "123456789"))
         return parse_character(parser);
-    parser->regex->has_back_reference = true;
-    return take_leaf(parser, REGEX_BACK_REFERENCE, 1);
+    uint32_t group = letter - '0';
+    if (!(parser->closed_groups >> group & 1))
+        return fail(parser, "a back-reference names no group before it");
+    parser->regex->referred_to |= 1u << group;
+    struct regex_node *node = take_leaf(parser, REGEX_BACK_REFERENCE, 1);
+    if (node)
+        node->group = group;
+    return node;
 }
 
 static struct regex_node *parse_choice(struct parser *parser);
@@ -158,9 +167,14 @@ static struct regex_node *parse_group(struct parser *parser)
 {
     if (++parser->open_groups > REGEX_MAX_HEIGHT)
         return fail(parser, too_deep);
+    uint32_t group = ++parser->groups;
     struct regex_node *node = parse_choice(parser);
     parser->open_groups--;
-    return node && take_operator(parser, ')') ? node : fail(parser, "unmatched (");
+    if (!node || !take_operator(parser, ')'))
+        return fail(parser, "unmatched (");
+    node->group = group;
+    parser->closed_groups |= group <= REGEX_LAST_GROUP ? 1u << group : 0;
+    return node;
 }
 
 /* In basic syntax ^ and $ are anchors only at the ends of a branch. */
@@ -179,6 +193,8 @@ static struct regex_node *parse_atom(struct parser *parser, bool starts_branch)
         return parse_character(parser);
     if (take_operator(parser, '('))
         return parse_group(parser);
+    if (parser->syntax == REGEX_BASIC && operator_length(parser, ')'))
+        return fail(parser, "unmatched )");
     if (at_anchor(parser, starts_branch))
         return take_leaf(parser, REGEX_ASSERTION, 1);
     switch (*parser->next) {
@@ -203,7 +219,11 @@ static uint32_t take_number(struct parser *parser, uint32_t absent)
     return parser->next > start ? value : absent;
 }
 
-static bool take_interval(struct parser *parser, uint32_t *least, uint32_t *most)
+/*
+ * A brace that starts no interval is an ordinary character where nothing precedes it, and in
+ * extended syntax also if what follows is not all digits and commas.
+ */
+static bool take_interval(struct parser *parser, bool has_atom, uint32_t *least, uint32_t *most)
 {
     struct parser ahead = *parser;
     if (!take_operator(&ahead, '{'))
@@ -214,18 +234,25 @@ static bool take_interval(struct parser *parser, uint32_t *least, uint32_t *most
         *least = *least == REGEX_UNBOUNDED ? 0 : *least;
         *most = take_number(&ahead, REGEX_UNBOUNDED);
     }
-    if (*least == REGEX_UNBOUNDED || *least > *most || !take_operator(&ahead, '}'))
+    bool has_third = ahead.next < ahead.end && *ahead.next == ',';
+    bool is_closed = take_operator(&ahead, '}');
+    if (!is_closed || *least == REGEX_UNBOUNDED || *least > *most) {
+        if (has_atom && (parser->syntax == REGEX_BASIC || is_closed || has_third))
+            fail(parser, "an interval is written {N}, {N,}, {,M} or {N,M}, with N at most M");
         return false;
+    }
+    if ((*most == REGEX_UNBOUNDED ? *least : *most) > MOST_REPEATS)
+        return fail(parser, "an interval is too large: 32767 is the most");
     parser->next = ahead.next;
     return true;
 }
 
-static bool take_repeat(struct parser *parser, uint32_t *least, uint32_t *most)
+static bool take_repeat(struct parser *parser, bool has_atom, uint32_t *least, uint32_t *most)
 {
     *least = operator_length(parser, '+') != 0;
     *most = operator_length(parser, '?') ? 1 : REGEX_UNBOUNDED;
     return take_operator(parser, '*') || take_operator(parser, '+') || take_operator(parser, '?') ||
-           take_interval(parser, least, most);
+           take_interval(parser, has_atom, least, most);
 }
 
 /* An atom and its repeats. A repeat of nothing is nothing, or in basic syntax a character. */
@@ -233,12 +260,12 @@ static struct regex_node *parse_piece(struct parser *parser, bool starts_branch)
 {
     uint32_t least, most;
     bool extended = parser->syntax == REGEX_EXTENDED;
-    if (extended && take_repeat(parser, &least, &most))
+    if (extended && take_repeat(parser, false, &least, &most))
         return new_node(parser, REGEX_SEQUENCE);
     struct regex_node *node = parse_atom(parser, starts_branch);
     if (node && !extended && starts_branch && node->type == REGEX_ASSERTION)
         return node;
-    while (node && take_repeat(parser, &least, &most)) {
+    while (node && take_repeat(parser, node->type != REGEX_ASSERTION, &least, &most)) {
         struct regex_node *repeat = new_node(parser, REGEX_REPEAT);
         if (!repeat || !adopt(parser, repeat, &(struct regex_node **){&repeat->child}, node))
             return NULL;
@@ -263,10 +290,14 @@ static struct regex_node *parse_branch(struct parser *parser)
 static bool parse_branches(struct parser *parser, struct regex_node *choice,
                            struct regex_node ***tail)
 {
+    uint32_t closed_before = parser->closed_groups, closed_within = 0;
     do {
+        parser->closed_groups = closed_before;
         if (!adopt(parser, choice, tail, parse_branch(parser)))
             return false;
+        closed_within |= parser->closed_groups;
     } while (take_operator(parser, '|'));
+    parser->closed_groups = closed_within;
     return true;
 }
 
@@ -289,6 +320,7 @@ const char *regex_parse(struct regex *regex, const uint8_t *patterns, size_t len
     for (size_t at = 0; at < length; at = parser.end - patterns + 1) {
         const uint8_t *newline = memchr(patterns + at, '\n', length - at);
         parser.next = patterns + at;
+        parser.groups = parser.closed_groups = 0;
         parser.end = newline ? newline : patterns + length;
         if (!parse_branches(&parser, regex->root, &tail))
             break;

@@ -26,6 +26,7 @@ enum regex_type {
 #define REGEX_UNBOUNDED UINT32_MAX
 
 enum {
+    REGEX_LAST_GROUP = 9,  /* that can be referred to */
     REGEX_MAX_HEIGHT = 400 /* of a tree, so that walking it may recurse */
 };
 
@@ -35,6 +36,7 @@ struct regex_node {
     const uint8_t *text; /* within the patterns */
     size_t length;
     uint32_t least, most; /* repeats */
+    uint32_t group; /* the number of a choice in parentheses, or the one that is referred to */
     struct regex_node *child, *next;
 };
 
@@ -42,16 +44,25 @@ struct regex {
     struct regex_node *root;
     struct regex_block *blocks;
     bool utf8;
-    bool has_back_reference;
+    bool has_assertion;
+    uint32_t referred_to; /* a bit for each number that some pattern refers back to */
 };
 
+static inline bool regex_refers_to(const struct regex *regex, uint32_t group)
+{
+    return group <= REGEX_LAST_GROUP && regex->referred_to >> group & 1;
+}
+
 /*
- * Parses patterns that each end with a newline, as one choice. Returns NULL, or what is wrong. Some
- * mistakes, such as an unknown class, are left for the C library to find. Free the tree either way.
+ * Parses patterns that each end with a newline, as one choice. Returns NULL, or what is wrong.
+ * Mistakes within brackets, such as an unknown class, are not looked for. Free the tree either way.
  */
 const char *regex_parse(struct regex *regex, const uint8_t *patterns, size_t length,
                         enum regex_syntax syntax, bool utf8);
 void regex_free(struct regex *regex);
+
+/* A bound on the bytes of a match, in any case. SIZE_MAX if none below a million is known. */
+size_t regex_longest_match(const struct regex *regex);
 
 /* Strings that each end with a newline, which none of them holds. */
 struct literal_set {
@@ -70,8 +81,11 @@ struct required_literals {
     size_t count;
 };
 
-/* Case is left as written. With too little memory it finds less, which is still true. */
-void regex_literals(const struct regex *regex, struct required_literals *required);
+/*
+ * Case is left as written. With too little memory it finds less, which is still true. Returns
+ * whether that is all there is to know: the strings of the one clause are the matches.
+ */
+bool regex_literals(const struct regex *regex, struct required_literals *required);
 void regex_literals_free(struct required_literals *required);
 
 #endif

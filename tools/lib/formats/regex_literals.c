@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "tools/lib/formats/regex.h"
+#include "tools/lib/formats/utf8.h"
 
 enum {
     MOST_STRINGS = 16,  /* in a product: each costs a count */
@@ -239,15 +240,40 @@ static struct knowledge study(const struct regex_node *node)
     return known;
 }
 
-void regex_literals(const struct regex *regex, struct required_literals *required)
+bool regex_literals(const struct regex *regex, struct required_literals *required)
 {
     struct knowledge known = study(regex->root);
     *required = (struct required_literals){0};
+    bool is_all = set_is_known(&known.whole) && !regex->has_assertion;
     require_all(required, &known);
+    return is_all && required->count == 1;
 }
 
 void regex_literals_free(struct required_literals *required)
 {
     while (required->count)
         set_free(&required->clauses[--required->count]);
+}
+
+static uint64_t longest_of(const struct regex_node *node)
+{
+    enum {
+        TOO_LONG = 1 << 20
+    };
+    uint64_t longest = node->type == REGEX_CHARACTER || node->type == REGEX_SET ? UTF8_MAX : 0;
+    for (const struct regex_node *child = node->child; child; child = child->next) {
+        uint64_t length = longest_of(child);
+        if (length == SIZE_MAX || (node->type == REGEX_REPEAT && child->type == REGEX_ASSERTION))
+            return SIZE_MAX;
+        if (node->type == REGEX_CHOICE)
+            longest = length > longest ? length : longest;
+        else
+            longest += node->type == REGEX_REPEAT ? length * node->most : length;
+    }
+    return node->type == REGEX_BACK_REFERENCE || longest > TOO_LONG ? SIZE_MAX : longest;
+}
+
+size_t regex_longest_match(const struct regex *regex)
+{
+    return longest_of(regex->root);
 }

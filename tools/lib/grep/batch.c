@@ -9,22 +9,15 @@ enum {
 
 uint32_t conversion_of(const struct grep_settings *settings, const quire_document *document)
 {
-    return settings->raw ? 0 : document->flags & (ENCODING_UTF16 | QUIRE_DOCUMENT_WINDOWS_1252);
+    return settings->raw ? 0 : document->flags & ENCODING_FLAGS;
 }
 
 uint64_t binary_from(const struct grep_settings *settings, const quire_document *document)
 {
     if (document->first_nul == QUIRE_NONE || settings->binary == QUIRE_GREP_BINARY_TEXT ||
-        conversion_of(settings, document) & ENCODING_UTF16)
+        settings->nul_ends_lines || conversion_of(settings, document) & ENCODING_UTF16)
         return QUIRE_NONE;
     return document->first_nul - document->first_nul % GNU_BUFFER;
-}
-
-size_t mark_length(const struct grep_settings *settings, const quire_document *document,
-                   const struct lines *start)
-{
-    uint32_t encoding = settings->raw ? 0 : document->flags & ENCODING_FLAGS;
-    return encoding ? encoding_mark_length(encoding, start->bytes, start->length) : 0;
 }
 
 void batch_clear(struct batch *batch)
@@ -94,11 +87,12 @@ struct lines span_text(const struct batch *batch, const struct span *span,
                        const struct grep_settings *settings)
 {
     return (struct lines){batch->text.bytes + span->at, span->length,
-                          conversion_of(settings, span->document)};
+                          conversion_of(settings, span->document), settings->nul_ends_lines,
+                          span->offset == 0};
 }
 
 /* A range for each span that is unread. Returns how many. */
-static size_t make_ranges(struct batch *batch, bool *has_window)
+static size_t make_ranges(struct batch *batch, bool *has_hits)
 {
     size_t count;
     struct span *spans = batch_spans(batch, &count);
@@ -114,7 +108,7 @@ static size_t make_ranges(struct batch *batch, bool *has_window)
                              .length = span->length,
                              .buffer = batch->text.bytes + span->at};
         buffer_add(&batch->ranges, &range, sizeof range);
-        *has_window |= span->is_window;
+        *has_hits |= span->type != SPAN_PIECE;
     }
     return batch->ranges.failed ? 0 : batch->ranges.length / sizeof(quire_range);
 }
@@ -122,12 +116,12 @@ static size_t make_ranges(struct batch *batch, bool *has_window)
 /* Returns false if there was nothing to read. */
 static bool read_spans(struct batch *batch, quire_index *index, bool numbered)
 {
-    bool has_window = false;
-    size_t span_count, count = make_ranges(batch, &has_window);
+    bool has_hits = false;
+    size_t span_count, count = make_ranges(batch, &has_hits);
     if (count == 0)
         return false;
     quire_range *range = (quire_range *)batch->ranges.bytes;
-    uint32_t flags = numbered && has_window ? QUIRE_EXTRACT_LINES : 0;
+    uint32_t flags = numbered && has_hits ? QUIRE_EXTRACT_LINES : 0;
     /* After a failure each is read alone, to find which are damaged. */
     bool one_by_one = quire_extract_batch(index, range, count, flags) != QUIRE_OK;
     struct span *spans = batch_spans(batch, &span_count);
@@ -150,10 +144,10 @@ static void break_lines_at_nuls(uint8_t *bytes, size_t length)
         bytes[i] = bytes[i] ? bytes[i] : '\n';
 }
 
-static void find_whole_lines(struct span *span, const struct lines *text, size_t mark)
+static void find_whole_lines(struct span *span, const struct lines *text)
 {
     bool is_last = span->offset + span->length == span->document->size;
-    size_t start = span->offset ? end_of_line(text, 0) : mark;
+    size_t start = span->offset ? end_of_line(text, 0) : 0;
     size_t end = is_last ? text->length : start_of_line(text, text->length);
     span->whole = (struct stretch){start, end < start ? start : end};
     span->state = SPAN_SELECTED;
@@ -161,7 +155,7 @@ static void find_whole_lines(struct span *span, const struct lines *text, size_t
 
 /* Finds the lines of a window's hits and their context, or widens the sides that fall short. */
 static void frame_window(const struct grep_settings *settings, struct span *span,
-                         const struct lines *text, size_t mark)
+                         const struct lines *text)
 {
     uint64_t from = span->offset, to = from + span->length, size = span->document->size;
     uint64_t before = settings->before, after = settings->after;
@@ -180,7 +174,7 @@ static void frame_window(const struct grep_settings *settings, struct span *span
     }
     span->state = to - span->offset > span->length ? SPAN_UNREAD : SPAN_SELECTED;
     span->length = to - span->offset;
-    span->whole = (struct stretch){start ? start : mark, end ? end : text->length};
+    span->whole = (struct stretch){start, end ? end : text->length};
 }
 
 static void select_lines(struct batch *batch, struct span *span, struct matcher *matcher,
@@ -190,20 +184,22 @@ static void select_lines(struct batch *batch, struct span *span, struct matcher 
     struct lines text = span_text(batch, span, settings);
     if (binary_from(settings, span->document) != QUIRE_NONE)
         break_lines_at_nuls(batch->text.bytes + span->at, span->length);
-    size_t mark = span->offset ? 0 : mark_length(settings, span->document, &text);
-    if (span->is_window)
-        frame_window(settings, span, &text, mark);
+    if (span->type == SPAN_EXCERPT) {
+        span->state = SPAN_SELECTED;
+        return;
+    }
+    if (span->type == SPAN_WINDOW)
+        frame_window(settings, span, &text);
     else
-        find_whole_lines(span, &text, mark);
+        find_whole_lines(span, &text);
     if (span->state == SPAN_UNREAD) {
         if (span->length - (span->last_hit - span->first_hit) > widest)
             span->state = SPAN_TOO_WIDE;
         return;
     }
-    text.bytes += span->whole.start;
-    text.length = span->whole.end - span->whole.start;
+    text = lines_within(&text, span->whole);
     span->first_run = batch->runs.length / sizeof(struct stretch);
-    matcher_select(matcher, &text, &batch->runs);
+    span->matches_by_chance = sift_lines(matcher, &text, &batch->runs);
     span->run_count = batch->runs.length / sizeof(struct stretch) - span->first_run;
 }
 

@@ -1,12 +1,18 @@
 /*
  * A batch is the work that one thread does at a time: some spans of text, in order, which it reads
- * and selects lines from. A span is either a window around hits, widened until it holds their lines
- * and context, or a piece of a document that is read from end to end.
+ * and selects lines from.
  */
 #ifndef QUIRE_TOOLS_LIB_GREP_BATCH_H
 #define QUIRE_TOOLS_LIB_GREP_BATCH_H
 
-#include "tools/lib/grep/matcher.h"
+#include "tools/lib/grep/sift.h"
+
+enum span_type {
+    SPAN_PIECE,   /* of a document that is read from end to end */
+    SPAN_WINDOW,  /* around hits, widened until it holds their lines and context */
+    SPAN_EXCERPT, /* around hits, and only as wide as a match; it is read here and matched later */
+    SPAN_PROOF    /* no text: a hit has shown that the document has a selected line */
+};
 
 enum span_state {
     SPAN_UNREAD,
@@ -20,12 +26,13 @@ struct span {
     const quire_document *document;
     enum span_state state;
     quire_status fault;
-    bool is_window;
-    uint64_t first_hit, last_hit; /* of a window */
+    enum span_type type;
+    bool matches_by_chance;       /* see sift_lines() */
+    uint64_t first_hit, last_hit; /* of a window or an excerpt */
     uint64_t offset;
     size_t length;
     size_t at;            /* in the batch's text */
-    uint64_t line;        /* of a window: the one that holds `offset`, if lines are numbered */
+    uint64_t line;        /* of those too: the one that holds `offset`, if lines are numbered */
     struct stretch whole; /* the whole lines in it that matter; a piece has fragments around them */
     size_t first_run, run_count;
 };
@@ -67,14 +74,10 @@ void batch_run(struct batch *batch, quire_index *index, struct matcher *matcher,
 struct lines span_text(const struct batch *batch, const struct span *span,
                        const struct grep_settings *settings);
 
-/* The encoding that a document is converted from, or 0. */
+/* The encoding of a document, or 0 if it is only searched as it is stored. */
 uint32_t conversion_of(const struct grep_settings *settings, const quire_document *document);
 
 /* Lines that end past this offset are binary. QUIRE_NONE if none is. */
 uint64_t binary_from(const struct grep_settings *settings, const quire_document *document);
-
-/* The length of the byte-order mark that a document's first bytes hold. */
-size_t mark_length(const struct grep_settings *settings, const quire_document *document,
-                   const struct lines *start);
 
 #endif

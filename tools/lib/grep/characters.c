@@ -72,7 +72,7 @@ size_t character_cases(const struct charset *charset, uint32_t code, uint32_t ca
     return count;
 }
 
-static bool is_word(const struct charset *charset, uint32_t code)
+bool character_is_word(const struct charset *charset, uint32_t code)
 {
     return code == '_' || (code < STRAY_BYTE && iswalnum_l(code, charset->locale));
 }
@@ -86,12 +86,12 @@ bool word_before(const struct charset *charset, const uint8_t *line, size_t at)
         length++;
     uint32_t code;
     return character_read(charset->utf8, line + at - length, length, &code) == length &&
-           is_word(charset, code);
+           character_is_word(charset, code);
 }
 
 bool word_after(const struct charset *charset, const uint8_t *line, size_t length, size_t at)
 {
     uint32_t code;
     return at < length && character_read(charset->utf8, line + at, length - at, &code) &&
-           is_word(charset, code);
+           character_is_word(charset, code);
 }

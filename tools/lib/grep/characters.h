@@ -23,6 +23,12 @@ quire_status charset_open(struct charset *charset, const char *name);
 /* Accepts one that is zeroed. */
 void charset_close(struct charset *charset);
 
+/* The bytes below this are each a whole character. */
+static inline unsigned narrow_bytes(const struct charset *charset)
+{
+    return charset->utf8 ? 0x80 : 0x100;
+}
+
 /* Reads the character that starts `length` > 0 bytes, and returns its length. */
 static inline size_t character_read(bool utf8, const uint8_t *bytes, size_t length, uint32_t *code)
 {
@@ -41,7 +47,10 @@ uint32_t character_fold(const struct charset *charset, uint32_t code);
 /* All that fold to the same as `code`, which comes first. Returns how many. */
 size_t character_cases(const struct charset *charset, uint32_t code, uint32_t cases[MOST_CASES]);
 
-/* Whether a letter, a digit or an underscore ends, or starts, at line[at]. */
+/* Whether it is a letter, a digit or an underscore. */
+bool character_is_word(const struct charset *charset, uint32_t code);
+
+/* Whether such a character ends, or starts, at line[at]. */
 bool word_before(const struct charset *charset, const uint8_t *line, size_t at);
 bool word_after(const struct charset *charset, const uint8_t *line, size_t length, size_t at);
 

@@ -14,13 +14,6 @@ static bool is_text(const struct grep_settings *settings, const uint8_t *bytes, 
     return !settings->valid_text || utf8_valid_prefix(bytes, length) == length;
 }
 
-static size_t character_start(const struct lines *content, size_t at)
-{
-    for (int i = 1; i < UTF8_MAX && at > 0 && utf8_continues(content->bytes[at]); i++)
-        at--;
-    return at;
-}
-
 /* What max_columns leaves of a line: its start, unless that would hide its first match. */
 static struct stretch part_shown(struct findings *findings, const struct lines *content,
                                  bool has_matches)
@@ -29,11 +22,12 @@ static struct stretch part_shown(struct findings *findings, const struct lines *
     if (most == 0 || content->length <= most)
         return (struct stretch){0, content->length};
     struct stretch match, shown = {0, content->length};
-    if (has_matches && matcher_next(findings->matcher, content, 0, &match) && match.end > most &&
+    matcher_begin(findings->matcher, content, 0);
+    if (has_matches && matcher_next(findings->matcher, &match) && match.end > most &&
         match.start > most / 4)
-        shown.start = character_start(content, match.start - most / 4);
+        shown.start = start_of_character(content, match.start - most / 4);
     if (shown.end - shown.start > most)
-        shown.end = character_start(content, shown.start + most);
+        shown.end = start_of_character(content, shown.start + most);
     if (shown.end < shown.start)
         shown.end = shown.start;
     return shown;
@@ -45,12 +39,13 @@ static struct stretch part_shown(struct findings *findings, const struct lines *
  */
 static bool add_matches(struct findings *findings, quire_finding line, const struct lines *content)
 {
-    line.type = QUIRE_FOUND_MATCH;
+    line.type = QUIRE_FOUND_LINE;
     line.length = line.line_length = content->length;
     line.count = content->encoding;
     bool sound = is_text(findings->settings, content->bytes, content->length);
+    matcher_begin(findings->matcher, content, 0);
     for (struct stretch match = {0, 0}; !sound;) {
-        sound = !matcher_next(findings->matcher, content, match.end, &match);
+        sound = !matcher_next(findings->matcher, &match);
         if (!sound &&
             !is_text(findings->settings, content->bytes + match.start, match.end - match.start)) {
             line.line_length = match.start;
@@ -60,6 +55,14 @@ static bool add_matches(struct findings *findings, quire_finding line, const str
     buffer_add(&findings->text, content->bytes, content->length);
     findings_add(findings, line);
     return sound;
+}
+
+void findings_add_match(struct findings *findings, quire_finding finding, const struct lines *match)
+{
+    finding.type = QUIRE_FOUND_MATCH;
+    finding.length = finding.line_length = match->length;
+    buffer_add(&findings->text, match->bytes, match->length);
+    findings_add(findings, finding);
 }
 
 bool findings_add_line(struct findings *findings, quire_finding finding,
@@ -76,8 +79,8 @@ bool findings_add_line(struct findings *findings, quire_finding finding,
     finding.length = shown.end - shown.start;
     finding.line_length = content->length;
     buffer_add(&findings->text, content->bytes + shown.start, finding.length);
-    while (has_matches && settings->spans &&
-           matcher_next(findings->matcher, content, match.end, &match)) {
+    matcher_begin(findings->matcher, content, 0);
+    while (has_matches && settings->spans && matcher_next(findings->matcher, &match)) {
         quire_match_span span = {match.start, match.end};
         finding.span_count += buffer_add(&findings->spans, &span, sizeof span);
     }
@@ -104,15 +107,17 @@ static void point_into_buffers(const struct findings *findings, quire_finding *i
 /* False if the line has no more. */
 static bool deal_match(struct findings *findings, quire_finding *line)
 {
-    struct lines content = {(const uint8_t *)line->text, line->length, (uint32_t)line->count};
+    struct lines content = {(const uint8_t *)line->text, line->length,
+                            .encoding = (uint32_t)line->count};
     struct stretch match;
-    if (!matcher_next(findings->matcher, &content, findings->next_byte, &match) ||
-        match.start >= line->line_length)
+    if (!findings->is_dealing)
+        matcher_begin(findings->matcher, &content, 0);
+    findings->is_dealing = true;
+    if (!matcher_next(findings->matcher, &match) || match.start >= line->line_length)
         return false;
     line->offset += length_in_encoding(content.encoding, content.bytes + findings->measured,
                                        match.start - findings->measured);
     findings->measured = match.start;
-    findings->next_byte = match.end;
     quire_finding finding = {.type = QUIRE_FOUND_MATCH,
                              .document = line->document,
                              .line = line->line,
@@ -128,12 +133,13 @@ static void deal_matches(struct findings *findings, quire_finding *items, size_t
     findings->matches.length = 0;
     while (findings->next_item < count && findings->matches.length < MOST_MATCHES * sizeof *items) {
         quire_finding *item = &items[findings->next_item];
-        if (item->type != QUIRE_FOUND_MATCH)
+        if (item->type != QUIRE_FOUND_LINE)
             buffer_add(&findings->matches, item, sizeof *item);
         else if (deal_match(findings, item))
             continue;
         findings->next_item++;
-        findings->next_byte = findings->measured = 0;
+        findings->is_dealing = false;
+        findings->measured = 0;
     }
 }
 
@@ -143,7 +149,7 @@ quire_status findings_hand_over(struct findings *findings, quire_findings *batch
     size_t count = findings->items.length / sizeof *items;
     if (findings->items.failed || findings->text.failed || findings->spans.failed)
         return failure_memory();
-    if (count && !findings->next_item && !findings->next_byte)
+    if (count && !findings->next_item && !findings->is_dealing)
         point_into_buffers(findings, items, count);
     if (findings->settings->report == QUIRE_GREP_MATCHES) {
         deal_matches(findings, items, count);

@@ -5,7 +5,7 @@
 #ifndef QUIRE_TOOLS_LIB_GREP_FINDINGS_H
 #define QUIRE_TOOLS_LIB_GREP_FINDINGS_H
 
-#include "tools/lib/grep/matcher.h"
+#include "tools/lib/grep/match/matcher.h"
 
 /* Set the first two members and zero the rest. */
 struct findings {
@@ -13,16 +13,21 @@ struct findings {
     struct matcher *matcher;
     struct buffer items; /* quire_finding; its text and spans are pointed to only at the end */
     struct buffer text, spans; /* of one item after another */
+    size_t next_item;          /* the first that has not been handed over */
 
-    /* For QUIRE_GREP_MATCHES the items are lines, which are dealt out as matches. */
+    /* For QUIRE_GREP_MATCHES the items are mostly lines, which are dealt out as matches. */
     struct buffer matches;
-    size_t next_item, next_byte; /* what has not been dealt out */
-    size_t measured;             /* the byte of that item that lies at its `offset` */
+    bool is_dealing; /* the matcher is going through that item */
+    size_t measured; /* the byte of it that lies at its `offset` */
 };
 
 /* `finding` has its type, document, line and offset. False if it is not text, and was left out. */
 bool findings_add_line(struct findings *findings, quire_finding finding,
                        const struct lines *content);
+
+/* The same for a match that has been found already. */
+void findings_add_match(struct findings *findings, quire_finding finding,
+                        const struct lines *match);
 
 /* For the types that have no text. */
 void findings_add(struct findings *findings, quire_finding finding);

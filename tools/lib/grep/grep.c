@@ -2,10 +2,10 @@
  * The public face of grep. A search goes through these stages, in this order:
  *
  *   settings    the options, checked
- *   matcher     the patterns, compiled, and the literals that they require
+ *   match/      the patterns, compiled for one engine, and the literals that they require
  *   plan        index or scan, and which strings to locate
  *   source      the plan, cut into batches (hit_queue, scope)
- *   batch       reading text and selecting lines, on the threads of a pipeline
+ *   batch       reading text and selecting lines (sift), on the threads of a pipeline
  *   search      the batches in order, as passages of whole lines
  *   transcript  context, counts and limits
  *   findings    what the caller is handed
@@ -31,7 +31,7 @@ struct quire_grep {
 /* Whether GNU grep would give up before it opens a file, and so give no counts. */
 static bool cannot_select(const struct grep_settings *settings)
 {
-    struct lines patterns = {settings->patterns.bytes, settings->patterns.length, 0};
+    struct lines patterns = patterns_of(settings);
     bool all_empty = newlines_within(&patterns, 0, patterns.length) == patterns.length;
     bool hopeless = settings->invert ? patterns.length && !settings->words && !settings->whole_lines
                                      : !patterns.length;
@@ -65,13 +65,13 @@ static quire_status narrow_tally(quire_grep *grep, const struct grep_settings *o
 static quire_status tally_patterns(quire_grep *grep)
 {
     const struct grep_settings *settings = &grep->settings;
-    struct lines patterns = {settings->patterns.bytes, settings->patterns.length, 0};
+    struct lines patterns = patterns_of(settings);
     struct grep_settings one = *settings;
     one.report = settings->count_each ? QUIRE_GREP_COUNTS : QUIRE_GREP_DOCUMENTS;
     one.max_count = settings->count_each ? settings->max_count : QUIRE_ALL;
     one.omits_zeros = true;
     one.before = one.after = 0;
-    one.line_numbers = one.count_each = false;
+    one.line_numbers = one.count_each = one.metadata = false;
     for (size_t at = 0; at < patterns.length && (!at || grep->tally.rows.length);
          at += one.patterns.length) {
         one.patterns = (struct buffer){.bytes = settings->patterns.bytes + at,
@@ -113,7 +113,7 @@ quire_status quire_grep_open(quire_index *index, const quire_pattern *patterns, 
         quire_grep_close(grep);
         return status;
     }
-    struct lines all = {grep->settings.patterns.bytes, grep->settings.patterns.length, 0};
+    struct lines all = patterns_of(&grep->settings);
     grep->batch.patterns = newlines_within(&all, 0, all.length);
     *opened = grep;
     return QUIRE_OK;
@@ -147,6 +147,24 @@ void quire_grep_close(quire_grep *grep)
     settings_free(&grep->settings);
     free(grep->message);
     free(grep);
+}
+
+const char *quire_grep_doubt(const void *bytes, size_t length)
+{
+    if (length == 0)
+        return NULL;
+    uint32_t encoding = encoding_from_start(bytes, length);
+    bool has_returns = memmem(bytes, length, "\r\n", 2);
+    if (encoding & ENCODING_UTF16)
+        return "the patterns are in UTF-16, and are taken as bytes; save them as UTF-8";
+    if (encoding && has_returns)
+        return "the byte-order mark and the carriage returns (CRLF) are taken as part of the "
+               "patterns";
+    if (encoding)
+        return "the byte-order mark is taken as part of the first pattern";
+    return has_returns
+               ? "lines end with CRLF, and the carriage returns are taken as part of the patterns"
+               : NULL;
 }
 
 const char *quire_encoding_notice(const quire_index *index, const void *pattern, size_t length)

@@ -20,9 +20,22 @@ static int compare_hits(const void *left, const void *right)
     return (a->offset > b->offset) - (a->offset < b->offset);
 }
 
-static size_t capacity(const struct plan *plan)
+static size_t words_of_documents(const struct hit_queue *queue)
 {
-    if (plan->probe_count == 1)
+    return quire_get_info(queue->index)->documents / 64 + 1;
+}
+
+/* Marking documents saves putting the hits in order, unless there are few of those. */
+static bool marks_documents(const struct hit_queue *queue)
+{
+    return queue->plan->hits_are_proof && queue->limit == QUIRE_ALL &&
+           queue->plan->hits > words_of_documents(queue) / 64;
+}
+
+static size_t capacity(const struct hit_queue *queue)
+{
+    const struct plan *plan = queue->plan;
+    if (plan->probe_count == 1 || marks_documents(queue))
         return CURSOR_HITS;
     return plan->hits < SORTED_HITS ? plan->hits + CURSOR_HITS : SORTED_HITS;
 }
@@ -53,8 +66,8 @@ static quire_status make_pass(struct hit_queue *queue)
 {
     quire_hit *hits = queue->hits, ceiling = {QUIRE_NONE, QUIRE_NONE};
     bool first_pass = queue->count == 0;
-    quire_hit floor = first_pass ? ceiling : hits[queue->count - 1];
-    size_t room = capacity(queue->plan), kept = 0, got = 1;
+    quire_hit floor = queue->last;
+    size_t room = capacity(queue), kept = 0, got = 1;
     quire_status status = open_cursor(queue, QUIRE_LOCATE_UNORDERED);
     while (!status && got) {
         if (kept == room) {
@@ -70,17 +83,48 @@ static quire_status make_pass(struct hit_queue *queue)
     }
     qsort(hits, kept, sizeof *hits, compare_hits);
     queue->count = kept;
+    queue->last = kept ? hits[kept - 1] : ceiling;
     queue->ended = ceiling.document == QUIRE_NONE;
     return status;
 }
 
+static quire_status mark_documents(struct hit_queue *queue)
+{
+    if (!(queue->has_hit = calloc(words_of_documents(queue), sizeof *queue->has_hit)))
+        return failure_memory();
+    TRY(open_cursor(queue, QUIRE_LOCATE_UNORDERED));
+    for (size_t got = 1; got;) {
+        TRY(quire_cursor_next(queue->cursor, queue->hits, CURSOR_HITS, &got));
+        for (const quire_hit *hit = queue->hits; hit < queue->hits + got; hit++)
+            queue->has_hit[hit->document / 64] |= (uint64_t)1 << hit->document % 64;
+    }
+    return QUIRE_OK;
+}
+
+static quire_status take_marked(struct hit_queue *queue)
+{
+    queue->count = 0;
+    if (!queue->has_hit)
+        TRY(mark_documents(queue));
+    size_t words = words_of_documents(queue);
+    for (; queue->next_word < words && queue->count + 64 <= CURSOR_HITS; queue->next_word++)
+        for (uint64_t bits = queue->has_hit[queue->next_word]; bits; bits &= bits - 1)
+            queue->hits[queue->count++] =
+                (quire_hit){queue->next_word * 64 + __builtin_ctzll(bits), 0};
+    queue->ended = queue->next_word == words;
+    return QUIRE_OK;
+}
+
 quire_status hit_queue_fill(struct hit_queue *queue)
 {
-    if (queue->next < queue->count || queue->ended || queue->plan->probe_count == 0)
+    queue->ended |= queue->plan->probe_count == 0;
+    if (queue->next < queue->count || queue->ended)
         return QUIRE_OK;
-    if (!queue->hits && !(queue->hits = calloc(capacity(queue->plan), sizeof *queue->hits)))
+    if (!queue->hits && !(queue->hits = calloc(capacity(queue), sizeof *queue->hits)))
         return failure_memory();
     queue->next = 0;
+    if (marks_documents(queue))
+        return take_marked(queue);
     return queue->plan->probe_count == 1 ? take_in_order(queue) : make_pass(queue);
 }
 
@@ -88,4 +132,5 @@ void hit_queue_free(struct hit_queue *queue)
 {
     quire_cursor_close(queue->cursor);
     free(queue->hits);
+    free(queue->has_hit);
 }

@@ -1,4 +1,5 @@
-/* The hits of all of a plan's probes, by document and offset, in bounded memory. */
+/* The hits of all of a plan's probes, by document and offset, in bounded memory. If hits are
+ * proof, a document may have only one, whose offset means nothing. */
 #ifndef QUIRE_TOOLS_LIB_GREP_HIT_QUEUE_H
 #define QUIRE_TOOLS_LIB_GREP_HIT_QUEUE_H
 
@@ -12,8 +13,11 @@ struct hit_queue {
 
     quire_hit *hits; /* those from `next` to `count` are waiting; the caller moves `next` on */
     size_t next, count;
+    quire_hit last; /* of the latest pass */
     bool ended;
     quire_cursor *cursor;
+    uint64_t *has_hit; /* NULL, or a bit for each document that has one and is yet to be queued */
+    size_t next_word;  /* of those */
 };
 
 /* Makes some hits wait, unless there are no more. */

@@ -2,6 +2,11 @@
 
 #include <string.h>
 
+static uint8_t newline_byte(const struct lines *text)
+{
+    return text->nul_ends ? 0 : '\n';
+}
+
 static size_t newline_length(const struct lines *text)
 {
     return text->encoding & ENCODING_UTF16 ? 2 : 1;
@@ -20,7 +25,8 @@ static size_t newline_end(const struct lines *text, const uint8_t *ten)
 
 size_t after_newline(const struct lines *text, size_t at)
 {
-    for (const uint8_t *ten; (ten = memchr(text->bytes + at, '\n', text->length - at));
+    for (const uint8_t *ten;
+         (ten = memchr(text->bytes + at, newline_byte(text), text->length - at));
          at = ten - text->bytes + 1) {
         size_t end = newline_end(text, ten);
         if (end)
@@ -32,7 +38,7 @@ size_t after_newline(const struct lines *text, size_t at)
 size_t start_of_line(const struct lines *text, size_t at)
 {
     size_t before = at;
-    for (const uint8_t *ten; (ten = memrchr(text->bytes, '\n', before));
+    for (const uint8_t *ten; (ten = memrchr(text->bytes, newline_byte(text), before));
          before = ten - text->bytes) {
         size_t end = newline_end(text, ten);
         if (end && end <= at)
@@ -54,8 +60,9 @@ uint64_t newlines_within(const struct lines *text, size_t start, size_t end)
         STRIDE = 128 /* a fixed number, so that the compiler vectorises the inner loop */
     };
     uint64_t count = 0;
+    uint8_t newline = newline_byte(text);
     if (text->encoding & ENCODING_UTF16) {
-        struct lines part = {text->bytes, end, text->encoding};
+        struct lines part = lines_within(text, (struct stretch){0, end});
         while ((start = after_newline(&part, start)))
             count++;
         return count;
@@ -63,27 +70,37 @@ uint64_t newlines_within(const struct lines *text, size_t start, size_t end)
     for (; end - start >= STRIDE; start += STRIDE) {
         uint8_t found = 0;
         for (size_t i = 0; i < STRIDE; i++)
-            found += text->bytes[start + i] == '\n';
+            found += text->bytes[start + i] == newline;
         count += found;
     }
     for (; start < end; start++)
-        count += text->bytes[start] == '\n';
+        count += text->bytes[start] == newline;
     return count;
 }
 
-struct lines line_content(const struct lines *text, struct stretch line, struct buffer *scratch)
+struct lines lines_within(const struct lines *text, struct stretch stretch)
+{
+    return (struct lines){text->bytes + stretch.start, stretch.end - stretch.start, text->encoding,
+                          text->nul_ends, text->starts_document && stretch.start == 0};
+}
+
+struct lines line_as_stored(const struct lines *text, struct stretch line)
 {
     size_t newline = newline_length(text);
-    struct lines content = {text->bytes + line.start, line.end - line.start, text->encoding};
+    struct lines content = lines_within(text, line);
     if (content.length >= newline &&
-        after_newline(&content, content.length - newline) == content.length)
+        (newline == 1 ? content.bytes[content.length - 1] == newline_byte(text)
+                      : after_newline(&content, content.length - newline) == content.length))
         content.length -= newline;
-    if (!text->encoding || !content.length)
-        return content;
-    scratch->length = 0;
-    if (!encoding_to_utf8(text->encoding, content.bytes, content.length, scratch))
-        return (struct lines){content.bytes, 0, text->encoding};
-    return (struct lines){scratch->bytes, scratch->length, text->encoding};
+    content.encoding = 0;
+    return content;
+}
+
+size_t start_of_character(const struct lines *text, size_t at)
+{
+    for (int i = 1; i < UTF8_MAX && at > 0 && utf8_continues(text->bytes[at]); i++)
+        at--;
+    return at;
 }
 
 size_t length_in_encoding(uint32_t encoding, const uint8_t *converted, size_t length)

@@ -1,6 +1,6 @@
 /*
  * Lines in a document's own encoding. A line includes its newline, which a document's last may
- * lack. Offsets into UTF-16 are even.
+ * lack. Under -z a NUL is the newline.
  */
 #ifndef QUIRE_TOOLS_LIB_GREP_LINES_H
 #define QUIRE_TOOLS_LIB_GREP_LINES_H
@@ -15,7 +15,9 @@ struct stretch {
 struct lines {
     const uint8_t *bytes;
     size_t length;
-    uint32_t encoding; /* 0 if the bytes are searched as they are */
+    uint32_t encoding; /* 0 if the bytes are only searched as they are. UTF-16 starts at a unit */
+    bool nul_ends;
+    bool starts_document;
 };
 
 /* Just past the first newline from `at` on, or 0 if there is none. */
@@ -36,11 +38,14 @@ size_t back_by_lines(const struct lines *text, size_t at, size_t floor, uint64_t
 
 uint64_t newlines_within(const struct lines *text, size_t start, size_t end);
 
-/*
- * A line as it is matched and printed: without its newline, and converted into `scratch` if it has
- * an encoding. Empty if that fails, which scratch->failed then says.
- */
-struct lines line_content(const struct lines *text, struct stretch line, struct buffer *scratch);
+/* A line without its newline, and with no encoding. */
+struct lines line_as_stored(const struct lines *text, struct stretch line);
+
+/* The start of the character of UTF-8 that holds byte `at`. */
+size_t start_of_character(const struct lines *text, size_t at);
+
+/* Some of a text, which is a text of the same sort. */
+struct lines lines_within(const struct lines *text, struct stretch stretch);
 
 /* How many bytes some converted text took in the document. */
 size_t length_in_encoding(uint32_t encoding, const uint8_t *converted, size_t length);

@@ -8,6 +8,7 @@
  */
 #include "tools/lib/grep/plan.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,16 +17,12 @@
 enum {
     MOST_SPELLINGS = 8, /* that one probe turns into between two counts */
     LONGEST_PROBE = 256,
+    LONGEST_REACH = 4096,
+    LOCATING_COST = 100,       /* of a hit, in a kind that extracts in bulk */
+    CHECKING_COST = 600,       /* the same, with ordering it and finding its line */
+    LEAST_FOR_PROOF = 8 << 20, /* a few milliseconds, which reading no text is always worth */
     USUAL_LINE = 64,
     WIDEST_MARGIN = 1 << 20
-};
-
-/* The last is for the kinds that are not named. */
-static const struct kind_costs kinds[] = {
-    {"lcsa", 40000, 6000, 1, 128, true},
-    {"fm", 10000, 30000, 200, 40, false},
-    {"lz78", 40000, 20000, 100, 64, false},
-    {NULL, 100000, 40000, 100, 64, false},
 };
 
 /* A spelling of the start of a literal. */
@@ -44,10 +41,13 @@ struct probe_set {
 struct planner {
     quire_index *index;
     const struct grep_settings *settings;
-    const struct kind_costs *kind;
+    bool ignores_case;
+    bool wants_proof; /* a hit of a whole literal would settle its document */
+    const quire_kind_profile *kind;
     uint32_t encodings; /* of the index's documents, if they matter */
     uint64_t hit_cost;
-    uint64_t budget; /* what a scan would cost, less what planning has */
+    uint64_t scan_cost;
+    uint64_t budget; /* what is left of that for planning */
 };
 
 static struct probe *probes_of(const struct probe_set *set, size_t *count)
@@ -73,7 +73,7 @@ static bool seed(const struct planner *planner, const struct literal_set *clause
 {
     static const uint32_t encodings[] = {0, QUIRE_DOCUMENT_UTF16LE, QUIRE_DOCUMENT_UTF16BE,
                                          QUIRE_DOCUMENT_WINDOWS_1252};
-    struct lines literals = {clause->text.bytes, clause->text.length, 0};
+    struct lines literals = {.bytes = clause->text.bytes, .length = clause->text.length};
     if (planner->encodings && utf8_valid_prefix(literals.bytes, literals.length) < literals.length)
         return false;
     for (size_t at = 0, end; at < literals.length; at = end) {
@@ -100,17 +100,18 @@ static bool spell(uint32_t code, uint32_t encoding, struct buffer *out)
 }
 
 /* Adds to `set` at most `room` ways to go on from `probe`, whose bytes are in `word`. */
-static void extend(const struct grep_settings *settings, struct probe probe, struct buffer *word,
+static void extend(const struct planner *planner, struct probe probe, struct buffer *word,
                    size_t room, struct probe_set *set)
 {
+    const struct charset *charset = &planner->settings->charset;
     uint32_t cases[MOST_CASES];
     size_t count = 0, taken = 0;
     probe.length = word->length;
     if (!is_complete(&probe)) {
         size_t left = (const uint8_t *)rawmemchr(probe.rest, '\n') - probe.rest;
         taken = character_read(true, probe.rest, left, &cases[0]);
-        bool has_cases = settings->ignore_case && (settings->charset.utf8 || cases[0] < 0x80);
-        count = has_cases ? character_cases(&settings->charset, cases[0], cases) : 1;
+        bool has_cases = planner->ignores_case && (charset->utf8 || cases[0] < 0x80);
+        count = has_cases ? character_cases(charset, cases[0], cases) : 1;
     }
     if (count == 0 || count > room) {
         probe.at = set->bytes.length;
@@ -123,11 +124,11 @@ static void extend(const struct grep_settings *settings, struct probe probe, str
     for (size_t i = 0; i < count; i++) {
         word->length = probe.length;
         if (spell(cases[i], probe.encoding, word))
-            extend(settings, probe, word, room / count, set);
+            extend(planner, probe, word, room / count, set);
     }
 }
 
-static quire_status extend_all(const struct grep_settings *settings, struct probe_set *set)
+static quire_status extend_all(const struct planner *planner, struct probe_set *set)
 {
     struct probe_set longer = {0};
     struct buffer word = {0};
@@ -137,7 +138,7 @@ static quire_status extend_all(const struct grep_settings *settings, struct prob
         word.length = 0;
         if (probes[i].length)
             buffer_add(&word, set->bytes.bytes + probes[i].at, probes[i].length);
-        extend(settings, probes[i], &word, MOST_SPELLINGS, &longer);
+        extend(planner, probes[i], &word, MOST_SPELLINGS, &longer);
     }
     bool failed = set->probes.failed || word.failed || longer.probes.failed || longer.bytes.failed;
     buffer_release(&word);
@@ -195,12 +196,13 @@ static quire_status study_clause(struct planner *planner, const struct literal_s
         const struct probe *probes = probes_of(set, &count);
         for (size_t i = 0; i < count; i++)
             growing += !is_complete(&probes[i]);
-        uint64_t cost = growing * planner->kind->count_cost *
-                        (planner->settings->ignore_case ? MOST_SPELLINGS : 1);
-        if (!growing || cost > planner->budget || cost > times(set->hits, planner->hit_cost))
+        uint64_t cost =
+            growing * planner->kind->count_cost * (planner->ignores_case ? MOST_SPELLINGS : 1);
+        bool pays = planner->wants_proof || cost <= times(set->hits, planner->hit_cost);
+        if (!growing || cost > planner->budget || !pays)
             return set->probes.failed ? failure_memory() : QUIRE_OK;
         planner->budget -= cost;
-        TRY(extend_all(planner->settings, set));
+        TRY(extend_all(planner, set));
         TRY(count_all(planner->index, set));
     }
 }
@@ -219,6 +221,28 @@ static quire_status adopt_probes(struct plan *plan, struct probe_set *set)
     return QUIRE_OK;
 }
 
+/* Whether each probe is a whole literal, as GNU grep would look for it. */
+static bool is_proof(const struct probe_set *set)
+{
+    size_t count;
+    const struct probe *probes = probes_of(set, &count);
+    while (count && *probes[count - 1].rest == '\n' && !probes[count - 1].encoding)
+        count--;
+    return count == 0;
+}
+
+static double cost_of_hits(const struct planner *planner, const struct plan *plan, uint64_t hits)
+{
+    const quire_kind_profile *kind = planner->kind;
+    double reading = (double)hits * (double)planner->hit_cost, scan = (double)planner->scan_cost;
+    if (!kind->extracts_in_bulk)
+        return plan->hits_are_proof ? (double)hits * (double)kind->hit_cost / 2 : reading;
+    if (plan->hits_are_proof)
+        return (double)hits * LOCATING_COST;
+    /* Such a kind decodes a stretch once, however many hits lie in it. */
+    return (double)hits * CHECKING_COST + scan * (1 - exp(-reading / (scan + 1)));
+}
+
 static quire_status choose_probes(struct plan *plan, struct planner *planner,
                                   const struct required_literals *required)
 {
@@ -233,24 +257,29 @@ static quire_status choose_probes(struct plan *plan, struct planner *planner,
         if (set.hits < best.hits)
             best = set;
     }
+    plan->hits_are_proof = planner->wants_proof && best.hits != QUIRE_NONE && is_proof(&best);
     if (!status && best.hits != QUIRE_NONE &&
-        times(best.hits, planner->hit_cost) <= planner->budget)
+        (planner->settings->strategy == QUIRE_GREP_BY_INDEX ||
+         cost_of_hits(planner, plan, best.hits) <= (double)planner->scan_cost))
         status = adopt_probes(plan, &best);
     set_free(&best);
     return status;
 }
 
-static bool hits_are_matches(const struct planner *planner, const struct query *query)
+/* A match is at most so long, and its ends depend on one more character. */
+static size_t reach_of(const struct query *query)
 {
     const struct grep_settings *settings = query->settings;
-    const struct buffer *patterns = &settings->patterns;
-    return query->fixed && !settings->ignore_case && !settings->words && !settings->whole_lines &&
-           !(planner->encodings & ENCODING_UTF16) && patterns->length <= LONGEST_PROBE &&
-           is_ascii(patterns->bytes, patterns->length) &&
-           !memchr(patterns->bytes, 0, patterns->length);
+    bool needs_lines = settings->report == QUIRE_GREP_MATCHES
+                           ? settings->before || settings->after || settings->breaks ||
+                                 settings->max_count != QUIRE_ALL
+                           : !stops_at_first_line(settings);
+    return needs_lines || query->longest_match > LONGEST_REACH
+               ? 0
+               : query->longest_match + 2 * UTF8_MAX;
 }
 
-static size_t margin(const struct kind_costs *kind, uint64_t lines)
+static size_t margin(const quire_kind_profile *kind, uint64_t lines)
 {
     return lines < WIDEST_MARGIN / USUAL_LINE ? kind->margin + lines * USUAL_LINE : WIDEST_MARGIN;
 }
@@ -259,11 +288,17 @@ quire_status plan_make(struct plan *plan, quire_index *index, const struct query
 {
     const struct grep_settings *settings = query->settings;
     const quire_info *info = quire_get_info(index);
-    const struct kind_costs *kind = kinds;
-    while (kind->name && strcmp(kind->name, info->kind) != 0)
-        kind++;
+    const quire_kind_profile *kind = quire_kind_profile_of(info->kind, info->options);
+    uint64_t scan_cost =
+        settings->selection ? quire_selection_bytes(settings->selection) : info->text_bytes;
+    bool wants_proof = query->literals_are_matches && stops_at_first_line(settings);
+    if (wants_proof && scan_cost < LEAST_FOR_PROOF)
+        scan_cost = LEAST_FOR_PROOF;
+    if (!kind)
+        return failure(QUIRE_E_VERSION, "nothing is known of the kind '%s'", info->kind);
     *plan = (struct plan){.kind = kind,
                           .scan = true,
+                          .reach = reach_of(query),
                           .before = margin(kind, settings->before),
                           .after = margin(kind, settings->after) + kind->margin / 2};
     if (settings->strategy == QUIRE_GREP_BY_SCAN || settings->invert || !info->can_locate)
@@ -273,14 +308,14 @@ quire_status plan_make(struct plan *plan, quire_index *index, const struct query
     struct planner planner = {
         .index = index,
         .settings = settings,
+        .ignores_case = query->literals_ignore_case,
+        .wants_proof = wants_proof,
         .kind = kind,
         .encodings = info->document_flags & converted,
         .hit_cost = kind->hit_cost + (plan->before + plan->after) * kind->byte_cost,
-        .budget = settings->strategy == QUIRE_GREP_BY_INDEX ? UINT64_MAX : info->text_bytes,
+        .scan_cost = scan_cost,
+        .budget = settings->strategy == QUIRE_GREP_BY_INDEX ? UINT64_MAX : scan_cost,
     };
-    plan->hits_are_matches = hits_are_matches(&planner, query);
-    if (plan->hits_are_matches && stops_at_first_line(settings))
-        planner.hit_cost /= 8; /* only the first hit of a document is looked at */
     return choose_probes(plan, &planner, &query->required);
 }
 

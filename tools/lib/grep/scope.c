@@ -1,9 +1,6 @@
 #include "tools/lib/grep/scope.h"
 
-#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
-
 
 static int compare_documents(const void *left, const void *right)
 {
@@ -31,35 +28,38 @@ void tally_extend(struct tally *tally, const struct tally *earlier, uint64_t doc
     buffer_add(&tally->rows, &count, sizeof count);
 }
 
-/* Tries the name of each directory on the way, and then the file's. */
-static bool filter_keeps_path(const quire_filter *filter, const char *path)
+bool scope_may_hold(const struct scope *scope, uint64_t document)
 {
-    for (const char *slash; (slash = strchr(path, '/')); path = slash + 1) {
-        char directory[NAME_MAX + 1];
-        size_t length = slash - path;
-        if (length == 0 || length > NAME_MAX)
-            continue;
-        memcpy(directory, path, length);
-        directory[length] = '\0';
-        bool is_dots = length <= 2 && strspn(directory, ".") == length;
-        if (!is_dots && !quire_filter_keeps_directory(filter, directory))
-            return false;
+    return quire_selection_has(scope->settings->selection, document) &&
+           (!scope->within || tally_find(scope->within, document));
+}
+
+quire_run scope_next_run(const struct scope *scope, uint64_t from, uint64_t total)
+{
+    if (!scope->settings->selection)
+        return (quire_run){from, total};
+    size_t count, low = 0;
+    const quire_run *runs = quire_selection_runs(scope->settings->selection, &count);
+    for (size_t high = count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (runs[middle].end <= from)
+            low = middle + 1;
+        else
+            high = middle;
     }
-    return quire_filter_keeps_file(filter, path);
+    if (low == count)
+        return (quire_run){total, total};
+    return (quire_run){runs[low].first > from ? runs[low].first : from, runs[low].end};
 }
 
 bool scope_holds(const struct scope *scope, const quire_document *document)
 {
-    const quire_filter *filter = &scope->settings->filter;
-    if (scope->within && !tally_find(scope->within, document->number))
-        return false;
-    if (document->flags & QUIRE_DOCUMENT_OPERAND)
-        return quire_filter_keeps_file(filter, document->name);
-    return !filter->count || filter_keeps_path(filter, document->name);
+    return scope_may_hold(scope, document->number) &&
+           quire_filter_keeps_document(&scope->settings->filter, document);
 }
 
 bool scope_is_everything(const struct scope *scope)
 {
-    return !scope->within && !scope->settings->filter.count &&
+    return !scope->within && !scope->settings->selection && !scope->settings->filter.count &&
            scope->settings->binary != QUIRE_GREP_BINARY_SKIP;
 }

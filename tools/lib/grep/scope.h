@@ -24,6 +24,13 @@ struct scope {
 
 bool scope_holds(const struct scope *scope, const quire_document *document);
 
+/* What can be told without a description: false if the document is not in scope. */
+bool scope_may_hold(const struct scope *scope, uint64_t document);
+
+/* The next documents from `from` on that are selected, side by side. Empty at `total` if none is.
+ */
+quire_run scope_next_run(const struct scope *scope, uint64_t from, uint64_t total);
+
 /* Whether every line of every document is searched. */
 bool scope_is_everything(const struct scope *scope);
 

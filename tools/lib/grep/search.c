@@ -33,7 +33,7 @@ struct search {
     struct findings findings;
     struct transcript transcript;
     quire_findings *totals;
-    bool must_hand_over, ended;
+    bool must_hand_over, ended, has_warned;
 
     struct batch *batch; /* in hand; NULL before the first and after the last */
     bool past_batches;
@@ -91,6 +91,9 @@ static quire_status pass_over_towards(struct search *search, uint64_t number)
         search->next_document = number;
         return QUIRE_OK;
     }
+    search->next_document = scope_next_run(&scope, search->next_document, number).first;
+    if (search->next_document >= number)
+        return QUIRE_OK;
     struct document_window *window = &search->passed_over;
     if (search->next_document - window->first >= window->count && waits_for_caller(search))
         return QUIRE_OK;
@@ -118,14 +121,16 @@ static quire_status lose_document(struct search *search, const struct batch *bat
 
 /* ---- Spans ---- */
 
-static void take_fragment(struct search *search, uint32_t encoding)
+static void take_fragment(struct search *search, const struct lines *piece)
 {
-    struct lines line = {search->fragment.bytes, search->fragment.length, encoding};
+    struct lines line = {search->fragment.bytes, search->fragment.length, piece->encoding,
+                         piece->nul_ends, search->fragment_offset == 0};
     search->fragment.length = search->fragment_runs.length = 0;
-    matcher_select(&search->matcher, &line, &search->fragment_runs);
+    bool by_chance = sift_lines(&search->matcher, &line, &search->fragment_runs);
     struct passage passage = {.text = line,
                               .offset = search->fragment_offset,
                               .followed = true,
+                              .matches_by_chance = by_chance,
                               .runs = (const struct stretch *)search->fragment_runs.bytes,
                               .run_count = search->fragment_runs.length / sizeof(struct stretch)};
     transcript_take(&search->transcript, &passage);
@@ -145,11 +150,11 @@ static struct passage passage_of(const struct batch *batch, const struct span *s
 {
     const struct stretch *runs = (const struct stretch *)batch->runs.bytes;
     return (struct passage){
-        .text = {text->bytes + span->whole.start, span->whole.end - span->whole.start,
-                 text->encoding},
+        .text = lines_within(text, span->whole),
         .offset = span->offset + span->whole.start,
         .runs = span->run_count ? runs + span->first_run : NULL,
         .run_count = span->run_count,
+        .matches_by_chance = span->matches_by_chance,
     };
 }
 
@@ -165,7 +170,7 @@ static void step_through_piece(struct search *search, const struct span *span)
     } else if (span->offset) {
         add_to_fragment(search, span, &text, 0, span->whole.start);
         if (!passage.followed || start_of_line(&text, span->whole.start))
-            take_fragment(search, text.encoding);
+            take_fragment(search, &text);
     }
     search->step++;
 }
@@ -176,6 +181,20 @@ static void take_window(struct search *search, const struct batch *batch, const 
     struct passage passage = passage_of(batch, span, &text);
     passage.line = span->line + newlines_within(&text, 0, span->whole.start);
     transcript_take(&search->transcript, &passage);
+}
+
+/* Every match holds a hit. This takes those that start at its last hit or before. */
+static void take_excerpt(struct search *search, const struct span *span)
+{
+    struct passage excerpt = {.text = span_text(search->batch, span, search->settings),
+                              .offset = span->offset,
+                              .line = span->line};
+    size_t first = span->first_hit - span->offset, longest = search->matcher.query->longest_match;
+    size_t from = first > longest ? first - longest : 0;
+    if (search->settings->charset.utf8)
+        from = start_of_character(&excerpt.text, from);
+    transcript_take_excerpt(&search->transcript, &excerpt,
+                            (struct stretch){from, span->last_hit - span->offset + 1});
 }
 
 static quire_status take_wide_window(struct search *search, struct span span)
@@ -209,7 +228,7 @@ static quire_status step_through_span(struct search *search, const struct span *
         search->next_span++;
         return QUIRE_OK;
     }
-    if (span->state == SPAN_SELECTED && !span->is_window) {
+    if (span->state == SPAN_SELECTED && span->type == SPAN_PIECE) {
         step_through_piece(search, span);
         return QUIRE_OK;
     }
@@ -220,7 +239,12 @@ static quire_status step_through_span(struct search *search, const struct span *
         return lose_document(search, search->batch, span);
     if (span->state == SPAN_TOO_WIDE)
         return take_wide_window(search, *span);
-    take_window(search, search->batch, span);
+    if (span->type == SPAN_PROOF)
+        transcript_take_proof(&search->transcript);
+    else if (span->type == SPAN_EXCERPT)
+        take_excerpt(search, span);
+    else
+        take_window(search, search->batch, span);
     return QUIRE_OK;
 }
 
@@ -231,6 +255,12 @@ static quire_status take_batch(struct search *search)
     if (waits_for_caller(search))
         return QUIRE_OK;
     TRY(check_cancelled(&search->settings->listener));
+    if (!search->has_warned && __atomic_load_n(&search->matcher.query->is_slow, __ATOMIC_RELAXED)) {
+        tell_notice(&search->settings->listener,
+                    "this search is slow: its patterns can be partly matched in more ways than fit "
+                    "in memory; shorter intervals would help");
+        search->has_warned = true;
+    }
     if (search->batch && search->document_is_in_batch) {
         quire_documents_free(search->kept);
         search->kept = search->batch->documents;
@@ -270,6 +300,17 @@ static quire_status step(struct search *search)
     return QUIRE_OK;
 }
 
+/* Of all the descriptions that the findings may point to. */
+static quire_status load_metadata(struct search *search)
+{
+    quire_documents *sets[] = {search->kept, search->batch ? search->batch->documents : NULL,
+                               search->passed_over.set};
+    for (size_t i = 0; i < sizeof sets / sizeof(quire_documents *); i++)
+        if (sets[i] && !quire_documents_at(sets[i], 0)->metadata)
+            TRY(quire_documents_load_metadata(sets[i]));
+    return QUIRE_OK;
+}
+
 quire_status search_next(struct search *search, quire_findings *batch)
 {
     search->totals = batch;
@@ -283,6 +324,8 @@ quire_status search_next(struct search *search, quire_findings *batch)
         if (search->fragment.failed || search->fragment_runs.failed ||
             transcript_is_out_of_memory(&search->transcript))
             return failure_memory();
+        if (search->settings->metadata && findings_are_waiting(&search->findings))
+            TRY(load_metadata(search));
     }
 }
 

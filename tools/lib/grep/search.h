@@ -2,7 +2,7 @@
 #ifndef QUIRE_TOOLS_LIB_GREP_SEARCH_H
 #define QUIRE_TOOLS_LIB_GREP_SEARCH_H
 
-#include "tools/lib/grep/matcher.h"
+#include "tools/lib/grep/match/matcher.h"
 #include "tools/lib/grep/scope.h"
 
 struct search;

@@ -1,19 +1,10 @@
 #include "tools/lib/grep/settings.h"
 
-#include <sched.h>
-#include <string.h>
-
-#define KNOWN_FLAGS (2 * QUIRE_GREP_NO_SPANS - 1)
-
-static unsigned cores(void)
-{
-    cpu_set_t set;
-    return sched_getaffinity(0, sizeof set, &set) ? 1 : CPU_COUNT(&set);
-}
+#define KNOWN_FLAGS (2 * QUIRE_GREP_METADATA - 1)
 
 static quire_status check(const quire_grep_options *options)
 {
-    if ((unsigned)options->syntax > QUIRE_GREP_BASIC ||
+    if ((unsigned)options->syntax > QUIRE_GREP_PERL ||
         (unsigned)options->report > QUIRE_GREP_ANY_DOCUMENT ||
         (unsigned)options->binary > QUIRE_GREP_BINARY_SKIP ||
         (unsigned)options->strategy > QUIRE_GREP_BY_SCAN || options->flags & ~KNOWN_FLAGS)
@@ -26,18 +17,21 @@ static quire_status check(const quire_grep_options *options)
 static void adopt(struct grep_settings *settings, const quire_grep_options *options)
 {
     uint32_t flags = options->flags;
-    settings->syntax = (enum regex_syntax)options->syntax;
+    settings->syntax = options->syntax;
     settings->ignore_case = flags & QUIRE_GREP_IGNORE_CASE;
     settings->whole_lines = flags & QUIRE_GREP_WHOLE_LINES;
     settings->words = flags & QUIRE_GREP_WORDS && !settings->whole_lines;
     settings->invert = flags & QUIRE_GREP_INVERT;
     settings->all_match = flags & QUIRE_GREP_ALL_MATCH;
-    settings->raw = flags & QUIRE_GREP_RAW;
+    settings->nul_ends_lines = flags & QUIRE_GREP_NUL_LINES;
+    settings->raw = flags & (QUIRE_GREP_RAW | QUIRE_GREP_NUL_LINES);
     settings->binary = options->binary;
     settings->filter = options->filter;
+    settings->selection = options->selection;
 
     settings->report = options->report;
     settings->count_each = flags & QUIRE_GREP_COUNT_EACH && options->report == QUIRE_GREP_COUNTS;
+    settings->metadata = flags & QUIRE_GREP_METADATA;
     settings->max_count = options->max_count;
     if (lists_lines(settings)) {
         settings->line_numbers = !(flags & QUIRE_GREP_NO_NUMBERS);
@@ -51,7 +45,7 @@ static void adopt(struct grep_settings *settings, const quire_grep_options *opti
     }
 
     settings->strategy = options->strategy;
-    settings->threads = options->threads ? options->threads : cores();
+    settings->threads = options->threads ? options->threads : quire_default_threads();
     settings->listener = options->listener;
 }
 
@@ -59,11 +53,7 @@ quire_status settings_init(struct grep_settings *settings, const quire_pattern *
                            const quire_grep_options *options)
 {
     quire_grep_options known = QUIRE_GREP_OPTIONS_INIT;
-    if (options && options->struct_size < sizeof options->struct_size)
-        return failure(QUIRE_E_ARGUMENT, "start the options from QUIRE_GREP_OPTIONS_INIT");
-    if (options)
-        memcpy(&known, options,
-               options->struct_size < sizeof known ? options->struct_size : sizeof known);
+    TRY(sized_read(&known, options, "quire_grep_options"));
     TRY(check(&known));
     TRY(charset_open(&settings->charset, known.locale));
     adopt(settings, &known);

@@ -14,7 +14,7 @@ void source_init(struct source *source, quire_index *index, const struct plan *p
                  const struct scope *scope)
 {
     bool any_hit_will_do = scope->settings->report == QUIRE_GREP_ANY_DOCUMENT &&
-                           plan->hits_are_matches && scope_is_everything(scope);
+                           plan->hits_are_proof && scope_is_everything(scope);
     *source = (struct source){
         .index = index,
         .plan = plan,
@@ -65,9 +65,13 @@ static quire_status read_from_tape(struct source *source, const struct span *spa
 {
     struct tape *tape = &source->tape;
     uint64_t document = span->document->number, at = span->offset, end = at + span->length;
-    quire_status status =
-        tape->scan ? QUIRE_OK
-                   : quire_scan_open(source->index, document, at, QUIRE_ALL, &tape->scan);
+    quire_status status = QUIRE_OK;
+    if (document >= tape->end) {
+        uint64_t total = quire_get_info(source->index)->documents;
+        quire_scan_close(tape->scan);
+        *tape = (struct tape){.end = scope_next_run(source->scope, document, total).end};
+        status = quire_scan_open(source->index, document, at, tape->end - document, &tape->scan);
+    }
     while (!status && at < end) {
         const quire_chunk *chunk = tape->chunk;
         if (!chunk || chunk->document < document || chunk->offset + chunk->length <= at) {
@@ -103,7 +107,9 @@ static void read_all_from_tape(struct source *source, struct batch *batch)
 static quire_status take_pieces(struct source *source, struct batch *batch)
 {
     uint64_t total = quire_get_info(source->index)->documents;
-    size_t count = least(source->batch_items, total - source->document), done = 0;
+    quire_run run = scope_next_run(source->scope, source->document, total);
+    source->document = run.first;
+    size_t count = least(source->batch_items, run.end - run.first), done = 0;
     if (count)
         TRY(quire_documents_range(source->index, source->document, count, &batch->documents));
     size_t room = source->batch_bytes;
@@ -118,13 +124,18 @@ static quire_status take_pieces(struct source *source, struct batch *batch)
     return QUIRE_OK;
 }
 
-/* Adds a window around a hit, or widens the last to take it in. */
+/* Adds a window or an excerpt around a hit, or widens the last to take it in. */
 static void add_window(const struct source *source, struct batch *batch,
                        const quire_document *document, uint64_t hit, size_t *room)
 {
-    size_t count, scale = conversion_of(source->scope->settings, document) & ENCODING_UTF16 ? 2 : 1;
-    uint64_t from = (hit - least(hit, source->plan->before * scale)) & ~(uint64_t)1;
-    uint64_t to = least(hit + source->plan->after * scale, document->size);
+    const struct grep_settings *settings = source->scope->settings;
+    const struct plan *plan = source->plan;
+    uint32_t encoding = conversion_of(settings, document);
+    bool is_excerpt = plan->reach && !encoding && binary_from(settings, document) == QUIRE_NONE;
+    size_t count, scale = encoding & ENCODING_UTF16 ? 2 : 1;
+    uint64_t from = hit - least(hit, is_excerpt ? plan->reach : plan->before * scale);
+    uint64_t to = least(hit + (is_excerpt ? plan->reach : plan->after * scale), document->size);
+    from -= from % 2;
     struct span *spans = batch_spans(batch, &count), *last = count ? &spans[count - 1] : NULL;
     if (last && last->document == document && from <= last->offset + last->length) {
         *room -= least(*room, to - (last->offset + last->length));
@@ -133,7 +144,7 @@ static void add_window(const struct source *source, struct batch *batch,
         return;
     }
     struct span span = {.document = document,
-                        .is_window = true,
+                        .type = is_excerpt ? SPAN_EXCERPT : SPAN_WINDOW,
                         .first_hit = hit,
                         .last_hit = hit,
                         .offset = from,
@@ -142,15 +153,25 @@ static void add_window(const struct source *source, struct batch *batch,
     *room -= least(*room, span.length);
 }
 
+static bool must_read_whole(const struct source *source, const quire_document *document)
+{
+    const struct grep_settings *settings = source->scope->settings;
+    bool is_utf16 = conversion_of(settings, document) & ENCODING_UTF16;
+    /* Under -I it matters where a hit lies, and whether it is one by chance. */
+    if (source->plan->hits_are_proof)
+        return settings->binary == QUIRE_GREP_BINARY_SKIP &&
+               (is_utf16 || binary_from(settings, document) != QUIRE_NONE);
+    /* The index counts bytes 10 for line numbers, which are then not the same as newlines. */
+    return settings->line_numbers && (is_utf16 || settings->nul_ends_lines);
+}
+
 /* Deals with some of `count` hits that share a document, and returns how many. */
 static size_t add_hits(struct source *source, struct batch *batch, const quire_document *document,
                        const quire_hit *hits, size_t count, size_t *room)
 {
-    const struct grep_settings *settings = source->scope->settings;
     if (document->number < source->document)
         return count;
-    /* The index counts bytes 10 for line numbers, and in UTF-16 not all of them are newlines. */
-    if (settings->line_numbers && conversion_of(settings, document) & ENCODING_UTF16) {
+    if (must_read_whole(source, document)) {
         if (!add_piece(source, batch, document, room))
             return 0;
         source->document = document->number + 1;
@@ -158,8 +179,9 @@ static size_t add_hits(struct source *source, struct batch *batch, const quire_d
     }
     if (!needs_reading(source, document))
         return count;
-    if (source->plan->hits_are_matches && stops_at_first_line(settings)) {
-        add_window(source, batch, document, hits[0].offset, room);
+    if (source->plan->hits_are_proof) {
+        struct span proof = {.document = document, .type = SPAN_PROOF, .state = SPAN_SELECTED};
+        buffer_add(&batch->spans, &proof, sizeof proof);
         source->document = document->number + 1;
         return count;
     }
@@ -169,10 +191,28 @@ static size_t add_hits(struct source *source, struct batch *batch, const quire_d
     return done;
 }
 
+/* Drops waiting hits that are not in scope, until some are left or there are no more. */
+static quire_status fill_queue(struct source *source)
+{
+    struct hit_queue *queue = &source->queue;
+    do {
+        bool is_fresh = queue->next == queue->count;
+        TRY(hit_queue_fill(queue));
+        if (is_fresh && (source->scope->within || source->scope->settings->selection)) {
+            size_t first_kept = queue->count;
+            for (size_t i = queue->count; i-- > queue->next;)
+                if (scope_may_hold(source->scope, queue->hits[i].document))
+                    queue->hits[--first_kept] = queue->hits[i];
+            queue->next = first_kept;
+        }
+    } while (queue->next == queue->count && !queue->ended);
+    return QUIRE_OK;
+}
+
 static quire_status take_windows(struct source *source, struct batch *batch)
 {
     struct hit_queue *queue = &source->queue;
-    TRY(hit_queue_fill(queue));
+    TRY(fill_queue(source));
     size_t count = least(queue->count - queue->next, source->batch_items), documents = 0;
     source->ended = count == 0;
     if (source->ended)
@@ -192,7 +232,7 @@ static quire_status take_windows(struct source *source, struct batch *batch)
     }
     queue->next += done;
     source->batch_items = least(2 * source->batch_items, MOST_HITS);
-    TRY(hit_queue_fill(queue)); /* to know at once if this batch is the only one */
+    TRY(fill_queue(source)); /* to know at once if this batch is the only one */
     source->ended = queue->next == queue->count;
     return QUIRE_OK;
 }

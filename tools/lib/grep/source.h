@@ -13,6 +13,7 @@
 struct tape {
     quire_scan *scan;
     const quire_chunk *chunk;
+    uint64_t end; /* of the documents that it covers */
 };
 
 struct source {

@@ -6,6 +6,7 @@
 #define QUIRE_TOOLS_LIB_GREP_TRANSCRIPT_H
 
 #include "tools/lib/grep/findings.h"
+#include "tools/lib/grep/sift.h"
 
 /*
  * Whole lines of a document. Passages may overlap, and may leave out what is neither selected nor
@@ -18,6 +19,7 @@ struct passage {
     bool followed;              /* by another that counts on its lines */
     const struct stretch *runs; /* of selected lines */
     size_t run_count;
+    bool matches_by_chance; /* see sift_lines() */
 };
 
 /* The passage in hand. Its lines are counted only as far as their numbers are needed. */
@@ -34,8 +36,7 @@ struct transcript {
     const struct grep_settings *settings;
     struct findings *findings;
     struct reading reading;
-    bool in_group; /* some document has had lines listed, so a break precedes the next */
-    struct buffer converted;
+    bool in_group;      /* some document has had lines listed, so a break precedes the next */
     struct buffer held; /* the lines that end at `seen`, as context for the next passage */
 
     /* Of the document in hand. */
@@ -47,7 +48,8 @@ struct transcript {
         uint64_t printed;   /* the end of the last line printed; 0 if none was */
         uint64_t pending;   /* lines of context that are due after it */
         uint64_t selected;
-        bool full;      /* no more lines will be selected */
+        bool full; /* no more lines will be selected */
+        bool matches_by_chance;
         bool held_back; /* some line was binary */
     } now;
 };
@@ -65,6 +67,16 @@ static inline bool transcript_is_busy(const struct transcript *transcript)
 
 /* Lists lines of the passage until it ends or the findings are full. */
 void transcript_go_on(struct transcript *transcript);
+
+/*
+ * For a search whose findings need no whole lines: some text, which may start and end within lines,
+ * and its matches that start within `starts`. The text holds all of each, and what lies next to it.
+ */
+void transcript_take_excerpt(struct transcript *transcript, const struct passage *excerpt,
+                             struct stretch starts);
+
+/* For a search that one line settles: the document has one. */
+void transcript_take_proof(struct transcript *transcript);
 
 /* Whether the rest of the document makes no difference. */
 static inline bool transcript_is_settled(const struct transcript *transcript)

@@ -15,7 +15,7 @@
 #define QUIRE_TOOLS_GREP_H
 
 #include "filter.h"
-#include "listener.h"
+#include "selection.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -26,7 +26,8 @@ extern "C" {
 typedef enum quire_grep_syntax {
     QUIRE_GREP_FIXED = 0,    /* -F */
     QUIRE_GREP_EXTENDED = 1, /* -E */
-    QUIRE_GREP_BASIC = 2     /* -G */
+    QUIRE_GREP_BASIC = 2,    /* -G */
+    QUIRE_GREP_PERL = 3      /* -P; QUIRE_E_UNSUPPORTED if PCRE2 is not installed */
 } quire_grep_syntax;
 
 /* Which findings a search gives. The less is asked for, the less is read. */
@@ -63,6 +64,8 @@ typedef enum quire_grep_strategy {
 #define QUIRE_GREP_BREAKS 0x100u      /* also give BREAK findings */
 #define QUIRE_GREP_NO_NUMBERS 0x200u  /* leave `line` 0, which saves time */
 #define QUIRE_GREP_NO_SPANS 0x400u    /* leave `span_count` 0, likewise */
+#define QUIRE_GREP_NUL_LINES 0x800u   /* -z: a line ends with a NUL. Implies RAW */
+#define QUIRE_GREP_METADATA 0x1000u   /* load the metadata of the findings' documents */
 
 /* Whatever it points to must last until the search is closed. */
 typedef struct quire_grep_options {
@@ -88,6 +91,7 @@ typedef struct quire_grep_options {
      * fault that the search goes on past. Otherwise it ends the search.
      */
     quire_listener listener;
+    const quire_selection *selection; /* the documents to keep to; NULL for all */
 } quire_grep_options;
 #define QUIRE_GREP_OPTIONS_INIT                                                                    \
     {                                                                                              \
@@ -157,6 +161,12 @@ QUIRE_API quire_status quire_grep_next(quire_grep *grep, const quire_findings **
 
 /* May be called at any point. Waits for the search's threads. */
 QUIRE_API void quire_grep_close(quire_grep *grep);
+
+/*
+ * For the bytes of a file of patterns, which are taken as they are. If they hold what the file's
+ * writer is unlikely to have meant, such as carriage returns, a sentence that says so. Or NULL.
+ */
+QUIRE_API const char *quire_grep_doubt(const void *bytes, size_t length);
 
 /*
  * quire_count() and quire_locate() compare bytes, where grep converts. If this index has documents
