@@ -17,6 +17,7 @@ struct intake {
     quire_document_sink sink;
     bool detects_encodings;
 
+    uint64_t windows, reserved; /* bytes that window.h has claimed, and asked of the sink */
     bool broken;  /* the sink has failed, which is no fault of the input and ends the work */
     bool stopped; /* by a fault that has been counted */
     enum {

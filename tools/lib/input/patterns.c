@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "tools/lib/formats/escape.h"
-#include "tools/lib/input/stream.h"
+#include "tools/lib/input/codec/decoder.h"
 
 /* Large enough that starting and draining a batch cost nothing beside it. */
 #define BATCH_PATTERNS ((size_t)32768)
@@ -31,7 +31,9 @@ struct quire_pattern_file {
     struct buffer names;    /* each with its NUL */
     struct buffer pointers; /* to them */
     quire_pattern_batch batch;
-    struct stream stream;
+    struct stream *text; /* one of the next two */
+    struct stream stream, plain;
+    struct decoder decoder;
 };
 
 static bool refuse_pattern(void *context, uint64_t line, const char *cause)
@@ -115,18 +117,30 @@ static bool end_pattern(void *context)
            still_going(&file->verdict, failure_memory());
 }
 
+static struct stream *open_text(quire_pattern_file *file)
+{
+    struct stream *stream = &file->stream;
+    stream_want(stream, STREAM_PIECE);
+    const struct codec *codec = codec_of(packing_of(stream->name, stream->bytes, stream->length));
+    if (!codec || file->flags & QUIRE_PATTERNS_LINES)
+        return stream;
+    decoder_start(&file->decoder, codec, stream, NULL);
+    decoder_stream(&file->decoder, &file->plain);
+    return &file->plain;
+}
+
 static quire_status start_parser(quire_pattern_file *file)
 {
     static const struct record_sink sink = {.begin = begin_pattern,
                                             .write = add_to_pattern,
                                             .end = end_pattern,
                                             .malformed = refuse_pattern};
-    struct stream *stream = &file->stream;
+    struct stream *stream = file->text = open_text(file);
     const struct record_format *sequences = NULL;
     bool doubtful = false;
-    stream_peek(stream);
+    stream_want(stream, STREAM_PIECE);
     if (!(file->flags & (QUIRE_PATTERNS_HEX | QUIRE_PATTERNS_LINES)))
-        sequences = sequence_format_of(stream->name, stream->piece, stream->length, stream->ended,
+        sequences = sequence_format_of(stream->name, stream->bytes, stream->length, stream->ended,
                                        &doubtful);
     if (doubtful)
         tell_notice(&file->listener,
@@ -164,12 +178,14 @@ quire_status quire_pattern_file_open(const char *path, uint32_t flags,
 
 static quire_status parse_piece(quire_pattern_file *file)
 {
-    struct stream *stream = &file->stream;
     if (!file->parser)
         TRY(start_parser(file));
-    if (stream_next(stream))
-        return record_parser_feed(file->parser, stream->piece, stream->length) ? QUIRE_OK
-                                                                               : file->verdict;
+    struct stream *stream = file->text;
+    if (stream_want(stream, 1)) {
+        bool going = record_parser_feed(file->parser, stream->bytes, stream->length);
+        stream_drop(stream, stream->length);
+        return going ? QUIRE_OK : file->verdict;
+    }
     file->finished = true;
     TRY(stream_result(stream));
     return record_parser_finish(file->parser) ? QUIRE_OK : file->verdict;
@@ -211,6 +227,7 @@ void quire_pattern_file_close(quire_pattern_file *file)
 {
     if (!file)
         return;
+    decoder_free(&file->decoder);
     stream_close(&file->stream);
     record_parser_free(file->parser);
     buffer_release(&file->current);

@@ -7,11 +7,6 @@
 #include "tools/lib/formats/packing.h"
 #include "tools/lib/input/record_documents.h"
 
-struct reader {
-    struct intake *intake;
-    const quire_input_options *way;
-};
-
 static bool unpacks(const quire_input_options *way)
 {
     return way->unpack != QUIRE_UNPACK_NONE && way->unpack != QUIRE_UNPACK_WARN;
@@ -62,8 +57,9 @@ static quire_status take_whole(struct intake *intake, const struct member *membe
 {
     struct stream *stream = member->stream;
     TRY(intake_begin(intake, member->name, member->size, &member->attributes));
-    while (stream_next(stream)) {
-        TRY(intake_write(intake, stream->piece, stream->length));
+    while (stream_want(stream, 1)) {
+        TRY(intake_write(intake, stream->bytes, stream->length));
+        stream_drop(stream, stream->length);
         TRY(offer_skip(intake, member));
     }
     TRY(stream_result(stream));
@@ -71,30 +67,16 @@ static quire_status take_whole(struct intake *intake, const struct member *membe
     return QUIRE_OK;
 }
 
-static quire_status take_member(void *context, const struct member *member)
+static quire_status take_member(const struct unpacker *unpacker, const struct member *member)
 {
-    struct reader *reader = context;
-    return reader->way->format > QUIRE_FORMAT_PLAIN
-               ? take_records(reader->intake, reader->way, member)
-               : take_whole(reader->intake, member);
-}
-
-static void warn_if_packed(struct reader *reader, const struct member *file)
-{
-    stream_peek(file->stream);
-    if (packing_of(file->name, file->stream->piece, file->stream->length) != PACKING_NONE)
-        tell_notice(&reader->intake->job->options.listener,
-                    NAME_FORMAT " is an archive or a compressed file, and is stored as it is: the "
-                                "text in it cannot be found unless it is unpacked",
-                    NAME_ARGUMENTS(file->name));
-}
-
-static quire_status take_file(struct reader *reader, const struct member *file)
-{
-    struct unpacker unpacker = {reader->intake->job, take_member, reader};
-    if (reader->way->unpack == QUIRE_UNPACK_WARN)
-        warn_if_packed(reader, file);
-    return unpacks(reader->way) ? unpack(&unpacker, file) : take_member(reader, file);
+    if (unpacker->way->format <= QUIRE_FORMAT_PLAIN)
+        return take_whole(unpacker->intake, member);
+    if (!member->is_stub)
+        return take_records(unpacker->intake, unpacker->way, member);
+    tell_notice(&unpacker->intake->job->options.listener,
+                NAME_FORMAT " comes before the zip file, and is not read for records",
+                NAME_ARGUMENTS(member->name));
+    return QUIRE_OK;
 }
 
 quire_status read_file(struct intake *intake, const quire_input_options *way,
@@ -103,7 +85,7 @@ quire_status read_file(struct intake *intake, const quire_input_options *way,
     struct job *job = intake->job;
     uint64_t faults = job->report.faults;
     struct stream stream;
-    struct member member = {file->name, &stream, QUIRE_AUTO, QUIRE_ATTRIBUTES_INIT};
+    struct member member = {file->name, &stream, QUIRE_AUTO, QUIRE_ATTRIBUTES_INIT, 0, false};
     stream_start_file(&stream, file->name, &job->options.listener, descriptor);
     if (S_ISREG(file->status.st_mode)) {
         member.size = file->status.st_size;
@@ -114,8 +96,7 @@ quire_status read_file(struct intake *intake, const quire_input_options *way,
     member.attributes.flags = file->is_operand ? QUIRE_DOCUMENT_OPERAND : 0;
     intake->detects_encodings = way->encodings != QUIRE_ENCODINGS_NONE;
 
-    struct reader reader = {intake, way};
-    quire_status status = take_file(&reader, &member);
+    quire_status status = unpack(&(struct unpacker){intake, way, take_member}, &member);
     *outcome = status != QUIRE_OK            ? READ_CUT_SHORT
                : job->report.faults > faults ? READ_WITH_GAPS
                                              : READ_WHOLE;

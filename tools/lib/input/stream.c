@@ -17,6 +17,7 @@ void stream_start(struct stream *stream, const char *name, const quire_listener 
     stream->read = read;
     stream->source = source;
     stream->descriptor = -1;
+    stream->bytes = stream->piece;
 }
 
 static quire_status read_descriptor(struct stream *stream, void *bytes, size_t length, size_t *got)
@@ -57,11 +58,11 @@ void stream_close(struct stream *stream)
         close(stream->descriptor);
 }
 
-void stream_peek(struct stream *stream)
+bool stream_want(struct stream *stream, size_t length)
 {
-    if (!stream->peeked)
-        stream->length = 0;
-    stream->peeked = true;
+    if (stream->length >= length || stream->ended)
+        return stream->length >= length;
+    stream->bytes = memmove(stream->piece, stream->bytes, stream->length);
     while (stream->length < STREAM_PIECE && !stream->ended) {
         size_t got = 0;
         stream->status = check_cancelled(stream->listener);
@@ -73,13 +74,31 @@ void stream_peek(struct stream *stream)
         stream->ended = got == 0 || stream->status != QUIRE_OK;
         stream->length += got;
     }
+    return stream->length >= length;
 }
 
-bool stream_next(struct stream *stream)
+/* `bytes` may be NULL. */
+static bool use(struct stream *stream, uint8_t *bytes, uint64_t length)
 {
-    stream_peek(stream);
-    stream->peeked = false;
-    return stream->length > 0;
+    uint64_t done = 0;
+    while (done < length && stream_want(stream, 1)) {
+        size_t n = length - done < stream->length ? length - done : stream->length;
+        if (bytes)
+            memcpy(bytes + done, stream->bytes, n);
+        stream_drop(stream, n);
+        done += n;
+    }
+    return done == length;
+}
+
+bool stream_take(struct stream *stream, void *bytes, size_t length)
+{
+    return use(stream, bytes, length);
+}
+
+bool stream_pass(struct stream *stream, uint64_t length)
+{
+    return use(stream, NULL, length);
 }
 
 quire_status stream_result(const struct stream *stream)
@@ -92,8 +111,8 @@ quire_status stream_result(const struct stream *stream)
 static quire_status feed_parser(struct stream *stream, struct record_parser *parser,
                                 const quire_status *verdict)
 {
-    while (stream_next(stream))
-        if (!record_parser_feed(parser, stream->piece, stream->length))
+    for (; stream_want(stream, 1); stream_drop(stream, stream->length))
+        if (!record_parser_feed(parser, stream->bytes, stream->length))
             return *verdict;
     TRY(stream_result(stream));
     return record_parser_finish(parser) ? QUIRE_OK : *verdict;
@@ -118,5 +137,18 @@ quire_status failure_of_packing(const char *name, const char *cause)
     return failure(QUIRE_E_INPUT,
                    NAME_FORMAT ": truncated or damaged archive: %s (--no-unpack keeps its bytes as "
                                "they are)",
+                   NAME_ARGUMENTS(name), cause);
+}
+
+quire_status failure_of_end(const struct stream *stream)
+{
+    TRY(stream_result(stream));
+    return failure_of_packing(stream->name, "it ends too soon");
+}
+
+quire_status failure_of_method(const char *name, const char *cause)
+{
+    return failure(QUIRE_E_INPUT,
+                   NAME_FORMAT ": cannot be unpacked: %s (--no-unpack keeps its bytes as they are)",
                    NAME_ARGUMENTS(name), cause);
 }

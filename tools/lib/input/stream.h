@@ -1,6 +1,6 @@
 /*
  * Bytes that are read once, in order: a file, what it decompresses to, or a member of an archive.
- * The first piece can be looked at before anyone reads it, which is how formats are recognised.
+ * Bytes can be looked at before they are used, which is how formats are recognised.
  *
  * A stream that fails still gives every byte before the fault. It then ends, and keeps the cause.
  */
@@ -11,6 +11,7 @@
 #include "tools/lib/input/job.h"
 
 #define STREAM_PIECE ((size_t)64 << 10)
+#define STREAM_CAUSE 1024
 #define STANDARD_INPUT_NAME "(standard input)"
 
 struct stream;
@@ -26,11 +27,12 @@ struct stream {
     int descriptor; /* -1 unless the stream is a file */
 
     quire_status status;
-    int error_number; /* of a file that could not be read */
-    bool ended;
-    bool peeked;
-    size_t length; /* of the piece: short only at the end */
-    char cause[1024];
+    int error_number;     /* of a file that could not be read */
+    bool ended;           /* nothing follows the bytes at hand */
+    const uint8_t *bytes; /* at hand: read, and not yet dropped */
+    size_t length;
+    uint64_t offset; /* of the first of them */
+    char cause[STREAM_CAUSE];
     uint8_t piece[STREAM_PIECE];
 };
 
@@ -45,11 +47,20 @@ void stream_start_file(struct stream *stream, const char *name, const quire_list
 quire_status stream_open(struct stream *stream, const char *path, const quire_listener *listener);
 void stream_close(struct stream *stream);
 
-/* Moves to the next piece. False at the end, and then stream_result() tells why. */
-bool stream_next(struct stream *stream);
+/* In these, false means that the stream ended first, and stream_result() tells why. */
 
-/* Reads the piece that stream_next() will give. */
-void stream_peek(struct stream *stream);
+/* Has at least `length` <= STREAM_PIECE bytes at hand, or else all that are left. */
+bool stream_want(struct stream *stream, size_t length);
+bool stream_take(struct stream *stream, void *bytes, size_t length);
+bool stream_pass(struct stream *stream, uint64_t length);
+
+/* For bytes that are at hand. */
+static inline void stream_drop(struct stream *stream, size_t length)
+{
+    stream->bytes += length;
+    stream->length -= length;
+    stream->offset += length;
+}
 
 /* The failure that ended the stream, with its message set again; or QUIRE_OK. */
 quire_status stream_result(const struct stream *stream);
@@ -73,5 +84,11 @@ quire_status failure_of_line(const char *name, uint64_t line, const char *cause)
 
 /* The same for an archive or a compressed file that is not sound. */
 quire_status failure_of_packing(const char *name, const char *cause);
+
+/* For one that ended too soon: the stream's own failure, if it has one. */
+quire_status failure_of_end(const struct stream *stream);
+
+/* For one that may well be sound, but cannot be read. */
+quire_status failure_of_method(const char *name, const char *cause);
 
 #endif

@@ -103,7 +103,7 @@ typedef struct quire_input_options {
      */
     const char *const *keep;
     size_t keep_count;
-    const char *scratch; /* folder for temporary files; NULL for $TMPDIR, or else /var/tmp */
+    const char *scratch; /* folder for temporary files; NULL for `avoid`, $TMPDIR or /var/tmp */
 } quire_input_options;
 #define QUIRE_INPUT_OPTIONS_INIT                                                                   \
     {                                                                                              \
@@ -123,11 +123,12 @@ typedef struct quire_input_report {
     uint64_t special_files;  /* FIFOs, sockets and devices */
     uint64_t empty_folders;
     uint64_t avoided;         /* how often the folder `avoid` was met */
-    uint64_t unchanged_files; /* this and the rest are counted by a quire_ingest (change.h) */
+    uint64_t unchanged_files; /* this and the next four are counted by a quire_ingest (change.h) */
     uint64_t replaced_files;
     uint64_t deleted_files;   /* links included */
     uint64_t kept_documents;  /* earlier versions, now under names of their own */
     uint64_t moved_documents; /* of files that are gone, whose bytes are now under other names */
+    uint64_t unopened_files;  /* packed, or named so, but taken as they are */
 } quire_input_report;
 #define QUIRE_INPUT_REPORT_INIT                                                                    \
     {                                                                                              \
@@ -193,7 +194,7 @@ QUIRE_API quire_status quire_input_read(const quire_paths *paths,
 typedef struct quire_pattern_file quire_pattern_file;
 
 #define QUIRE_PATTERNS_HEX 1u   /* each is written as pairs of hexadecimal digits */
-#define QUIRE_PATTERNS_LINES 2u /* it is not FASTA or FASTQ, however it looks */
+#define QUIRE_PATTERNS_LINES 2u /* it is not FASTA, FASTQ or compressed, however it looks */
 
 typedef struct quire_pattern_batch {
     const quire_pattern *patterns;
