@@ -94,3 +94,12 @@ says 'UTF-16'
 index --encoding none saved
 exits 0 info --json index
 shows '"encodings":\[\]'
+
+# Deeper than there are descriptors, with files that come after the way down, and a link on it.
+deep=deep$(printf '/d%.0s' {1..150})
+mkdir -p "$deep" aside
+touch "$deep/x" "${deep:0:200}/z" deep/z aside/y
+ln -s "$PWD/aside" "${deep:0:200}/l"
+ulimit -n 64
+index --follow deep
+lists "$deep/x" "${deep:0:200}"/{l/y,z} deep/z

@@ -58,6 +58,8 @@ quire_status job_start(struct job *job, const quire_input_options *options)
         return failure(QUIRE_E_ARGUMENT, "start the options from QUIRE_INPUT_OPTIONS_INIT");
     memcpy(&job->options, options, least(options->struct_size, sizeof *options));
     job->options.struct_size = sizeof *options;
+    if (!job->options.scratch)
+        job->options.scratch = job->options.avoid;
     return check_options(&job->options);
 }
 

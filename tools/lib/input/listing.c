@@ -1,124 +1,143 @@
+/* A merge sort: names that fit in memory make a run, and runs wait on a tape to be merged. */
 #include "tools/lib/input/listing.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#define LISTING_ROOM ((size_t)1536 << 10) /* for names and their starts */
+#define RUN_ROOM ((size_t)768 << 10) /* for names and their starts */
+#define FAN_IN 16
 
-static size_t name_count(const struct listing *listing)
-{
-    return listing->starts.length / sizeof(uint32_t);
-}
+struct run {
+    uint64_t start, end;
+};
 
-static const char *name_at(const struct listing *listing, size_t i)
-{
-    return (const char *)listing->names.bytes + ((const uint32_t *)listing->starts.bytes)[i];
-}
+struct listing {
+    struct buffer names;  /* each with its NUL */
+    struct buffer starts; /* a uint32_t for each name */
+    struct tape sorted;
+    struct buffer runs; /* of that tape */
+};
 
 static int compare_names(const void *a, const void *b, void *names)
 {
     return strcmp((char *)names + *(const uint32_t *)a, (char *)names + *(const uint32_t *)b);
 }
 
-static void sort_names(struct listing *listing)
+static quire_status write_names(struct listing *listing, struct tape *tape)
 {
-    if (name_count(listing) > 1)
-        qsort_r(listing->starts.bytes, name_count(listing), sizeof(uint32_t), compare_names,
-                listing->names.bytes);
-}
-
-static bool add_name(struct listing *listing, const char *name)
-{
-    uint32_t start = listing->names.length;
-    size_t size = strlen(name) + 1;
-    uint8_t *room = buffer_room(&listing->names, size);
-    if (!room)
-        return false;
-    memmove(room, name, size); /* it may come from further on in the same buffer */
-    listing->names.length += size;
-    return buffer_add(&listing->starts, &start, sizeof start);
-}
-
-/* Leaves the greatest quarter of the names to a later pass. */
-static void lower_ceiling(struct listing *listing)
-{
-    sort_names(listing);
-    snprintf(listing->ceiling, sizeof listing->ceiling, "%s",
-             name_at(listing, name_count(listing) / 4 * 3));
-
-    const char *name = (const char *)listing->names.bytes;
-    const char *end = name + listing->names.length;
+    uint32_t *starts = (uint32_t *)listing->starts.bytes;
+    size_t count = listing->starts.length / sizeof *starts;
+    if (count > 1)
+        qsort_r(starts, count, sizeof *starts, compare_names, listing->names.bytes);
+    for (size_t i = 0; i < count; i++)
+        TRY(tape_add_text(tape, (const char *)listing->names.bytes + starts[i]));
     listing->names.length = listing->starts.length = 0;
-    while (name < end) {
-        const char *next = name + strlen(name) + 1;
-        if (strcmp(name, listing->ceiling) < 0)
-            add_name(listing, name);
-        name = next;
-    }
+    return QUIRE_OK;
 }
 
-static bool belongs_to_pass(const struct listing *listing, const char *name)
+static quire_status note_run(struct listing *listing, uint64_t start)
 {
-    return strcmp(name, listing->floor) > 0 &&
-           (!listing->ceiling[0] || strcmp(name, listing->ceiling) < 0) && strcmp(name, ".") != 0 &&
-           strcmp(name, "..") != 0;
+    struct run run = {start, tape_length(&listing->sorted)};
+    return buffer_add(&listing->runs, &run, sizeof run) ? QUIRE_OK : failure_memory();
 }
 
-/* Returns 0 or an errno. */
-static int gather_names(struct listing *listing, DIR *stream)
+static quire_status end_run(struct listing *listing)
+{
+    uint64_t start = tape_length(&listing->sorted);
+    TRY(write_names(listing, &listing->sorted));
+    return note_run(listing, start);
+}
+
+static quire_status gather_names(struct listing *listing, DIR *folder, int *error)
 {
     for (;;) {
         errno = 0;
-        const struct dirent *entry = readdir(stream);
+        const struct dirent *entry = readdir(folder);
+        *error = entry ? 0 : errno;
         if (!entry)
-            return errno;
-        if (belongs_to_pass(listing, entry->d_name) && !add_name(listing, entry->d_name))
-            return ENOMEM;
-        if (listing->names.length + listing->starts.length > LISTING_ROOM)
-            lower_ceiling(listing);
+            return QUIRE_OK;
+        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
+            continue;
+        uint32_t start = listing->names.length;
+        if (!buffer_add(&listing->names, entry->d_name, strlen(entry->d_name) + 1) ||
+            !buffer_add(&listing->starts, &start, sizeof start))
+            return failure_memory();
+        if (listing->names.length + listing->starts.length > RUN_ROOM)
+            TRY(end_run(listing));
     }
 }
 
-static int read_pass(struct listing *listing)
-{
-    if (listing->given > 0)
-        snprintf(listing->floor, sizeof listing->floor, "%s", name_at(listing, listing->given - 1));
-    listing->names.length = listing->starts.length = listing->given = 0;
-    listing->ceiling[0] = 0;
+/* ---- Merging ------------------------------------------------------------------------------ */
 
-    int copy = fcntl(listing->directory, F_DUPFD_CLOEXEC, 0);
-    DIR *stream = copy < 0 ? NULL : fdopendir(copy);
-    if (!stream) {
-        int error = errno;
+static quire_status merge_cursors(struct tape_cursor *cursors, size_t count, struct tape *tape)
+{
+    const char *heads[FAN_IN];
+    for (size_t i = 0; i < count; i++)
+        TRY(tape_cursor_next(&cursors[i], &heads[i]));
+    for (;;) {
+        size_t least = count;
+        for (size_t i = 0; i < count; i++)
+            if (heads[i] && (least == count || strcmp(heads[i], heads[least]) < 0))
+                least = i;
+        if (least == count)
+            return QUIRE_OK;
+        TRY(tape_add_text(tape, heads[least]));
+        TRY(tape_cursor_next(&cursors[least], &heads[least]));
+    }
+}
+
+static quire_status merge_runs(struct listing *listing, size_t first, size_t count,
+                               struct tape *tape)
+{
+    const struct run *runs = (const struct run *)listing->runs.bytes + first;
+    struct tape_cursor cursors[FAN_IN];
+    for (size_t i = 0; i < count; i++)
+        cursors[i] = (struct tape_cursor){
+            .tape = &listing->sorted, .offset = runs[i].start, .end = runs[i].end};
+    quire_status status = merge_cursors(cursors, count, tape);
+    for (size_t i = 0; i < count; i++)
+        tape_cursor_release(&cursors[i]);
+    return status;
+}
+
+/* The runs are a queue: the oldest are merged into one more, until few enough are left. */
+static quire_status write_sorted(struct listing *listing, struct tape *tape)
+{
+    if (listing->runs.length == 0)
+        return write_names(listing, tape);
+    TRY(end_run(listing));
+    for (size_t first = 0;; first += FAN_IN) {
+        size_t left = listing->runs.length / sizeof(struct run) - first;
+        if (left <= FAN_IN)
+            return merge_runs(listing, first, left, tape);
+        uint64_t start = tape_length(&listing->sorted);
+        TRY(merge_runs(listing, first, FAN_IN, &listing->sorted));
+        TRY(note_run(listing, start));
+    }
+}
+
+quire_status list_folder(int descriptor, struct tape *tape, int *error)
+{
+    int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+    DIR *folder = copy < 0 ? NULL : fdopendir(copy);
+    if (!folder) {
+        *error = errno;
         if (copy >= 0)
             close(copy);
-        return error;
+        return QUIRE_OK;
     }
-    rewinddir(stream);
-    int error = gather_names(listing, stream);
-    closedir(stream);
-    sort_names(listing);
-    listing->complete = !listing->ceiling[0];
-    return error;
-}
-
-const char *listing_next(struct listing *listing)
-{
-    int error = 0;
-    if (listing->given == name_count(listing) && !listing->complete)
-        error = read_pass(listing);
-    errno = error;
-    return !error && listing->given < name_count(listing) ? name_at(listing, listing->given++)
-                                                          : NULL;
-}
-
-void listing_free(struct listing *listing)
-{
-    buffer_release(&listing->names);
-    buffer_release(&listing->starts);
+    struct listing listing = {.sorted = {.folder = tape->folder}};
+    quire_status status = gather_names(&listing, folder, error);
+    closedir(folder);
+    if (status == QUIRE_OK && !*error)
+        status = write_sorted(&listing, tape);
+    buffer_release(&listing.names);
+    buffer_release(&listing.starts);
+    buffer_release(&listing.runs);
+    tape_free(&listing.sorted);
+    return status;
 }

@@ -1,4 +1,8 @@
-/* Everything is opened relative to its folder, so a name may be longer than PATH_MAX. */
+/*
+ * Everything is opened relative to its folder, so a name may be longer than PATH_MAX. The folders
+ * that are being walked are a stack, and so are their sorted names, on one tape. Far down, a folder
+ * is closed while one in it is walked, and found again as that one's "..".
+ */
 #include "tools/lib/input/walk.h"
 
 #include <errno.h>
@@ -10,30 +14,43 @@
 #include "tools/lib/input/paths.h"
 #include "tools/lib/input/stream.h"
 
-#define DEEPEST 2000 /* levels, each of which takes a descriptor and some stack */
+#define HELD_OPEN 32 /* levels whose folders are never closed early */
+
+/* A folder that is being walked. */
+struct level {
+    dev_t device;
+    ino_t inode;
+    int descriptor;            /* -1 while it is closed */
+    size_t name_length;        /* without a slash at its end */
+    uint64_t start, next, end; /* of its names, on the tape */
+};
 
 struct walker {
     const struct walk *walk;
     struct job *job;
     bool avoids;
     struct stat avoided;
-    struct buffer name;
     uint32_t path_flags;
+    struct buffer name;
+    struct buffer levels;
+    struct tape names;
+    struct tape_cursor cursor; /* on those of the deepest level */
 };
 
-/* A folder that is being walked. */
-struct level {
-    const struct level *parent;
-    const struct stat *status;
-    int descriptor;
-    unsigned depth;
-};
-
-static quire_status walk_entry(struct walker *walker, const struct level *parent, const char *leaf);
-
-static bool same_file(const struct stat *a, const struct stat *b)
+static size_t depth_of(const struct walker *walker)
 {
-    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+    return walker->levels.length / sizeof(struct level);
+}
+
+/* NULL if no folder is being walked. */
+static struct level *deepest(const struct walker *walker)
+{
+    return depth_of(walker) ? (struct level *)walker->levels.bytes + depth_of(walker) - 1 : NULL;
+}
+
+static bool is_level(const struct level *level, const struct stat *status)
+{
+    return level->device == status->st_dev && level->inode == status->st_ino;
 }
 
 static enum fault fault_of(const struct walk_file *file)
@@ -49,74 +66,125 @@ static quire_status cannot_read(struct walker *walker, const struct walk_file *f
     return walk->visit_unreadable ? walk->visit_unreadable(walk->context, file->name) : QUIRE_OK;
 }
 
-static quire_status walk_names(struct walker *walker, const struct level *level,
-                               struct walk_file *folder)
-{
-    const struct walk *walk = walker->walk;
-    struct buffer *name = &walker->name;
-    struct listing listing = {.directory = level->descriptor};
-    size_t length = name->length;
-    size_t stem = length;
-    while (stem > 0 && name->bytes[stem - 1] == '/')
-        stem--;
+/* ---- Entering and leaving folders --------------------------------------------------------- */
 
-    quire_status status = QUIRE_OK;
-    bool empty = true;
-    const char *leaf;
-    while (status == QUIRE_OK && (leaf = listing_next(&listing))) {
-        name->length = stem;
-        buffer_add_byte(name, '/');
-        buffer_add_text(name, leaf);
-        status = walk_entry(walker, level, leaf);
-        empty = false;
+static void turn_to(struct walker *walker, const struct level *level)
+{
+    tape_cursor_release(&walker->cursor);
+    walker->cursor =
+        (struct tape_cursor){.tape = &walker->names, .offset = level->next, .end = level->end};
+}
+
+/* A folder that was entered through a link has another "..", so its parent stays open. */
+static void leave_for(struct walker *walker, struct level *parent, int child)
+{
+    struct stat above;
+    parent->next = walker->cursor.offset;
+    if (depth_of(walker) > HELD_OPEN && fstatat(child, "..", &above, 0) == 0 &&
+        is_level(parent, &above)) {
+        close(parent->descriptor);
+        parent->descriptor = -1;
     }
-    int error = errno;
-    listing_free(&listing);
-    TRY(status);
-    memset(name->bytes + stem, '/', length - stem);
-    name->length = length;
-    folder->name = buffer_text(name);
-    errno = error;
-    if (error)
-        return cannot_read(walker, folder);
-    walker->job->report.empty_folders += empty && !walk->visit_folder;
+}
+
+/* The descriptor is then the walker's, unless this fails. */
+static quire_status push_level(struct walker *walker, const struct walk_file *folder,
+                               int descriptor, uint64_t start)
+{
+    struct level level = {folder->status.st_dev,
+                          folder->status.st_ino,
+                          descriptor,
+                          walker->name.length,
+                          start,
+                          start,
+                          tape_length(&walker->names)};
+    while (level.name_length > 0 && folder->name[level.name_length - 1] == '/')
+        level.name_length--;
+    if (!buffer_room(&walker->levels, sizeof level))
+        return failure_memory();
+    if (deepest(walker))
+        leave_for(walker, deepest(walker), descriptor);
+    buffer_add(&walker->levels, &level, sizeof level);
+    turn_to(walker, &level);
+    walker->job->report.empty_folders += level.end == start && !walker->walk->visit_folder;
     return QUIRE_OK;
 }
 
-static bool is_ancestor(const struct level *level, const struct stat *status)
+static quire_status open_folder(struct walker *walker, const struct walk_file *folder)
 {
-    while (level && !same_file(level->status, status))
-        level = level->parent;
-    return level != NULL;
+    errno = ENAMETOOLONG;
+    int descriptor =
+        walker->name.length >= QUIRE_MAX_NAME
+            ? -1
+            : openat(folder->directory, folder->leaf, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0)
+        return cannot_read(walker, folder);
+    int error;
+    uint64_t start = tape_length(&walker->names);
+    quire_status status = list_folder(descriptor, &walker->names, &error);
+    if (status == QUIRE_OK && !error)
+        status = push_level(walker, folder, descriptor, start);
+    if (status != QUIRE_OK || error)
+        close(descriptor);
+    errno = error;
+    return status == QUIRE_OK && error ? cannot_read(walker, folder) : status;
 }
 
-static quire_status walk_folder(struct walker *walker, const struct level *parent,
-                                struct walk_file *file)
+static bool is_ancestor(const struct walker *walker, const struct stat *status)
+{
+    const struct level *levels = (const struct level *)walker->levels.bytes;
+    for (size_t i = 0; i < depth_of(walker); i++)
+        if (is_level(&levels[i], status))
+            return true;
+    return false;
+}
+
+static quire_status enter_folder(struct walker *walker, const struct walk_file *folder)
 {
     struct job *job = walker->job;
-    if (walker->avoids && same_file(&walker->avoided, &file->status)) {
+    if (walker->avoids && walker->avoided.st_dev == folder->status.st_dev &&
+        walker->avoided.st_ino == folder->status.st_ino) {
         job->report.avoided++;
         return QUIRE_OK;
     }
-    if (is_ancestor(parent, &file->status)) {
+    if (is_ancestor(walker, &folder->status)) {
         tell_notice(&job->options.listener,
                     NAME_FORMAT ": not entered, since it is a loop back to a directory above",
-                    NAME_ARGUMENTS(file->name));
+                    NAME_ARGUMENTS(folder->name));
         job->report.links++;
         return QUIRE_OK;
     }
     if (walker->walk->visit_folder)
-        TRY(walker->walk->visit_folder(walker->walk->context, file));
-    struct level level = {parent, &file->status, -1, parent ? parent->depth + 1 : 0};
-    errno = ENAMETOOLONG;
-    if (level.depth < DEEPEST)
-        level.descriptor = openat(file->directory, file->leaf, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (level.descriptor < 0)
-        return cannot_read(walker, file);
-    quire_status status = walk_names(walker, &level, file);
-    close(level.descriptor);
-    return status;
+        TRY(walker->walk->visit_folder(walker->walk->context, folder));
+    return open_folder(walker, folder);
 }
+
+/* It stays closed if the child has been moved elsewhere meanwhile. */
+static void reopen(struct level *parent, int child)
+{
+    struct stat status;
+    int descriptor = child < 0 ? -1 : openat(child, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor >= 0 && fstat(descriptor, &status) == 0 && is_level(parent, &status))
+        parent->descriptor = descriptor;
+    else if (descriptor >= 0)
+        close(descriptor);
+}
+
+static void pop_level(struct walker *walker)
+{
+    struct level child = *deepest(walker);
+    walker->levels.length -= sizeof child;
+    tape_cut(&walker->names, child.start);
+    struct level *parent = deepest(walker);
+    if (parent && parent->descriptor < 0)
+        reopen(parent, child.descriptor);
+    if (child.descriptor >= 0)
+        close(child.descriptor);
+    if (parent)
+        turn_to(walker, parent);
+}
+
+/* ---- Walking ------------------------------------------------------------------------------ */
 
 static bool is_wanted(const struct walker *walker, const struct walk_file *file, bool is_path)
 {
@@ -140,21 +208,40 @@ static quire_status walk_entry(struct walker *walker, const struct level *parent
     if (!file.name)
         return failure_memory();
     TRY(check_cancelled(&job->options.listener));
+    errno = ESTALE;
     int flags = parent && !(job->options.flags & QUIRE_INPUT_FOLLOW) ? AT_SYMLINK_NOFOLLOW : 0;
-    if (fstatat(file.directory, leaf, &file.status, flags) != 0)
+    if (file.directory == -1 || fstatat(file.directory, leaf, &file.status, flags) != 0)
         return cannot_read(walker, &file);
 
     mode_t mode = file.status.st_mode;
     if (!is_wanted(walker, &file, !parent))
         return QUIRE_OK;
     if (S_ISDIR(mode))
-        return walk_folder(walker, parent, &file);
+        return enter_folder(walker, &file);
     if (S_ISREG(mode) || !parent)
         return walk->visit(walk->context, &file);
     if (S_ISLNK(mode) && walk->visit_link)
         return walk->visit_link(walk->context, &file);
     job->report.links += S_ISLNK(mode);
     job->report.special_files += !S_ISLNK(mode);
+    return QUIRE_OK;
+}
+
+static quire_status walk_levels(struct walker *walker)
+{
+    struct buffer *name = &walker->name;
+    for (const struct level *level; (level = deepest(walker));) {
+        const char *leaf;
+        TRY(tape_cursor_next(&walker->cursor, &leaf));
+        if (!leaf) {
+            pop_level(walker);
+            continue;
+        }
+        name->length = level->name_length;
+        buffer_add_byte(name, '/');
+        buffer_add_text(name, leaf);
+        TRY(walk_entry(walker, level, leaf));
+    }
     return QUIRE_OK;
 }
 
@@ -171,15 +258,22 @@ static quire_status walk_path(void *context, const struct path *path)
     walker->path_flags = path->flags;
     walker->name.length = 0;
     buffer_add_text(&walker->name, path->name ? path->name : path->path);
-    return walk_entry(walker, NULL, path->path);
+    TRY(walk_entry(walker, NULL, path->path));
+    return walk_levels(walker);
 }
 
 quire_status walk_paths(const struct walk *walk, const quire_paths *paths)
 {
     const char *avoid = walk->job->options.avoid;
-    struct walker walker = {.walk = walk, .job = walk->job};
+    struct walker walker = {
+        .walk = walk, .job = walk->job, .names = {.folder = walk->job->options.scratch}};
     walker.avoids = avoid && stat(avoid, &walker.avoided) == 0;
     quire_status status = paths_each(paths, walk_path, &walker);
+    while (deepest(&walker))
+        pop_level(&walker);
+    tape_cursor_release(&walker.cursor);
+    tape_free(&walker.names);
+    buffer_release(&walker.levels);
     buffer_release(&walker.name);
     return status;
 }
