@@ -126,7 +126,7 @@ for format in gnu pax; do
     tar --format=$format -rf t.tar --transform 's|.*|t/hole|' s/d/é.txt
     index t.tar
     says '1 member has the name of an earlier one, as t.tar/t/hole'
-    lists t.tar/t/{$'e\xcc\x81',hole,holed,$'\xc3\xa9',hole}
+    lists t.tar/t/$'e\xcc\x81' t.tar/t/{hole,holed,é,hole}
     holds_text t.tar/t/holed t/holed
     holds_text t.tar/t/hole s/d/é.txt
     exits 0 list -l index
