@@ -277,8 +277,8 @@ const struct command build_command = {
     .description =
         "Index files, folders, and standard input for -. Each file is a document, named as grep -r "
         "would name it and stored byte for byte. Links and folders are recorded too, for "
-        "restoring, though not as documents. gzip, zstd, xz, bzip2, tar and zip files are "
-        "unpacked, one level deep, into "
+        "restoring, though not as documents. Compressed files (gzip, zstd, xz, bzip2, lz4, lzma, "
+        "lzip, .Z) and archives (tar, zip, 7z) are unpacked, also inside one another, into "
         "documents named ARCHIVE/MEMBER.\n"
         "The index appears all at once, or not at all. If a build is interrupted, running it again "
         "goes on from the segments that were finished. A file inside a folder that cannot be "

@@ -180,7 +180,7 @@ static quire_status give_file(struct surveyor *s, const struct walk_file *file, 
         status = QUIRE_OK;
     }
     close(s->descriptor);
-    return status == QUIRE_OK ? intake_commit(&s->intake, NULL, 0) : status;
+    return status;
 }
 
 /* Counts in what some bytes of a file would give, if they are like those that gave `like`. */

@@ -76,8 +76,7 @@ quire_status feed_file(struct feed *feed, const quire_input_options *way,
                                .encodings = way->encodings,
                                .maybe_linked = file->is_operand || way->flags & QUIRE_INPUT_FOLLOW,
                                .is_piped = !is_stored_file(file)};
-    TRY(read_file(&feed->intake, way, file, descriptor, &feed->harvest.outcome));
-    return intake_commit(&feed->intake, NULL, 0);
+    return read_file(&feed->intake, way, file, descriptor, &feed->harvest.outcome);
 }
 
 quire_status feed_hash_file(struct feed *feed, int descriptor, uint64_t *hash)

@@ -50,7 +50,7 @@ static quire_status give_file(void *context, const struct walk_file *file)
     enum read_outcome outcome;
     quire_status status = read_file(intake, &intake->job->options, file, descriptor, &outcome);
     close(descriptor);
-    return status == QUIRE_OK ? intake_commit(intake, NULL, 0) : status;
+    return status;
 }
 
 static quire_status give_files(struct job *job, const quire_paths *paths,

@@ -27,34 +27,18 @@ static quire_status pass_held(struct intake *intake, uint64_t size_hint)
     return sink_said(intake, sink->write(sink->context, intake->held.bytes, length));
 }
 
-quire_status intake_commit(struct intake *intake, const void *note, size_t note_length)
-{
-    if (intake->state != INTAKE_ENDED)
-        return QUIRE_OK;
-    intake->state = INTAKE_IDLE;
-    TRY(pass_held(intake, intake->held.length));
-    intake->attributes.flags |= detector_result(&intake->detector);
-    intake->attributes.note = note;
-    intake->attributes.note_length = note_length;
-    intake->attributes.metadata = intake->metadata.bytes;
-    intake->attributes.metadata_length = intake->metadata.length;
-    intake->job->report.document_flags |= intake->attributes.flags;
-    return sink_said(intake, intake->sink.end(intake->sink.context, &intake->attributes));
-}
-
 quire_status intake_begin(struct intake *intake, const char *name, uint64_t size_hint,
                           const quire_attributes *attributes)
 {
     if (strlen(name) > QUIRE_MAX_NAME)
         return failure(QUIRE_E_INPUT, "%.200s...: the name is longer than %zu bytes", name,
                        QUIRE_MAX_NAME);
-    TRY(intake_commit(intake, NULL, 0));
-    intake->name.length = intake->held.length = intake->metadata.length = 0;
+    intake->name.length = intake->held.length = 0;
     buffer_add_text(&intake->name, name);
     if (!buffer_text(&intake->name))
         return failure_memory();
 
-    intake->state = INTAKE_OPEN;
+    intake->is_open = true;
     intake->begun = false;
     intake->size_hint = size_hint;
     intake->attributes = *attributes;
@@ -78,30 +62,28 @@ quire_status intake_skip(struct intake *intake, uint64_t most, uint64_t *skipped
     return QUIRE_OK;
 }
 
-quire_status intake_describe(struct intake *intake, const void *metadata, size_t length)
+quire_status intake_end(struct intake *intake, const void *metadata, size_t length)
 {
-    return length == 0 || buffer_add(&intake->metadata, metadata, length) ? QUIRE_OK
-                                                                          : failure_memory();
-}
-
-void intake_end(struct intake *intake)
-{
-    intake->state = INTAKE_ENDED;
+    intake->is_open = false;
+    TRY(pass_held(intake, intake->held.length));
+    intake->attributes.flags |= detector_result(&intake->detector);
+    intake->attributes.metadata = metadata;
+    intake->attributes.metadata_length = length;
     intake->job->report.documents++;
+    intake->job->report.document_flags |= intake->attributes.flags;
+    return sink_said(intake, intake->sink.end(intake->sink.context, &intake->attributes));
 }
 
-static void drop_document(struct intake *intake)
+static quire_status drop_document(struct intake *intake)
 {
-    if (intake->state != INTAKE_OPEN)
-        return;
-    intake->state = INTAKE_IDLE;
-    if (intake->begun) {
-        const char *name = (const char *)intake->name.bytes;
-        tell_notice(&intake->job->options.listener,
-                    NAME_FORMAT ": only the part before the fault is indexed",
-                    NAME_ARGUMENTS(name));
-        intake_end(intake);
-    }
+    bool has_remains = intake->is_open && intake->begun;
+    intake->is_open = false;
+    if (!has_remains)
+        return QUIRE_OK;
+    const char *name = (const char *)intake->name.bytes;
+    tell_notice(&intake->job->options.listener,
+                NAME_FORMAT ": only the part before the fault is indexed", NAME_ARGUMENTS(name));
+    return intake_end(intake, NULL, 0);
 }
 
 quire_status intake_fault(struct intake *intake, quire_status status)
@@ -110,14 +92,11 @@ quire_status intake_fault(struct intake *intake, quire_status status)
         return status;
     status = job_fault(intake->job, status, FAULT_GRAVE);
     intake->stopped = status != QUIRE_OK;
-    if (!intake->stopped)
-        drop_document(intake);
-    return status;
+    return intake->stopped ? status : drop_document(intake);
 }
 
 void intake_free(struct intake *intake)
 {
     buffer_release(&intake->name);
     buffer_release(&intake->held);
-    buffer_release(&intake->metadata);
 }

@@ -2,8 +2,7 @@
  * Passes documents to a sink, records their encodings, and counts them in the job's report.
  *
  * The start of each document is held back. So a small one reaches the sink in one write and with
- * its size known, and can be dropped without trace if it proves malformed. The end of each is held
- * back too, until the next begins, so that the last document of a file can be given a note.
+ * its size known, and can be dropped without trace if it proves malformed.
  */
 #ifndef QUIRE_TOOLS_LIB_INPUT_INTAKE_H
 #define QUIRE_TOOLS_LIB_INPUT_INTAKE_H
@@ -20,15 +19,10 @@ struct intake {
     uint64_t windows, reserved; /* bytes that window.h has claimed, and asked of the sink */
     bool broken;  /* the sink has failed, which is no fault of the input and ends the work */
     bool stopped; /* by a fault that has been counted */
-    enum {
-        INTAKE_IDLE,
-        INTAKE_OPEN,
-        INTAKE_ENDED
-    } state;
+    bool is_open;
     bool begun; /* whether the sink knows of the document */
     struct buffer name;
     struct buffer held;
-    struct buffer metadata;
     uint64_t size_hint;
     quire_attributes attributes;
     struct detector detector;
@@ -40,8 +34,9 @@ quire_status intake_write(struct intake *intake, const void *bytes, size_t lengt
 
 /* Asks a sink that samples how many of the next bytes, up to `most`, it does not want. */
 quire_status intake_skip(struct intake *intake, uint64_t most, uint64_t *skipped);
-quire_status intake_describe(struct intake *intake, const void *metadata, size_t length);
-void intake_end(struct intake *intake);
+
+/* `metadata` may be NULL. */
+quire_status intake_end(struct intake *intake, const void *metadata, size_t length);
 
 /*
  * Makes this thread's latest failure a fault of the job, unless it is the sink's or is one already.
@@ -49,9 +44,6 @@ void intake_end(struct intake *intake);
  * notice.
  */
 quire_status intake_fault(struct intake *intake, quire_status status);
-
-/* Completes the document that ended last, if that has not been done. */
-quire_status intake_commit(struct intake *intake, const void *note, size_t note_length);
 
 void intake_free(struct intake *intake);
 

@@ -1,8 +1,6 @@
 #include "tools/lib/input/reader.h"
 
-#include <string.h>
 #include <unistd.h>
-#include <xxhash.h>
 
 #include "tools/lib/formats/packing.h"
 #include "tools/lib/input/record_documents.h"
@@ -10,25 +8,6 @@
 static bool unpacks(const quire_input_options *way)
 {
     return way->unpack != QUIRE_UNPACK_NONE && way->unpack != QUIRE_UNPACK_WARN;
-}
-
-static uint64_t hash_names(const char *const *names, size_t count, uint64_t seed)
-{
-    for (size_t i = 0; i < count; i++)
-        seed = XXH3_64bits_withSeed(names[i], strlen(names[i]), seed);
-    return seed;
-}
-
-/* Indexes hold this, so a new option must leave it as it was for those that do not use it. */
-uint64_t way_fingerprint(const quire_input_options *way)
-{
-    struct record_keys keys = record_keys_of(way);
-    uint64_t format = way->format ? way->format - QUIRE_FORMAT_PLAIN : 0;
-    uint64_t choices = (uint64_t)keys.keep_count << 16 |
-                       (way->flags & QUIRE_INPUT_UPPER ? 1 << 8 : 0) | format << 2 |
-                       !unpacks(way) << 1 | (way->encodings == QUIRE_ENCODINGS_NONE);
-    return hash_names(keys.keep, keys.keep_count,
-                      hash_names(keys.fields, keys.field_count, choices));
 }
 
 uint64_t way_expected_bytes(const quire_input_options *way, const struct walk_file *file)
@@ -63,8 +42,7 @@ static quire_status take_whole(struct intake *intake, const struct member *membe
         TRY(offer_skip(intake, member));
     }
     TRY(stream_result(stream));
-    intake_end(intake);
-    return QUIRE_OK;
+    return intake_end(intake, NULL, 0);
 }
 
 static quire_status take_member(const struct unpacker *unpacker, const struct member *member)

@@ -10,9 +10,6 @@
  * unpack, encodings, fields, keep and QUIRE_INPUT_UPPER. It may differ from file to file.
  */
 
-/* Equal for ways under which a file gives the same documents. */
-uint64_t way_fingerprint(const quire_input_options *way);
-
 /* A guess at the text that a file will give. QUIRE_AUTO for a pipe. */
 uint64_t way_expected_bytes(const quire_input_options *way, const struct walk_file *file);
 
@@ -24,8 +21,7 @@ enum read_outcome {
 
 /*
  * Returns QUIRE_OK if the job goes on; each fault has then been named. After a failure,
- * intake->broken tells whether it was the sink's. The file's last document, if any, is left for the
- * caller's intake_commit().
+ * intake->broken tells whether it was the sink's.
  */
 quire_status read_file(struct intake *intake, const quire_input_options *way,
                        const struct walk_file *file, int descriptor, enum read_outcome *outcome);

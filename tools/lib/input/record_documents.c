@@ -40,7 +40,7 @@ struct maker {
     struct buffer first_renamed;
 };
 
-struct record_keys record_keys_of(const quire_input_options *way)
+static struct record_keys record_keys_of(const quire_input_options *way)
 {
     static const char *const usual[] = {"text"};
     return (struct record_keys){way->field_count ? way->fields : usual,
@@ -151,9 +151,7 @@ static quire_status write_upper(struct intake *intake, const uint8_t *bytes, siz
 
 static quire_status end_document(struct maker *maker)
 {
-    TRY(intake_describe(maker->intake, maker->metadata, maker->metadata_length));
-    intake_end(maker->intake);
-    return QUIRE_OK;
+    return intake_end(maker->intake, maker->metadata, maker->metadata_length);
 }
 
 static quire_status pass_field(struct maker *maker, size_t field)
@@ -185,6 +183,7 @@ static bool begin_record(void *context, uint64_t line, const char *label)
     struct maker *maker = context;
     maker->line = line;
     maker->waiting = maker->metadata_length = 0;
+    maker->metadata = NULL;
     tape_cut(&maker->texts, 0);
     return maker->waits ||
            still_going(&maker->verdict, begin_document(maker, label, NULL, QUIRE_AUTO));

@@ -5,9 +5,6 @@
 #include "tools/lib/input/intake.h"
 #include "tools/lib/input/unpack.h"
 
-/* The fields of a way of reading, with the default filled in. */
-struct record_keys record_keys_of(const quire_input_options *way);
-
 /* A malformed record is a fault of the intake's job. */
 quire_status take_records(struct intake *intake, const quire_input_options *way,
                           const struct member *member);
