@@ -1,6 +1,7 @@
 """Every experiment, under its heading in docs/benchmark.md."""
 
-from . import construction, fm, grep, laboratory, lcsa, lz78, python, questions, repetitive, speed
+from . import (construction, fm, grep, laboratory, lcsa, lz78, python, questions, reading,
+               repetitive, speed)
 
 GROUPS = {
     "The default kind, lcsa": lcsa.EXPERIMENTS,
@@ -12,6 +13,7 @@ GROUPS = {
     "Speed of lcsa beside the peers": speed.EXPERIMENTS,
     "Trade-offs": laboratory.EXPERIMENTS,
     "Building within a budget": construction.EXPERIMENTS,
+    "Reading input": reading.EXPERIMENTS,
     "Python and Dask": python.EXPERIMENTS,
 }
 ALL = [experiment for group in GROUPS.values() for experiment in group]

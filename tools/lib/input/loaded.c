@@ -15,7 +15,7 @@ static bool find_symbols(const struct library *library)
     return function != NULL;
 }
 
-quire_status load_library(struct library *library, const char *file)
+quire_status load_unpacking_library(struct library *library, const char *file)
 {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     pthread_mutex_lock(&lock);

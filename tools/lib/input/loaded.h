@@ -32,6 +32,6 @@ struct library {
 #define LOADED_SYMBOL(name) {#name, &loaded.name},
 
 /* Any thread may call it, any number of times. A failure says that `file` cannot be unpacked. */
-quire_status load_library(struct library *library, const char *file);
+quire_status load_unpacking_library(struct library *library, const char *file);
 
 #endif

@@ -93,7 +93,7 @@ quire_status entries_open(struct entries *entries, enum packing packing, struct 
 {
     *entries = (struct entries){
         .packing = packing, .input = input, .range = range, .window = {.intake = intake}};
-    TRY(load_library(&library, input->name));
+    TRY(load_unpacking_library(&library, input->name));
     struct archive *archive = entries->archive = loaded.archive_read_new();
     if (!archive)
         return failure_memory();

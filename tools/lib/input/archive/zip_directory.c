@@ -12,7 +12,7 @@ LOADED_LIBRARY("libz.so.1", FUNCTIONS);
 
 quire_status zip_load_crc(const char *file)
 {
-    return load_library(&library, file);
+    return load_unpacking_library(&library, file);
 }
 
 uint32_t zip_crc(uint32_t crc, const void *bytes, size_t length)

@@ -16,7 +16,7 @@ static void release(void *state)
 
 static quire_status start(struct decoder *decoder)
 {
-    TRY(load_library(&library, decoder->packed->name));
+    TRY(load_unpacking_library(&library, decoder->packed->name));
     release(decoder->state);
     decoder->window.size = LARGEST_TABLES;
     decoder->window.at_once = true;

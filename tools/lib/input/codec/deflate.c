@@ -11,7 +11,7 @@ LOADED_LIBRARY("libz.so.1", FUNCTIONS);
 static quire_status start(struct decoder *decoder)
 {
     z_stream *inflater = decoder->state;
-    TRY(load_library(&library, decoder->packed->name));
+    TRY(load_unpacking_library(&library, decoder->packed->name));
     /* Adding 16 asks for gzip's header and trailer, and a minus for none. */
     int bits = decoder->codec == &gzip_codec ? MAX_WBITS + 16 : -MAX_WBITS;
     int result = inflater->state

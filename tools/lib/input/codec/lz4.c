@@ -33,7 +33,7 @@ static quire_status start_frame(struct decoder *decoder)
     };
     void **context = decoder->state;
     struct stream *packed = decoder->packed;
-    TRY(load_library(&library, packed->name));
+    TRY(load_unpacking_library(&library, packed->name));
     if (!*context &&
         loaded.LZ4F_isError(loaded.LZ4F_createDecompressionContext(context, LZ4F_VERSION)))
         return failure_memory();
@@ -85,7 +85,7 @@ static quire_status start_legacy(struct decoder *decoder)
     stream_drop(decoder->packed, FIELD);
     decoder->window.size = LEGACY_TEXT + LEGACY_PACKED;
     decoder->window.at_once = true;
-    return load_library(&library, decoder->packed->name);
+    return load_unpacking_library(&library, decoder->packed->name);
 }
 
 /* The frame ends at whatever cannot be a block's length, such as the next magic number. */

@@ -59,9 +59,9 @@ static quire_status feed_zip_header(struct decoder *decoder)
 static quire_status start(struct decoder *decoder)
 {
     const struct codec *codec = decoder->codec;
-    TRY(load_library(&library, decoder->packed->name));
+    TRY(load_unpacking_library(&library, decoder->packed->name));
     if (codec == &lzip_codec) {
-        TRY(load_library(&lzip_library, decoder->packed->name));
+        TRY(load_unpacking_library(&lzip_library, decoder->packed->name));
         return judge(decoder, lzip_decoder(decoder->state, UINT64_MAX, 0));
     }
     if (codec == &xz_codec)

@@ -46,7 +46,7 @@ static quire_status start(struct decoder *decoder)
 {
     ZSTD_DCtx **context = decoder->state;
     struct stream *packed = decoder->packed;
-    TRY(load_library(&library, packed->name));
+    TRY(load_unpacking_library(&library, packed->name));
     if (!*context && !(*context = loaded.ZSTD_createDCtx()))
         return failure_memory();
     loaded.ZSTD_DCtx_setParameter(*context, ZSTD_d_windowLogMax, LARGEST_WINDOW_BITS);
