@@ -30,7 +30,7 @@ static uint64_t usual_memory(void)
 static uint64_t host_memory(void)
 {
     uint64_t resident = machine_resident_memory();
-    uint64_t step = max_u64(PROGRAM_MEMORY, (uint64_t)1 << bit_length(resident >> 6));
+    uint64_t step = max_u64(2 * MIB, (uint64_t)1 << bit_length(resident >> 6));
     return resident > PROGRAM_MEMORY ? divide_up(resident, step) * step - PROGRAM_MEMORY : 0;
 }
 

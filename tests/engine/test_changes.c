@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "io/base/machine.h"
 #include "tests/support/model.h"
 
 enum {
@@ -207,7 +208,7 @@ static void a_segment_that_outgrows_the_memory_is_cut_in_two(void **state)
     add_prose(&place->model, "last", 3000, &place->seed);
     place->options.kind = "lz78";
     place->options.segment_size = 1 << 20;
-    place->options.memory = 24 << 20;
+    place->options.memory = (16 << 20) + max_u64(machine_resident_memory(), 8 << 20);
     assert_ok(model_build(&place->model, place->paths[0], &place->options));
     assert_non_null(strstr(place->notices, "cut in two"));
     quire_index *index;
