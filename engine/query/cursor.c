@@ -2,6 +2,9 @@
  * Locating. The patterns of a batch are searched side by side in a coroutine, but their hits must
  * come out one pattern after another. So only the pattern whose `turn` it is may use the sorter or
  * the caller's buffer. The others keep a few hits, and then sleep until their turn.
+ *
+ * Unordered hits go through the sorter too, in lots that never spill: finding the documents of
+ * scattered positions, and then their names, costs more than sorting them does.
  */
 #include <stdlib.h>
 
@@ -9,11 +12,17 @@
 #include "engine/query/live.h"
 #include "engine/query/place.h"
 
+#include "io/base/machine.h"
+
 enum {
+    FEW_HITS = 64, /* a caller with no more room than this is given its first hits at once */
     EARLY_HITS = 4096,
     RESOLVED_AT_ONCE = 4096,
     ENOUGH = -1 /* what a search unwinds with at its limit */
 };
+
+/* Seconds that unordered hits are held back at most: at first, and after doubling with each lot. */
+static const double first_patience = 0.1, most_patience = 1.6;
 
 struct quire_cursor {
     quire_index *index;
@@ -25,6 +34,8 @@ struct quire_cursor {
     struct coroutine *coroutine;
     struct sorter sorter;
     size_t turn;
+    bool has_delivered;
+    double lot_began, patience;
 
     /* The caller's buffer, during quire_cursor_next(). */
     quire_hit *out;
@@ -57,6 +68,7 @@ static void deliver(struct task *task, struct search *search, const uint64_t *po
         size_t most = min_u64(min_u64(count, RESOLVED_AT_ONCE), cursor->capacity - cursor->filled);
         size_t done =
             place_hits(task, cursor->index, positions, most, cursor->out + cursor->filled);
+        cursor->has_delivered = true;
         cursor->filled += done;
         positions += done;
         count -= done;
@@ -66,6 +78,17 @@ static void deliver(struct task *task, struct search *search, const uint64_t *po
     task_purpose(task, purpose);
 }
 
+static void deliver_sorted(struct task *task, struct search *search)
+{
+    struct sorter *sorter = &search->cursor->sorter;
+    for (size_t count = 1; count;) {
+        const uint64_t *positions;
+        task_check(task, sorter_take(sorter, &positions, &count));
+        deliver(task, search, positions, count);
+    }
+    sorter_clear(sorter);
+}
+
 /* ---- From the volumes to positions ---- */
 
 static bool is_ordered(const quire_cursor *cursor)
@@ -73,13 +96,38 @@ static bool is_ordered(const quire_cursor *cursor)
     return !(cursor->options.flags & QUIRE_LOCATE_UNORDERED);
 }
 
+/* Hands over what the sorter has if it cannot take `coming` more, or has held it long enough. */
+static void end_lot_if_due(struct task *task, struct search *search, size_t coming)
+{
+    quire_cursor *cursor = search->cursor;
+    double now = machine_seconds();
+    if (cursor->sorter.count && (cursor->sorter.count + coming > cursor->sorter.most ||
+                                 now - cursor->lot_began > cursor->patience)) {
+        deliver_sorted(task, search);
+        if (cursor->filled)
+            task_pause(task);
+        cursor->patience *= cursor->patience < most_patience ? 2 : 1;
+        now = machine_seconds();
+    }
+    if (!cursor->sorter.count)
+        cursor->lot_began = now;
+}
+
 static void hand_over(struct task *task, struct search *search, const uint64_t *positions,
                       size_t count)
 {
-    if (is_ordered(search->cursor))
-        task_check(task, sorter_put(&search->cursor->sorter, positions, count));
-    else
-        deliver(task, search, positions, count);
+    quire_cursor *cursor = search->cursor;
+    if (!is_ordered(cursor)) {
+        /* With a document a volume there is nothing to look up. */
+        if (cursor->index->documents <= cursor->index->live_volumes ||
+            count > cursor->sorter.most ||
+            (cursor->capacity <= FEW_HITS && !cursor->has_delivered)) {
+            deliver(task, search, positions, count);
+            return;
+        }
+        end_lot_if_due(task, search, count);
+    }
+    task_check(task, sorter_put(&cursor->sorter, positions, count));
 }
 
 static void take_turn(struct task *task, struct search *search)
@@ -134,12 +182,7 @@ static void run_search(struct task *task, void *context)
                               memory_order_relaxed);
 
     take_turn(task, search);
-    for (size_t count = is_ordered(cursor); count;) {
-        const uint64_t *positions;
-        task_check(task, sorter_take(&cursor->sorter, &positions, &count));
-        deliver(task, search, positions, count);
-    }
-    sorter_clear(&cursor->sorter);
+    deliver_sorted(task, search);
     task_wake(task, &cursor->patterns[++cursor->turn]);
 }
 
@@ -185,9 +228,9 @@ static int start(quire_cursor *cursor, const quire_pattern *patterns, size_t cou
     if (cursor->options.flags & ~QUIRE_LOCATE_UNORDERED)
         return error_set(ERROR_ARGUMENT, "unknown flags for locating");
     TRY(copy_patterns(cursor, patterns, count));
-    if (is_ordered(cursor))
-        TRY(place_sorter(&cursor->sorter, &cursor->pool, cursor->options.memory, 1,
-                         cursor->options.scratch));
+    TRY(place_sorter(&cursor->sorter, &cursor->pool, cursor->options.memory, 1,
+                     cursor->options.scratch));
+    cursor->patience = first_patience;
     cursor->first_number =
         atomic_fetch_add_explicit(&cursor->index->queries, cursor->count, memory_order_relaxed) + 1;
     return coroutine_open(cursor->index->pager, locate_batch, cursor, &cursor->coroutine);
