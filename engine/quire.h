@@ -171,6 +171,8 @@ typedef struct quire_read {
 } quire_read;
 
 #define QUIRE_OPEN_PRELOAD 1u /* read the resident sections now, not on first use */
+/* While the device is idle, a search of lcsa reads ahead of its need: fewer rounds, more reads. */
+#define QUIRE_OPEN_SPECULATE 2u
 
 typedef struct quire_open_options {
     size_t struct_size;
@@ -283,7 +285,7 @@ QUIRE_API quire_status quire_count_batch(quire_index *index, const quire_pattern
 
 typedef struct quire_cursor quire_cursor;
 
-#define QUIRE_LOCATE_UNORDERED 1u /* hits as they are found, not by document and offset */
+#define QUIRE_LOCATE_UNORDERED 1u /* hits in any order, soon after they are found */
 
 typedef struct quire_locate_options {
     size_t struct_size;

@@ -34,7 +34,8 @@ static int settle_options(quire_open_options *options, const quire_open_options 
 {
     *options = (quire_open_options)QUIRE_OPEN_OPTIONS_INIT;
     TRY(sized_import(options, given, "quire_open_options"));
-    if ((unsigned)options->device > QUIRE_DEVICE_MEMORY || (options->flags & ~QUIRE_OPEN_PRELOAD))
+    if ((unsigned)options->device > QUIRE_DEVICE_MEMORY ||
+        (options->flags & ~(QUIRE_OPEN_PRELOAD | QUIRE_OPEN_SPECULATE)))
         return error_set(ERROR_ARGUMENT, "unknown device or flags for opening an index");
     if (options->cache == QUIRE_AUTO)
         options->cache = USUAL_CACHE;
@@ -71,6 +72,7 @@ static int open_pager(quire_index *index, uint64_t available)
         .query_memory = available / 2,
         .trace = options->trace ? trace_read : NULL,
         .context = index,
+        .speculate = options->flags & QUIRE_OPEN_SPECULATE,
     };
     return pager_open(&config, &index->pager);
 }

@@ -14,9 +14,15 @@
 #define IORING_SETUP_COOP_TASKRUN (1u << 8)
 #endif
 
+enum {
+    DEEP_QUEUE = 24
+};
+
 struct uring_device {
     struct device device;
     struct io_uring ring;
+    unsigned in_flight;
+    bool has_read; /* IORING_OP_READ, which spares the kernel a copy of the vector */
 };
 
 static struct io_uring *ring_of(struct device *device)
@@ -28,9 +34,14 @@ static void add(struct device *device, struct request *request)
 {
     /* Never NULL: `capacity` is the size of the submission queue. */
     struct io_uring_sqe *entry = io_uring_get_sqe(ring_of(device));
-    io_uring_prep_readv(entry, request->fd, request->vectors, request->vector_count,
-                        request->offset);
+    if (request->vector_count == 1 && ((struct uring_device *)device)->has_read)
+        io_uring_prep_read(entry, request->fd, request->vectors->iov_base,
+                           (unsigned)request->vectors->iov_len, request->offset);
+    else
+        io_uring_prep_readv(entry, request->fd, request->vectors, request->vector_count,
+                            request->offset);
     io_uring_sqe_set_data(entry, request);
+    ((struct uring_device *)device)->in_flight++;
 }
 
 static void start(struct device *device)
@@ -41,8 +52,11 @@ static void start(struct device *device)
 static int reap(struct device *device, struct request *done[DEVICE_DEPTH])
 {
     struct io_uring *ring = ring_of(device);
+    /* With a deep queue the device stays busy while several end, and one waking serves them all. */
+    unsigned *in_flight = &((struct uring_device *)device)->in_flight;
+    unsigned awaited = *in_flight >= DEEP_QUEUE ? *in_flight / 4 : 1;
     for (;;) {
-        int result = io_uring_submit_and_wait(ring, 1);
+        int result = io_uring_submit_and_wait(ring, awaited);
         unsigned head, count = 0;
         struct io_uring_cqe *completion;
         io_uring_for_each_cqe(ring, head, completion)
@@ -51,6 +65,7 @@ static int reap(struct device *device, struct request *done[DEVICE_DEPTH])
             done[count++]->result = completion->res;
         }
         io_uring_cq_advance(ring, count);
+        *in_flight -= count;
         if (count)
             return (int)count;
         if (result == -EAGAIN || result == -EBUSY || result == -ENOMEM)
@@ -100,6 +115,8 @@ int device_open_uring(struct device **device)
             break;
         }
         self->device = (struct device){add, start, reap, close_device, attempts[i].entries};
+        self->in_flight = 0;
+        self->has_read = self->ring.features & IORING_FEAT_RW_CUR_POS; /* both came in Linux 5.6 */
         *device = &self->device;
         return 0;
     }

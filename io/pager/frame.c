@@ -139,7 +139,7 @@ struct frame *frame_table_find(const struct frame_table *table, const struct pag
 
 bool frame_table_add(struct frame_table *table, struct frame *frame)
 {
-    if (!table->buckets || table->count > table->mask)
+    if (!table->buckets || table->count > table->mask / 2)
         grow(table);
     if (!table->buckets)
         return false;

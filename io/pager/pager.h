@@ -37,6 +37,7 @@ struct pager_config {
     /* May be NULL. Called by one thread at a time, and never on a fiber. */
     void (*trace)(void *context, const struct read_event *event);
     void *context;
+    bool speculate; /* see task_spare_reads() */
 };
 
 struct pager_totals {

@@ -13,7 +13,8 @@
 
 enum {
     MOST_REQUEST_BYTES = 256 << 10,
-    MOST_RETRIES = 1000 /* of a page, after EAGAIN and the like */
+    PREFETCHED_BYTES = 2048, /* of a page; the processor goes on from there by itself */
+    MOST_RETRIES = 1000      /* of a page, after EAGAIN and the like */
 };
 
 /* ---- The device ---- */
@@ -90,6 +91,7 @@ int reads_add(struct worker *worker, struct frame *frame)
         (frame->shared && !frame_table_add(&queue->shared, frame)))
         return error_set(ERROR_MEMORY, "out of memory");
     queue->pending++;
+    queue->pinning += frame->pin != NULL;
     worker->totals.reads[frame->purpose]++;
     enqueue(queue, frame_hold(frame));
     return 0;
@@ -142,6 +144,7 @@ static void settle(struct worker *worker, struct frame *frame, enum frame_state 
         publish(worker->pager, frame);
     }
     queue->pending--;
+    queue->pinning -= frame->pin != NULL;
     frame_drop(&worker->pager->stock, frame);
 }
 
@@ -325,6 +328,14 @@ void reads_start(struct worker *worker)
         worker->reads.device->start(worker->reads.device);
 }
 
+/* The device wrote the page past the processor's caches, and its checksum is about to be taken. */
+static void prefetch_arrival(const struct read_request *request)
+{
+    const struct frame *frame = request->frames[0];
+    for (size_t at = 0; at < PREFETCHED_BYTES; at += 64)
+        __builtin_prefetch(frame->data + at);
+}
+
 void reads_await(struct worker *worker)
 {
     struct read_queue *queue = &worker->reads;
@@ -338,6 +349,8 @@ void reads_await(struct worker *worker)
     for (int i = 0; i < count; i++) {
         struct read_request *request = (struct read_request *)done[i];
         struct page_file *file = request->frames[0]->file;
+        if (i + 1 < count)
+            prefetch_arrival((struct read_request *)done[i + 1]);
         if (request->request.result < 0)
             take_failure(worker, request);
         else

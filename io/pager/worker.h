@@ -88,7 +88,7 @@ struct read_queue {
     unsigned fork_depth; /* of the process that took the device: a child needs its own */
     struct frame **waiting;
     size_t first, sorted, end, capacity; /* [first, sorted) is in order, [sorted, end) is new */
-    size_t pending;
+    size_t pending, pinning;             /* frames, and those of them that are resident */
     unsigned in_flight;
     struct frame_table shared; /* the pending frames that other queries may wait for */
     struct read_request *free, *made;

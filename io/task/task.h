@@ -85,6 +85,12 @@ enum purpose task_purpose(struct task *task, enum purpose purpose);
  */
 size_t task_window(const struct task *task);
 
+/*
+ * How many pages a search may read at once on the chance that it will need them: 0 unless the index
+ * was opened to speculate and the device is nearly idle.
+ */
+size_t task_spare_reads(const struct task *task);
+
 /* Hands the reads asked for so far to the device without waiting, so that they overlap work. */
 void task_submit(struct task *task);
 

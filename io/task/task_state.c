@@ -1,6 +1,10 @@
 /* What a task owns or may set: memory, thread-wide objects, and how its reads are treated. */
 #include "io/pager/worker.h"
 
+enum {
+    SPARE_READS = 16 /* that an idle device serves together in little more time than one */
+};
+
 static void *granted(struct task *task, void *memory)
 {
     if (UNLIKELY(!memory))
@@ -60,6 +64,18 @@ enum cache_use task_use_cache(struct task *task, enum cache_use use)
 size_t task_window(const struct task *task)
 {
     return task->query->pages.window;
+}
+
+size_t task_spare_reads(const struct task *task)
+{
+    const struct worker *worker = task->worker;
+    if (LIKELY(!worker->pager->config.speculate) ||
+        (worker->pager->device == PAGER_PREAD && !worker->pager->loaded))
+        return 0;
+    /* Resident pages are left out: they are asked for ahead, and only once. */
+    size_t share = SPARE_READS / task->query->scope->peers,
+           taken = worker->reads.pending - worker->reads.pinning;
+    return share > taken ? share - taken : 0;
 }
 
 void task_submit(struct task *task)

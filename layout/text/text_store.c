@@ -16,6 +16,7 @@
 
 enum {
     READ_LANES = 64,       /* enough to keep a device busy */
+    USUAL_COMPARISON = 24, /* bytes */
     READ_AHEAD = 512,      /* blocks, at most */
     SCAN_PIECE = 128 << 10 /* stays in the processor's cache until it has been used */
 };
@@ -108,14 +109,40 @@ static uint64_t first_block(struct task *task, const struct text_store *store, u
     return chunk ? packed_get(task, &store->chunks, chunk - 1) : 0;
 }
 
-static uint64_t find_block(struct task *task, const struct text_store *store, uint64_t position)
+/* The blocks of a position's chunk. Their starts are its place in the directory. */
+struct blocks {
+    uint64_t first, end;
+};
+
+static struct blocks blocks_around(struct task *task, const struct text_store *store,
+                                   uint64_t position)
 {
     uint64_t chunk = position / TEXT_CHUNK;
-    uint64_t first = first_block(task, store, chunk), end = first_block(task, store, chunk + 1);
-    section_require(task, store->chunks.section, first < end && end <= store->starts.count,
+    struct blocks blocks = {first_block(task, store, chunk), first_block(task, store, chunk + 1)};
+    section_require(task, store->chunks.section,
+                    blocks.first < blocks.end && blocks.end <= store->starts.count,
                     "chunks out of order");
-    packed_want(task, &store->starts, first, end - first);
-    return packed_upper_bound(task, &store->starts, first + 1, end, position % TEXT_CHUNK) - 1;
+    return blocks;
+}
+
+static void want_starts(struct task *task, const struct text_store *store, struct blocks blocks)
+{
+    enum {
+        STARTS_A_LINE = 24 /* of the processor's cache */
+    };
+    packed_want(task, &store->starts, blocks.first, blocks.end - blocks.first);
+    for (uint64_t i = blocks.first; i < min_u64(blocks.end, store->starts.direct);
+         i += STARTS_A_LINE)
+        packed_want(task, &store->starts, i, 1);
+}
+
+static uint64_t find_block(struct task *task, const struct text_store *store, uint64_t position)
+{
+    struct blocks blocks = blocks_around(task, store, position);
+    want_starts(task, store, blocks);
+    return packed_upper_bound(task, &store->starts, blocks.first + 1, blocks.end,
+                              position % TEXT_CHUNK) -
+           1;
 }
 
 /* Blocks past the last start at the end. */
@@ -125,6 +152,54 @@ static uint64_t block_start(struct task *task, const struct text_store *store, u
         return store->length;
     uint64_t chunk = packed_upper_bound(task, &store->chunks, 0, store->chunks.count, block);
     return min_u64(chunk * TEXT_CHUNK + packed_get(task, &store->starts, block), store->length);
+}
+
+/* ---- Hints ---- */
+
+void text_store_want_basics(struct task *task, const struct text_store *store)
+{
+    if (store->plain)
+        return;
+    want_dictionary(task, store);
+    /* A page of it serves 4 GiB of text; of a longer one, it is not yet known which is needed. */
+    const struct section *chunks = store->chunks.section;
+    if (chunks->size && chunks->size <= chunks->page_bytes)
+        section_want(task, chunks, 0, chunks->size);
+}
+
+void text_store_want_places(struct task *task, const struct text_store *store,
+                            const uint64_t *positions, size_t count)
+{
+    for (size_t i = 0; !store->plain && i < count; i++)
+        want_starts(task, store, blocks_around(task, store, positions[i]));
+}
+
+void text_store_want(struct task *task, const struct text_store *store, const uint64_t *positions,
+                     size_t count)
+{
+    text_store_want_places(task, store, positions, count);
+    for (size_t i = 0; i < count; i++) {
+        if (store->plain) {
+            __builtin_prefetch(store->plain + positions[i]);
+            __builtin_prefetch(store->plain + positions[i] + USUAL_COMPARISON);
+        } else {
+            section_want(task, store->blocks, find_block(task, store, positions[i]) * TEXT_BLOCK,
+                         1);
+        }
+    }
+}
+
+bool text_store_can_place(struct task *task, const struct text_store *store, uint64_t position)
+{
+    return store->plain || section_is_loaded(store->starts.section) ||
+           section_has(task, store->starts.section,
+                       blocks_around(task, store, position).first * store->starts.width / 8);
+}
+
+bool text_store_has(struct task *task, const struct text_store *store, uint64_t position)
+{
+    return !store->plain && text_store_can_place(task, store, position) &&
+           section_has(task, store->blocks, find_block(task, store, position) * TEXT_BLOCK);
 }
 
 /* ---- Reading in order ---- */
@@ -191,11 +266,11 @@ static const uint8_t *text_at(struct task *task, const struct reader *reader,
 {
     struct frame_key key = {reader->store->identity, place->number};
     size_t needed = min_u64(place->frame.length, place->offset + (reader->end - reader->position));
-    const uint8_t *text =
-        text_decoder_get(reader->decoder, key, reader->dictionary, &place->frame, needed);
+    const uint8_t *text = text_decoder_get(reader->decoder, key, reader->dictionary, &place->frame,
+                                           place->offset, needed);
     if (!text)
         section_corrupt(task, reader->store->blocks, "a frame does not decode");
-    return text + place->offset;
+    return text;
 }
 
 static void reader_copy(struct task *task, struct reader *reader, uint8_t *out, size_t length)

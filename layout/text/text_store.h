@@ -58,6 +58,22 @@ void text_store_read_many(struct task *task, const struct text_store *store,
 int text_store_compare(struct task *task, const struct text_store *store, uint64_t from,
                        const uint8_t *pattern, size_t m, size_t *matched);
 
+/*
+ * Hints for comparisons to come. A comparison needs the basics (the dictionary and the first level
+ * of the directory), then the place of its position in the second level, and then its block. Each
+ * of these asks for one of the three without waiting for it, but waits for those before it.
+ */
+void text_store_want_basics(struct task *task, const struct text_store *store);
+void text_store_want_places(struct task *task, const struct text_store *store,
+                            const uint64_t *positions, size_t count);
+void text_store_want(struct task *task, const struct text_store *store, const uint64_t *positions,
+                     size_t count);
+
+/* Whether a position's place is at hand, and whether its block is too. Unpacked text is never
+ * taken to be at hand, since nobody knows what the processor has cached. */
+bool text_store_can_place(struct task *task, const struct text_store *store, uint64_t position);
+bool text_store_has(struct task *task, const struct text_store *store, uint64_t position);
+
 /* Hands over [from, end) in order, with deep read-ahead. `put` may suspend or fail the task. */
 void text_store_scan(struct task *task, const struct text_store *store, uint64_t from, uint64_t end,
                      void (*put)(struct task *task, void *context, const uint8_t *bytes,

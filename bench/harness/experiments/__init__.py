@@ -1,10 +1,11 @@
 """Every experiment, under its heading in docs/benchmark.md."""
 
 from . import (construction, fm, grep, laboratory, lcsa, lz78, python, questions, reading,
+from . import (construction, counting, fm, grep, laboratory, lcsa, lz78, python, questions,
                repetitive, speed)
 
 GROUPS = {
-    "The default kind, lcsa": lcsa.EXPERIMENTS,
+    "The default kind, lcsa": lcsa.EXPERIMENTS + counting.EXPERIMENTS,
     "grep": grep.EXPERIMENTS,
     "Questions about a corpus": questions.EXPERIMENTS,
     "The lz78 kind": lz78.EXPERIMENTS,

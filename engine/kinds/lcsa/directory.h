@@ -25,6 +25,7 @@ struct separator {
     uint64_t row;
     size_t length;
     uint8_t bytes[DEPTH_CAP + 1];
+    size_t shared; /* in a search: leading bytes that are those of the separator seen before */
 };
 
 /* What the writer of a page leaves for the directory: its separator is a stretch of the text. */
@@ -46,6 +47,9 @@ struct directory {
 /* Reads nothing. */
 void directory_open(struct task *task, const struct segment *segment, uint64_t pages,
                     struct directory *directory);
+
+/* Asks for the root and the level under it together. False if the root is at hand already. */
+bool directory_want_top(struct task *task, const struct directory *directory);
 
 /* Rows [first, end). Row end - 1 is on the last page, and `first` on or just after the first. */
 struct rows {

@@ -114,6 +114,21 @@ void forest_flatten(struct task *task, struct pool *pool, struct forest *forest,
     forest->flat_count = groves;
 }
 
+static ALWAYS_INLINE void prefetch_rule(const struct forest *forest, uint64_t node)
+{
+    __builtin_prefetch(&forest->flat[node >> GROVE_NODE_BITS]);
+    __builtin_prefetch(&forest->flat[node >> GROVE_NODE_BITS].rules[node % 64 / 2]);
+}
+
+void forest_prefetch(const struct forest *forest, const struct expansion *expansion)
+{
+    for (size_t i = 0; forest->flat && i < expansion->pending_count; i++) {
+        uint64_t node = expansion->cells[expansion->pending[i]] - forest->n;
+        if (node >> GROVE_NODE_BITS < forest->flat_count)
+            prefetch_rule(forest, node);
+    }
+}
+
 /* Replaces each rule in the cells by where its differences are, and returns the rows of all. */
 static ALWAYS_INLINE size_t find_stretches(struct task *task, const struct forest *forest,
                                            const uint32_t *differences, struct expansion work)
@@ -126,8 +141,7 @@ static ALWAYS_INLINE size_t find_stretches(struct task *task, const struct fores
             uint64_t node = work.cells[work.pending[asked]] - n;
             section_require(task, forest->section, node >> GROVE_NODE_BITS < grove_count,
                             "a symbol is not a rule");
-            __builtin_prefetch(&groves[node >> GROVE_NODE_BITS]);
-            __builtin_prefetch(&groves[node >> GROVE_NODE_BITS].rules[node % 64 / 2]);
+            prefetch_rule(forest, node);
         }
         uint64_t node = work.cells[work.pending[i]] - n;
         const struct flat_grove *grove = &groves[node >> GROVE_NODE_BITS];

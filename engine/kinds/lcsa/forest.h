@@ -97,6 +97,10 @@ void expansion_init(struct task *task, struct expansion *expansion, size_t capac
  */
 size_t forest_expand(struct task *task, const struct forest *forest, struct expansion *expansion);
 
+/* A hint before forest_expand(): prefetches the entries of a flattened forest for the cells' rules.
+ */
+void forest_prefetch(const struct forest *forest, const struct expansion *expansion);
+
 /* What forest_expand() hands a flattened forest to. */
 size_t flat_forest_expand(struct task *task, const struct forest *forest,
                           struct expansion *expansion);

@@ -154,6 +154,7 @@ const struct kind lcsa_kind = {
     .build = lcsa_build,
     .open = lcsa_open,
     .count = lcsa_count,
+    .count_many = lcsa_count_many,
     .locate = lcsa_locate,
     .extract = lcsa_extract,
     .extract_many = lcsa_extract_many,

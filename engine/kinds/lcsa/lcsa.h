@@ -36,6 +36,10 @@ struct rows lcsa_search(struct task *task, const struct lcsa *lcsa, const uint8_
 /* The length of the longest prefix of a pattern that occurs, for the reads of a search at most. */
 size_t lcsa_reach(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern, size_t m);
 
+/* The kind's count_many(). */
+void lcsa_count_many(struct task *task, const void *self, const quire_pattern *patterns, size_t n,
+                     uint64_t *counts);
+
 /* Hands over the positions of some rows, which come from the pages that hold them and no others. */
 void lcsa_report(struct task *task, const struct lcsa *lcsa, struct rows rows, struct hits *hits);
 

@@ -5,14 +5,22 @@
 
 enum {
     STRETCH_PAGES = 256, /* at most, that are asked for at once */
-    CACHE_LINE = 64,
-    PAGE_HEAD = 640 /* bytes that usually hold a small page's table and keys */
+    PAGE_HEAD = 640      /* bytes that usually hold a small page's table and keys */
 };
+
+void page_want(struct task *task, const struct lcsa *lcsa, uint64_t number)
+{
+    uint64_t offset = number * lcsa->pages->page_bytes;
+    section_want(task, lcsa->pages, offset, 1);
+    for (size_t at = PREFETCH_STEP; offset < lcsa->pages->loaded && at < PAGE_HEAD;
+         at += PREFETCH_STEP)
+        __builtin_prefetch(lcsa->pages->base + offset + at);
+}
 
 struct page page_open(struct task *task, const struct lcsa *lcsa, uint64_t number)
 {
     const uint8_t *bytes = section_page(task, lcsa->pages, number);
-    for (size_t at = CACHE_LINE; at < PAGE_HEAD; at += CACHE_LINE)
+    for (size_t at = PREFETCH_STEP; at < PAGE_HEAD; at += PREFETCH_STEP)
         __builtin_prefetch(bytes + at);
     uint64_t end = (uint64_t)lcsa->pages->page_bytes * 8;
     struct bit_reader header = {bytes, 0, end};
@@ -79,15 +87,13 @@ static ALWAYS_INLINE void take_symbols(const struct lcsa *lcsa, const struct suf
     expansion->pending_count = rules;
 }
 
-CPU_DISPATCH uint64_t page_decode(struct task *task, const struct page *page,
+CPU_DISPATCH uint64_t page_gather(struct task *task, const struct page *page,
                                   struct suffix_block *block, uint64_t end,
                                   struct expansion *expansion)
 {
     const struct lcsa *lcsa = page->lcsa;
-    uint64_t first = block->first, limit = first + expansion->capacity;
+    uint64_t limit = block->first + expansion->capacity;
     end = min_u64(end, page->end);
-    for (uint64_t at = block->symbols.at; at < block->symbols.end; at += 8 * CACHE_LINE)
-        __builtin_prefetch(block->symbols.bytes + at / 8);
     expansion->cell_count = expansion->pending_count = 0;
     for (struct suffix_block next = *block; next.end <= limit; page_next_block(task, page, &next)) {
         *block = next;
@@ -95,10 +101,24 @@ CPU_DISPATCH uint64_t page_decode(struct task *task, const struct page *page,
         if (block->end >= end)
             break;
     }
-    end = min_u64(end, block->end);
+    return min_u64(end, block->end);
+}
+
+void page_expand(struct task *task, const struct lcsa *lcsa, uint64_t first, uint64_t end,
+                 uint64_t block_end, struct expansion *expansion)
+{
     uint64_t decoded = first + forest_expand(task, &lcsa->forest, expansion);
-    section_require(task, lcsa->pages, end <= decoded && decoded <= block->end,
+    section_require(task, lcsa->pages, end <= decoded && decoded <= block_end,
                     "a block's symbols do not add up to its rows");
+}
+
+uint64_t page_decode(struct task *task, const struct page *page, struct suffix_block *block,
+                     uint64_t end, struct expansion *expansion)
+{
+    uint64_t first = block->first;
+    block_prefetch(block);
+    end = page_gather(task, page, block, end, expansion);
+    page_expand(task, page->lcsa, first, end, block->end, expansion);
     return end;
 }
 

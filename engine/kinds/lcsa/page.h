@@ -11,7 +11,8 @@
 #include "io/base/machine.h"
 
 enum {
-    KEY_BITS_LOADED = 56
+    KEY_BITS_LOADED = 56,
+    PREFETCH_STEP = 64 /* a cache line */
 };
 
 /* Reads the three streams of a page's keys. */
@@ -29,6 +30,9 @@ struct page {
     struct bit_reader table, symbols;
     struct keys keys;
 };
+
+/* Asks for a page without waiting; in memory, for the part of it that a search starts with. */
+void page_want(struct task *task, const struct lcsa *lcsa, uint64_t number);
 
 /* At most one read. */
 struct page page_open(struct task *task, const struct lcsa *lcsa, uint64_t number);
@@ -68,6 +72,20 @@ struct suffix_block page_find_block(struct task *task, const struct page *page, 
  */
 uint64_t page_decode(struct task *task, const struct page *page, struct suffix_block *block,
                      uint64_t end, struct expansion *expansion);
+
+/* The steps of page_decode(): a block's symbols are fetched, gathered, and expanded to positions.
+ */
+static inline void block_prefetch(const struct suffix_block *block)
+{
+    for (uint64_t at = block->symbols.at / 8; at < block->symbols.end / 8 + PREFETCH_STEP;
+         at += PREFETCH_STEP)
+        __builtin_prefetch(block->symbols.bytes + at);
+}
+
+uint64_t page_gather(struct task *task, const struct page *page, struct suffix_block *block,
+                     uint64_t end, struct expansion *expansion);
+void page_expand(struct task *task, const struct lcsa *lcsa, uint64_t first, uint64_t end,
+                 uint64_t block_end, struct expansion *expansion);
 
 /*
  * Calls visit(lane, context, page) for pages [first, last] on up to `lanes` lanes, starting them in

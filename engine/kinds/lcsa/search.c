@@ -5,120 +5,13 @@
  * or lie inside one, and the keys of a page are a blind trie whose leaves are its groups. What the
  * keys leave open, and all of it when there are none, is settled by binary search against the text.
  */
-#include "engine/kinds/lcsa/page.h"
+#include "engine/kinds/lcsa/bisect.h"
 #include "engine/shared/bwt/backward.h"
 #include "io/base/machine.h"
 
-struct search {
-    struct task *task;
-    const struct lcsa *lcsa;
-    const uint8_t *pattern;
-    size_t m;
-    struct expansion expansion;
-    uint64_t decoded_first, decoded_end; /* the rows whose positions it holds */
-    size_t reach;    /* the longest prefix of the pattern that has been seen to occur */
-    bool reach_only; /* the rows are not wanted */
+enum {
+    WAVE = 16 /* patterns of a batch whose steps are taken in turn */
 };
-
-/* A row that is compared with the pattern. */
-struct probe {
-    uint64_t row, page, position;
-    bool starts_page;
-};
-
-static struct probe probe_pages(const struct search *search, struct rows rows)
-{
-    uint64_t number = rows.last_page - (rows.last_page - rows.first_page) / 2;
-    struct page page = page_open(search->task, search->lcsa, number);
-    section_require(search->task, search->lcsa->pages,
-                    rows.first <= page.first && page.first < rows.end, "pages are out of order");
-    struct suffix_block block = page_find_block(search->task, &page, page.first);
-    return (struct probe){page.first, number, block.sample, true};
-}
-
-static void decode_block(struct search *search, const struct page *page, struct suffix_block block,
-                         uint64_t end)
-{
-    if (search->expansion.capacity < block.end - block.first) {
-        task_free(search->task, search->expansion.cells);
-        expansion_init(search->task, &search->expansion, block.end - block.first);
-    }
-    search->decoded_first = block.first;
-    search->decoded_end = page_decode(search->task, page, &block, end, &search->expansion);
-}
-
-/*
- * A row near the middle that is cheap to get: a sample while the rows span pages or blocks, so that
- * only the last block is decoded (González and Navarro, §3.2). If `any` row will do, a sample is
- * taken wherever it lies.
- */
-static struct probe probe_rows(struct search *search, struct rows rows, bool any)
-{
-    if (rows.first_page < rows.last_page)
-        return probe_pages(search, rows);
-    uint64_t middle = any ? rows.first : rows.first + (rows.end - rows.first) / 2;
-    if (rows.first < search->decoded_first || rows.end > search->decoded_end) {
-        struct page page = page_open(search->task, search->lcsa, rows.first_page);
-        struct suffix_block block = page_find_block(search->task, &page, middle);
-        if (block.first <= rows.first && block.end < min_u64(rows.end, page.end))
-            page_next_block(search->task, &page, &block);
-        if (block.first > rows.first)
-            return (struct probe){block.first, rows.first_page, block.sample, false};
-        decode_block(search, &page, block, any ? middle + 1 : rows.end);
-    }
-    return (struct probe){middle, rows.first_page,
-                          search->expansion.positions[middle - search->decoded_first], false};
-}
-
-static int compare(const struct search *search, struct probe probe, size_t *matched)
-{
-    return text_store_compare(search->task, search->lcsa->text, probe.position, search->pattern,
-                              search->m, matched);
-}
-
-static struct rows rows_before(struct rows rows, struct probe probe)
-{
-    return (struct rows){rows.first, probe.row, rows.first_page, probe.page - probe.starts_page};
-}
-
-static struct rows rows_after(struct rows rows, struct probe probe)
-{
-    return (struct rows){probe.row + 1, rows.end, probe.page, rows.last_page};
-}
-
-/* Closes in on the first row that compares as `sign` or above. */
-static struct rows find_bound(struct search *search, struct rows rows, int sign)
-{
-    while (rows.first < rows.end) {
-        struct probe probe = probe_rows(search, rows, false);
-        size_t matched;
-        bool is_below = compare(search, probe, &matched) < sign;
-        rows = is_below ? rows_after(rows, probe) : rows_before(rows, probe);
-    }
-    return rows;
-}
-
-/* The matches among rows that are known to have `shared` bytes in common. */
-static struct rows bisect(struct search *search, struct rows rows, size_t shared)
-{
-    while (rows.first < rows.end) {
-        struct probe probe = probe_rows(search, rows, shared >= search->m);
-        size_t matched;
-        int order = compare(search, probe, &matched);
-        search->reach = max_u64(search->reach, matched);
-        if (!order && (shared >= search->m || search->reach_only))
-            return rows;
-        if (!order) {
-            struct rows low = find_bound(search, rows_before(rows, probe), 0);
-            struct rows high = find_bound(search, rows_after(rows, probe), 1);
-            return (struct rows){low.first, high.end, low.first_page, high.last_page};
-        }
-        if (matched < shared)
-            break;
-        rows = order < 0 ? rows_after(rows, probe) : rows_before(rows, probe);
-    }
-    return (struct rows){0};
-}
 
 /*
  * Walks the blind trie in one pass over the keys (Ferguson's method), and narrows `rows` to the
@@ -182,46 +75,56 @@ static ALWAYS_INLINE uint64_t end_of_first_run(const struct page *page, size_t m
     return page->end;
 }
 
-static CPU_DISPATCH struct rows search_keys(struct search *search)
+/* Sets the pages that the rows are on, and asks for the first and the last. */
+static void find_pages(struct bisection *search)
+{
+    const struct lcsa *lcsa = search->lcsa;
+    struct rows *rows = &search->rows;
+    if (task_spare_reads(search->task) && directory_want_top(search->task, &lcsa->directory))
+        text_store_want_basics(search->task, lcsa->text);
+    directory_find_pattern(search->task, &lcsa->directory, search->pattern,
+                           min_u64(search->m, DEPTH_CAP), rows);
+    page_want(search->task, lcsa, rows->first_page);
+    if (rows->last_page != rows->first_page)
+        page_want(search->task, lcsa, rows->last_page);
+}
+
+/* Narrows the rows by the keys of those pages. Returns whether a bisection had to be started. */
+static CPU_DISPATCH bool read_keys(struct bisection *search)
 {
     struct task *task = search->task;
     const struct lcsa *lcsa = search->lcsa;
     size_t m = min_u64(search->m, DEPTH_CAP);
-    struct rows rows;
-    directory_find_pattern(task, &lcsa->directory, search->pattern, m, &rows);
-    if (rows.first_page == rows.last_page) {
-        struct page page = page_open(task, lcsa, rows.first_page);
-        size_t shared = walk_keys(&page, search->pattern, m, &rows);
-        return bisect(search, rows, shared);
+    struct rows *rows = &search->rows;
+    struct page page = page_open(task, lcsa, rows->first_page);
+    if (rows->first_page == rows->last_page) {
+        size_t shared = walk_keys(&page, search->pattern, m, rows);
+        bisect_start(search, *rows, shared);
+        return true;
     }
 
     /* A separator has shown that these m bytes occur, so the text need not. */
     search->reach = m;
-    if (search->reach_only && m == search->m)
-        return rows;
-    section_want(task, lcsa->pages, rows.last_page * lcsa->pages->page_bytes, 1);
-    struct page page = page_open(task, lcsa, rows.first_page);
-    rows.first = start_of_last_run(&page, m);
-    page = page_open(task, lcsa, rows.last_page);
-    rows.end = end_of_first_run(&page, m);
-    section_require(task, lcsa->pages, rows.first < rows.end, "pages are out of order");
-    return m == search->m ? rows : bisect(search, rows, m);
+    rows->first = start_of_last_run(&page, m);
+    page = page_open(task, lcsa, rows->last_page);
+    rows->end = end_of_first_run(&page, m);
+    section_require(task, lcsa->pages, rows->first < rows->end, "pages are out of order");
+    if (m < search->m)
+        bisect_start(search, *rows, m);
+    return m < search->m;
 }
 
-static struct rows search_backward(const struct search *search)
-{
-    uint64_t first, end;
-    backward_range(search->task, search->lcsa->bwt, search->pattern, search->m, &first, &end);
-    if (first == end)
-        return (struct rows){0};
-    return directory_find_rows(search->task, &search->lcsa->directory, first, end);
-}
-
-static struct rows search_forward(struct search *search)
+static struct rows search_forward(struct bisection *search)
 {
     const struct lcsa *lcsa = search->lcsa;
-    struct rows all = {0, lcsa->n, 0, lcsa->directory.pages - 1};
-    struct rows rows = lcsa->search == SEARCH_KEYS ? search_keys(search) : bisect(search, all, 0);
+    bool is_open = true;
+    if (lcsa->search == SEARCH_KEYS) {
+        find_pages(search);
+        is_open = read_keys(search);
+    } else {
+        bisect_start(search, (struct rows){0, lcsa->n, 0, lcsa->directory.pages - 1}, 0);
+    }
+    struct rows rows = is_open ? bisect_finish(search) : search->rows;
     task_free(search->task, search->expansion.cells);
     return rows;
 }
@@ -229,14 +132,67 @@ static struct rows search_forward(struct search *search)
 struct rows lcsa_search(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern,
                         size_t m)
 {
-    struct search search = {.task = task, .lcsa = lcsa, .pattern = pattern, .m = m};
-    return lcsa->search == SEARCH_FM ? search_backward(&search) : search_forward(&search);
+    if (lcsa->search != SEARCH_FM)
+        return search_forward(
+            &(struct bisection){.task = task, .lcsa = lcsa, .pattern = pattern, .m = m});
+    uint64_t first, end;
+    backward_range(task, lcsa->bwt, pattern, m, &first, &end);
+    return first == end ? (struct rows){0}
+                        : directory_find_rows(task, &lcsa->directory, first, end);
 }
 
 size_t lcsa_reach(struct task *task, const struct lcsa *lcsa, const uint8_t *pattern, size_t m)
 {
-    struct search search = {
+    struct bisection search = {
         .task = task, .lcsa = lcsa, .pattern = pattern, .m = m, .reach_only = true};
     search_forward(&search);
     return search.reach;
+}
+
+/* Each step ends by prefetching for the next, which comes only after the others have had theirs. */
+static void search_wave(struct bisection *searches, size_t count)
+{
+    struct bisection *open[WAVE];
+    size_t open_count = 0;
+    for (size_t i = 0; i < count; i++)
+        find_pages(&searches[i]);
+    for (size_t i = 0; i < count; i++)
+        if (read_keys(&searches[i]))
+            open[open_count++] = &searches[i];
+    for (size_t step = 0; step < BISECT_STEPS; step++)
+        for (size_t i = 0; i < open_count; i++)
+            bisect_step(open[i]);
+    for (size_t i = 0; i < open_count; i++)
+        bisect_foresee(open[i], MOST_FORESEEN / 2);
+    for (size_t i = 0; i < open_count; i++)
+        open[i]->rows = bisect_finish(open[i]);
+}
+
+void lcsa_count_many(struct task *task, const void *self, const quire_pattern *patterns, size_t n,
+                     uint64_t *counts)
+{
+    const struct lcsa *lcsa = self;
+    /* The steps of a wave point into several pages at once, which only loaded ones allow. */
+    if (lcsa->search != SEARCH_KEYS || !section_is_loaded(lcsa->pages)) {
+        for (size_t i = 0; i < n; i++) {
+            struct rows rows = lcsa_search(task, lcsa, patterns[i].bytes, patterns[i].length);
+            counts[i] = rows.end - rows.first;
+        }
+        return;
+    }
+    struct bisection searches[WAVE];
+    for (size_t i = 0; i < WAVE; i++)
+        searches[i] = (struct bisection){.task = task, .lcsa = lcsa};
+    for (size_t first = 0; first < n; first += WAVE) {
+        size_t count = min_u64(WAVE, n - first);
+        for (size_t i = 0; i < count; i++) {
+            searches[i].pattern = patterns[first + i].bytes;
+            searches[i].m = patterns[first + i].length;
+        }
+        search_wave(searches, count);
+        for (size_t i = 0; i < count; i++)
+            counts[first + i] = searches[i].rows.end - searches[i].rows.first;
+    }
+    for (size_t i = 0; i < WAVE; i++)
+        task_free(task, searches[i].expansion.cells);
 }

@@ -52,6 +52,7 @@ struct decoding {
     struct literal_stream stream; /* those of them that are not decoded yet */
     uint8_t *out;
     size_t done, length;
+    struct zstd_sequence *listed; /* NULL, or the end of the list that takes the place of copying */
     size_t enough; /* it stops once `done` is this; never, if the whole frame is to be checked */
 };
 
@@ -245,14 +246,15 @@ static ALWAYS_INLINE size_t take_offset(size_t recent[ZSTD_RECENT_OFFSETS], size
     return recent[0] = offset;
 }
 
-static CPU_DISPATCH bool run_sequences(struct decoding *decoding, struct backward_bits bits,
-                                       size_t count)
+static ALWAYS_INLINE bool take_sequences(struct decoding *decoding, struct backward_bits bits,
+                                         size_t count, bool lists)
 {
     /* Copies, which stores to the text cannot alias. */
     const struct decoding fixed = *decoding;
     size_t done = fixed.done, recent[] = {fixed.recent[0], fixed.recent[1], fixed.recent[2]};
     const uint8_t *literals = fixed.literals;
     struct literal_stream stream = fixed.stream;
+    struct zstd_sequence *listed = fixed.listed;
     const struct fse_entry *runs = fixed.field_codes[FIELD_LITERALS]->entries,
                            *offsets = fixed.field_codes[FIELD_OFFSET]->entries,
                            *matches = fixed.field_codes[FIELD_MATCH]->entries;
@@ -297,9 +299,15 @@ static CPU_DISPATCH bool run_sequences(struct decoding *decoding, struct backwar
         if (UNLIKELY(fresh > (size_t)(stream.out - literals)) &&
             (fresh > (size_t)(stream.end - literals) || !fill_to(&stream, literals + fresh)))
             return false;
-        copy_strides(fixed.out + done, literals, fresh, 1);
+        if (!lists)
+            copy_strides(fixed.out + done, literals, fresh, 1);
         literals += fresh;
         done = at + length;
+        if (lists) {
+            *listed++ =
+                (struct zstd_sequence){(uint16_t)at, (uint16_t)done, (uint32_t)offset, literals};
+            continue;
+        }
         /* Whether a match is in the dictionary cannot be predicted, so it takes no branch. */
         const uint8_t *origins[] = {fixed.out, fixed.dictionary_end};
         if (UNLIKELY(offset - at - 1 < length - 1 || min_u64(length, STRIDE) > offset))
@@ -311,10 +319,23 @@ static CPU_DISPATCH bool run_sequences(struct decoding *decoding, struct backwar
     decoding->done = done;
     decoding->literals = literals;
     decoding->stream = stream;
+    decoding->listed = listed;
     for (size_t i = 0; i < ZSTD_RECENT_OFFSETS; i++)
         decoding->recent[i] = recent[i];
     /* The last sequence has no next states. */
     return count || bits.left + state_bits == 0;
+}
+
+static CPU_DISPATCH bool run_sequences(struct decoding *decoding, struct backward_bits bits,
+                                       size_t count)
+{
+    return take_sequences(decoding, bits, count, false);
+}
+
+static CPU_DISPATCH bool list_sequences(struct decoding *decoding, struct backward_bits bits,
+                                        size_t count)
+{
+    return take_sequences(decoding, bits, count, true);
 }
 
 static bool read_field_code(struct decoding *decoding, enum sequence_field field,
@@ -343,7 +364,9 @@ static bool read_sequences(struct decoding *decoding, struct byte_reader *in)
     for (unsigned field = 0; field < SEQUENCE_FIELDS; field++)
         if (!sources || !read_field_code(decoding, field, *sources >> (6 - 2 * field) & 3, in))
             return false;
-    return run_sequences(decoding, backward_bits_of(in->next, (size_t)(in->end - in->next)), count);
+    struct backward_bits bits = backward_bits_of(in->next, (size_t)(in->end - in->next));
+    return decoding->listed ? list_sequences(decoding, bits, count)
+                            : run_sequences(decoding, bits, count);
 }
 
 /* ---- Blocks ---- */
@@ -376,31 +399,36 @@ static bool decode_block(struct decoding *decoding, uint32_t head, struct byte_r
                                                    (size_t)(stream->end - decoding->literals)));
 }
 
+/* Returns the frame's bytes, in a copy that has margins. */
+static struct byte_reader begin(struct decoding *decoding, struct zstd_workspace *workspace,
+                                const struct zstd_dictionary *dictionary,
+                                const struct zstd_frame *frame)
+{
+    *decoding =
+        (struct decoding){.workspace = workspace, .recent = {1, 4, 8}, .length = frame->length};
+    if (dictionary) {
+        decoding->dictionary_end = dictionary->end;
+        decoding->dictionary_length = dictionary->length;
+    }
+    if (dictionary && dictionary->has_codes) {
+        decoding->literal_code = &dictionary->codes.literals;
+        for (size_t i = 0; i < SEQUENCE_FIELDS; i++)
+            decoding->field_codes[i] = &dictionary->codes.fields[i];
+        for (size_t i = 0; i < ZSTD_RECENT_OFFSETS; i++)
+            decoding->recent[i] = dictionary->recent[i];
+    }
+    size_t size = min_u64(frame->stored_length, ZSTD_MOST_STORED);
+    const uint8_t *stored = memcpy(workspace->stored + ZSTD_MARGIN, frame->stored, size);
+    return (struct byte_reader){stored, stored + size, false};
+}
+
 size_t zstd_frame_decode(struct zstd_workspace *workspace, const struct zstd_dictionary *dictionary,
                          const struct zstd_frame *frame, size_t needed, uint8_t *out)
 {
-    struct decoding decoding = {.workspace = workspace,
-                                .recent = {1, 4, 8},
-                                .out = out,
-                                .length = frame->length,
-                                .enough = needed < frame->length ? needed : SIZE_MAX};
-    if (frame->stored_length > ZSTD_MOST_STORED)
-        return 0;
-    if (dictionary) {
-        decoding.dictionary_end = dictionary->end;
-        decoding.dictionary_length = dictionary->length;
-    }
-    if (dictionary && dictionary->has_codes) {
-        decoding.literal_code = &dictionary->codes.literals;
-        for (size_t i = 0; i < SEQUENCE_FIELDS; i++)
-            decoding.field_codes[i] = &dictionary->codes.fields[i];
-        for (size_t i = 0; i < ZSTD_RECENT_OFFSETS; i++)
-            decoding.recent[i] = dictionary->recent[i];
-    }
-
-    const uint8_t *stored =
-        memcpy(workspace->stored + ZSTD_MARGIN, frame->stored, frame->stored_length);
-    struct byte_reader in = {stored, stored + frame->stored_length, false};
+    struct decoding decoding;
+    struct byte_reader in = begin(&decoding, workspace, dictionary, frame);
+    decoding.out = out;
+    decoding.enough = needed < frame->length ? needed : SIZE_MAX;
     for (bool last = false; !last;) {
         const uint8_t *head = take_bytes(&in, 3);
         if (!head || !decode_block(&decoding, load_u32(head), &in))
@@ -410,4 +438,63 @@ size_t zstd_frame_decode(struct zstd_workspace *workspace, const struct zstd_dic
         last = *head & 1;
     }
     return decoding.done == frame->length && in.next == in.end ? decoding.done : 0;
+}
+
+/* ---- A few bytes alone ---- */
+
+/*
+ * Follows a stretch of the text back through the matches that copied it, to the literals or the
+ * dictionary. *length is cut down to what comes from there in one piece.
+ */
+static const uint8_t *trace_back(const struct decoding *decoding, size_t at, size_t *length)
+{
+    const struct zstd_sequence *first = decoding->workspace->sequences;
+    for (size_t count = (size_t)(decoding->listed - first);;) {
+        const struct zstd_sequence *sequence = first;
+        for (size_t left = count; left > 1; left -= left / 2)
+            sequence += sequence[left / 2 - 1].end <= at ? left / 2 : 0;
+        if (at >= sequence->match) {
+            size_t into = at - sequence->match, offset = sequence->offset;
+            size_t back = offset - (into < offset ? into : into % offset);
+            *length = min_u64(*length, min_u64(sequence->end - at, back));
+            if (back <= sequence->match) {
+                at = sequence->match - back;
+                count = (size_t)(sequence - first) + 1;
+                continue;
+            }
+            *length = min_u64(*length, back - sequence->match);
+            return decoding->dictionary_end - (back - sequence->match);
+        }
+        *length = min_u64(*length, sequence->match - at);
+        return sequence->literals_end - (sequence->match - at);
+    }
+}
+
+bool zstd_frame_pick(struct zstd_workspace *workspace, const struct zstd_dictionary *dictionary,
+                     const struct zstd_frame *frame, size_t from, size_t end, uint8_t *out)
+{
+    struct decoding decoding;
+    struct byte_reader in = begin(&decoding, workspace, dictionary, frame);
+    const uint8_t *head = take_bytes(&in, 3);
+    if (!head ||
+        (load_u32(head) & 0xffffff) != ((size_t)(in.end - in.next) << 3 | STORED_CODED << 1 | 1))
+        return false;
+    decoding.listed = workspace->sequences;
+    decoding.enough = end;
+    if (!read_literals(&decoding, &in) || !read_sequences(&decoding, &in))
+        return false;
+    if (decoding.done < end) { /* the literals after the last match */
+        struct literal_stream *stream = &decoding.stream;
+        if ((size_t)(stream->end - decoding.literals) != frame->length - decoding.done ||
+            !fill_to(stream, stream->end))
+            return false;
+        uint16_t length = (uint16_t)frame->length;
+        *decoding.listed++ = (struct zstd_sequence){length, length, 1, stream->end};
+    }
+    for (size_t length; from < end; from += length) {
+        length = end - from;
+        const uint8_t *source = trace_back(&decoding, from, &length);
+        out = mempcpy(out, source, length);
+    }
+    return true;
 }

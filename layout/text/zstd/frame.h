@@ -30,11 +30,19 @@ struct zstd_dictionary {
 /* `bytes` must last, with ZSTD_MARGIN more on either side. False if they are malformed. */
 bool zstd_dictionary_read(struct zstd_dictionary *dictionary, const uint8_t *bytes, size_t size);
 
+/* Some literals and then a match: where in the text the match starts and ends. */
+struct zstd_sequence {
+    uint16_t match, end;
+    uint32_t offset;
+    const uint8_t *literals_end;
+};
+
 /* Room to decode in. Nothing in it lasts from one frame to the next. */
 struct zstd_workspace {
     struct zstd_codes codes;
     uint8_t stored[ZSTD_MARGIN + ZSTD_MOST_STORED + ZSTD_MARGIN];
     uint8_t literals[ZSTD_MOST_TEXT + ZSTD_MARGIN];
+    struct zstd_sequence sequences[ZSTD_MOST_TEXT / 3 + 1]; /* a match has 3 bytes or more */
 };
 
 /* A frame's blocks, without its header. */
@@ -51,5 +59,12 @@ struct zstd_frame {
  */
 size_t zstd_frame_decode(struct zstd_workspace *workspace, const struct zstd_dictionary *dictionary,
                          const struct zstd_frame *frame, size_t needed, uint8_t *out);
+
+/*
+ * Gives just the bytes [from, end) of a frame, and copies nothing else: quicker if they are few.
+ * False if it is malformed, or is not the one compressed block that a frame usually is.
+ */
+bool zstd_frame_pick(struct zstd_workspace *workspace, const struct zstd_dictionary *dictionary,
+                     const struct zstd_frame *frame, size_t from, size_t end, uint8_t *out);
 
 #endif

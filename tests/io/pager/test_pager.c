@@ -29,8 +29,9 @@ static void count_traced(void *context, const struct read_event *event)
 
 static void open_pager(struct rig *rig, uint64_t cache_pages, uint64_t resident_pages)
 {
-    struct pager_config config = {rig->folder,           PAGE,    rig->device,  cache_pages * PAGE,
-                                  resident_pages * PAGE, 1 << 20, count_traced, rig};
+    struct pager_config config = {
+        rig->folder,  PAGE, rig->device, cache_pages * PAGE, resident_pages * PAGE, 1 << 20,
+        count_traced, rig,  false};
     assert_ok(pager_open(&config, &rig->pager));
     rig->extent =
         (struct extent){.name = "test", .pages = PAGES, .pins = resident_pages ? rig->pins : NULL};

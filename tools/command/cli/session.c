@@ -18,6 +18,8 @@ const struct option_spec session_option_specs[] = {
      OPTION_SIZE(struct session_options, resident)},
     {0, "preload", NULL, "read the resident sections at once, as a long-lived reader would",
      OPTION_FLAG(struct session_options, preload)},
+    {0, "speculate", NULL, "while the device is idle, spend more reads to take fewer rounds (lcsa)",
+     OPTION_FLAG(struct session_options, speculate)},
     {0, "depth", "N", "queries in flight; 1 runs them one after another",
      OPTION_POSITIVE(struct session_options, depth)},
     {'j', "threads", "N", "threads (default: the cores available)",
@@ -94,7 +96,8 @@ bool session_open(struct session *session, const char *path, const struct sessio
 
     quire_open_options open = QUIRE_OPEN_OPTIONS_INIT;
     open.device = (quire_device)options->device;
-    open.flags = options->preload ? QUIRE_OPEN_PRELOAD : 0;
+    open.flags = (options->preload ? QUIRE_OPEN_PRELOAD : 0) |
+                 (options->speculate ? QUIRE_OPEN_SPECULATE : 0);
     open.cache = options->cache;
     open.resident = options->resident;
     open.depth = narrow_count(options->depth);

@@ -18,6 +18,7 @@ struct session_options {
     uint64_t depth;
     uint64_t threads;
     bool preload;
+    bool speculate;
     bool stats;
     const char *trace;
 };

@@ -95,10 +95,10 @@ static uint8_t *room_for(struct zstd_frame frame)
     return rig.out + ZSTD_MOST_TEXT - frame.length;
 }
 
-static void every_prefix_comes_back(void **state)
+static void every_prefix_and_stretch_comes_back(void **state)
 {
     (void)state;
-    size_t tried = 0, asked = 0, decoded = 0;
+    size_t tried = 0, picked = 0, asked = 0, decoded = 0;
     for (uint64_t seed = 1, sort = 0; sort < 3; sort++) {
         const struct zstd_dictionary *dictionary = use_dictionary((unsigned)sort, &seed);
         for (size_t trial = 0; trial < 500; trial++) {
@@ -109,12 +109,17 @@ static void every_prefix_comes_back(void **state)
                 size_t got = zstd_frame_decode(rig.workspace, dictionary, &frame, needed, out);
                 assert_in_range(got, needed, frame.length);
                 assert_true(!memcmp(out, rig.text, got));
+                size_t from = needed - 1 - random_below(&seed, min_u64(needed, 100));
+                if (zstd_frame_pick(rig.workspace, dictionary, &frame, from, needed, out)) {
+                    assert_true(!memcmp(out, rig.text + from, needed - from));
+                    picked++;
+                }
                 asked += needed;
                 decoded += got;
             }
         }
     }
-    assert_true(tried > 5000);
+    assert_true(tried > 5000 && picked > 2000);
     assert_true(decoded < asked + asked / 4);
 }
 
@@ -133,6 +138,10 @@ static void damage_is_refused_or_read_as_libzstd_does(void **state)
                     random_below(&seed, min_u64(frame.stored_length, i % 2 ? 40 : 9999));
                 uint8_t flip = (uint8_t)(1 + random_below(&seed, 255)), *out = room_for(frame);
                 *byte ^= flip;
+                uint8_t tail[40];
+                size_t from = frame.length - min_u64(frame.length, sizeof tail);
+                bool picked =
+                    zstd_frame_pick(rig.workspace, dictionary, &frame, from, frame.length, tail);
                 if (!zstd_frame_decode(rig.workspace, dictionary, &frame, frame.length, out)) {
                     refused++;
                 } else if (ZSTD_decompress_usingDict(rig.peer, rig.text, frame.length, rig.packed,
@@ -140,6 +149,7 @@ static void damage_is_refused_or_read_as_libzstd_does(void **state)
                                                      rig.bytes + ZSTD_MARGIN,
                                                      rig.size) == frame.length) {
                     assert_true(!memcmp(out, rig.text, frame.length));
+                    assert_true(!picked || !memcmp(tail, out + from, frame.length - from));
                     agreed++;
                 }
                 *byte ^= flip;
@@ -175,7 +185,7 @@ static void damaged_dictionaries_stay_in_bounds(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_prefix_comes_back),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_prefix_and_stretch_comes_back),
                                        cmocka_unit_test(damage_is_refused_or_read_as_libzstd_does),
                                        cmocka_unit_test(damaged_dictionaries_stay_in_bounds)};
     rig.encoder = ZSTD_createCCtx();
