@@ -1,6 +1,10 @@
 add_executable(lz78_levels lz78_levels.c)
 target_link_libraries(lz78_levels PRIVATE quire_internal)
 
+find_package(ZLIB REQUIRED)
+add_executable(scan_all scan_all.c)
+target_link_libraries(scan_all PRIVATE quire_internal ZLIB::ZLIB)
+
 # The peers get every advantage that the compiler can give: sdsl-lite counts bits in hardware only
 # when it is built for this very processor.
 enable_language(CXX)
@@ -18,4 +22,5 @@ foreach(peer peer_suffix_array peer_sdsl)
   target_link_libraries(${peer} PRIVATE PkgConfig::QUIRE_DEPS PkgConfig::DIVSUFSORT Threads::Threads)
 endforeach()
 
-add_custom_target(bench_programs DEPENDS quire quire_shared lz78_levels peer_suffix_array peer_sdsl)
+add_custom_target(bench_programs DEPENDS quire quire_shared lz78_levels scan_all
+                  peer_suffix_array peer_sdsl)

@@ -7,6 +7,7 @@ import bisect
 import gzip
 import itertools
 import os
+import random
 import re
 import shutil
 import zlib
@@ -18,6 +19,7 @@ from pathlib import Path
 from .process import MIB, Failure, files_under, flush, run
 
 RELEASES = 8
+HISTORY_VERSIONS, HISTORY_BYTES, LINES_PER_EDIT = 200, 10_000_000, 1000
 Pieces = Iterable[bytes]
 
 
@@ -43,6 +45,17 @@ def first(size: int, pieces: Pieces) -> Iterator[bytes]:
         size -= len(piece)
         if size <= 0:
             return
+
+
+def edited_versions(text: bytes, versions: int) -> Iterator[bytes]:
+    """The text, and then versions in which some lines of the one before have a word replaced."""
+    lines, chance = text.splitlines(keepends=True), random.Random(1)
+    for _ in range(versions):
+        yield b"".join(lines)
+        for number in chance.sample(range(len(lines)), len(lines) // LINES_PER_EDIT):
+            words = lines[number].rstrip(b"\n").split(b" ")
+            words[chance.randrange(len(words))] = b"%x" % chance.getrandbits(32)
+            lines[number] = b" ".join(words) + b"\n"
 
 
 def write_once(path: Path, make: Callable[[], Pieces]) -> Path:
@@ -158,6 +171,9 @@ class Recipes:
                 yield from between(trees[older], trees[older + 1], part / (RELEASES - 1))
             else:
                 yield from joined(trees[older])
+
+    def history(self) -> Pieces:
+        return edited_versions(b"".join(first(HISTORY_BYTES, self.sources())), HISTORY_VERSIONS)
 
     def linux(self) -> Pieces:
         return joined(self.linux_tree())

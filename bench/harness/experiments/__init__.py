@@ -2,6 +2,7 @@
 
 from . import (construction, fm, grep, laboratory, lcsa, lz78, python, questions, reading,
 from . import (construction, counting, fm, grep, laboratory, lcsa, lz78, python, questions,
+from . import (archives, construction, fm, grep, laboratory, lcsa, lz78, python, questions,
                repetitive, speed)
 
 GROUPS = {
@@ -11,6 +12,7 @@ GROUPS = {
     "The lz78 kind": lz78.EXPERIMENTS,
     "The fm kind": fm.EXPERIMENTS,
     "The lz77 and slp kinds, and advice": repetitive.EXPERIMENTS,
+    "The small kinds as archives": archives.EXPERIMENTS,
     "Speed of lcsa beside the peers": speed.EXPERIMENTS,
     "Trade-offs": laboratory.EXPERIMENTS,
     "Building within a budget": construction.EXPERIMENTS,
