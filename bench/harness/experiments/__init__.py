@@ -4,6 +4,8 @@ from . import (construction, fm, grep, laboratory, lcsa, lz78, python, questions
 from . import (construction, counting, fm, grep, laboratory, lcsa, lz78, python, questions,
 from . import (archives, construction, fm, grep, laboratory, lcsa, lz78, python, questions,
                repetitive, speed)
+from . import (construction, daily, fm, grep, laboratory, lcsa, lz78, python, questions, repetitive,
+               speed)
 
 GROUPS = {
     "The default kind, lcsa": lcsa.EXPERIMENTS + counting.EXPERIMENTS,
@@ -17,6 +19,7 @@ GROUPS = {
     "Trade-offs": laboratory.EXPERIMENTS,
     "Building within a budget": construction.EXPERIMENTS,
     "Reading input": reading.EXPERIMENTS,
+    "An index that changes daily": daily.EXPERIMENTS,
     "Python and Dask": python.EXPERIMENTS,
 }
 ALL = [experiment for group in GROUPS.values() for experiment in group]
