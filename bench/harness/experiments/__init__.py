@@ -1,11 +1,21 @@
 """Every experiment, under its heading in docs/benchmark.md."""
 
-from . import (construction, fm, grep, laboratory, lcsa, lz78, python, questions, reading,
-from . import (construction, counting, fm, grep, laboratory, lcsa, lz78, python, questions,
-from . import (archives, construction, fm, grep, laboratory, lcsa, lz78, python, questions,
-               repetitive, speed)
-from . import (construction, daily, fm, grep, laboratory, lcsa, lz78, python, questions, repetitive,
-               speed)
+from . import (
+    archives,
+    construction,
+    counting,
+    daily,
+    fm,
+    grep,
+    laboratory,
+    lcsa,
+    lz78,
+    python,
+    questions,
+    reading,
+    repetitive,
+    speed,
+)
 
 GROUPS = {
     "The default kind, lcsa": lcsa.EXPERIMENTS + counting.EXPERIMENTS,
