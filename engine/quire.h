@@ -234,6 +234,14 @@ typedef struct quire_info {
 /* Valid until the index is closed. Reads nothing. */
 QUIRE_API const quire_info *quire_get_info(const quire_index *index);
 
+/*
+ * Counts the files in the index's folder that the open version does not use: what a writer left
+ * when it failed or has under way, and older segments kept for readers. The next writer uses them
+ * or clears them.
+ */
+QUIRE_API quire_status quire_get_leftovers(const quire_index *index, uint64_t *files,
+                                           uint64_t *bytes);
+
 /* Totals since the index was opened. A cursor's share is complete once it is closed. */
 typedef struct quire_stats {
     size_t struct_size;
@@ -674,6 +682,21 @@ typedef struct quire_progress {
  */
 #define QUIRE_BUILD_MERGE 2u
 
+/* Estimates, from `expected_bytes` and before any text is seen. */
+typedef struct quire_plan {
+    uint64_t memory;       /* the limit in force */
+    uint64_t peak_memory;  /* what the build should take of it */
+    uint64_t segment_size; /* the limit in force; lz77 and slp stop sooner if memory runs out */
+    uint64_t segments;     /* at least; this and the rest are 0 if expected_bytes is unknown */
+    uint64_t scratch_bytes;
+    uint64_t index_bytes;
+    /* 0, except in a plan to build again: the segments that go, and the text that stays. */
+    uint64_t rewritten_segments;
+    uint64_t rewritten_bytes;
+} quire_plan;
+
+#define QUIRE_PARITY_AUTO (-1.0) /* 2 percent for a new index, and otherwise what it has */
+
 /* What a change did. */
 typedef struct quire_outcome {
     size_t struct_size;
@@ -683,10 +706,14 @@ typedef struct quire_outcome {
     uint64_t merged_segments; /* that were built again, as fewer or smaller ones */
     uint64_t indexed_bytes;   /* all text that was indexed: added, merged and removed */
     int published;            /* 0 if there was nothing to do, as for an index that is compact */
+    uint64_t mended_pages;    /* by a repair or in a copy, from second copies and parity */
+    uint64_t restored;        /* documents, by a repair, from their originals */
+    uint64_t lost;            /* documents that a repair has neither restored nor dropped */
+    uint64_t copied_bytes;    /* by quire_copy() */
 } quire_outcome;
 #define QUIRE_OUTCOME_INIT                                                                         \
     {                                                                                              \
-        sizeof(quire_outcome), 0, 0, 0, 0, 0, 0                                                    \
+        sizeof(quire_outcome), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0                                        \
     }
 
 typedef struct quire_build_options {
@@ -707,12 +734,16 @@ typedef struct quire_build_options {
     int (*progress)(void *context, const quire_progress *progress);
     void (*notice)(void *context, const char *message);
     void *context;
-    quire_outcome *outcome; /* NULL, or filled in when the change succeeds */
+    quire_outcome *outcome; /* NULL, or filled in once the change is made */
+    /* NULL, or told of the segments that merging or compaction will build again, before it does. */
+    void (*rewriting)(void *context, const quire_plan *plan);
+    /* Pages of parity for every 100 that the text hangs on, up to 100; 0 for none. */
+    double parity;
 } quire_build_options;
 #define QUIRE_BUILD_OPTIONS_INIT                                                                   \
     {                                                                                              \
         sizeof(quire_build_options), NULL, NULL, 0, 0, QUIRE_AUTO, QUIRE_AUTO, QUIRE_AUTO,         \
-            QUIRE_AUTO, NULL, NULL, NULL, NULL, NULL                                               \
+            QUIRE_AUTO, NULL, NULL, NULL, NULL, NULL, NULL, QUIRE_PARITY_AUTO                      \
     }
 
 /*
@@ -732,21 +763,18 @@ QUIRE_API quire_status quire_builder_open(const char *path, const quire_build_op
 /* The version being changed, or NULL for a new index. Owned by the builder. */
 QUIRE_API quire_index *quire_builder_base(quire_builder *builder);
 
-/* Estimates, from `expected_bytes` and before any text is seen. */
-typedef struct quire_plan {
-    uint64_t memory;       /* the limit in force */
-    uint64_t peak_memory;  /* what the build should take of it */
-    uint64_t segment_size; /* the limit in force; lz77 and slp stop sooner if memory runs out */
-    uint64_t segments;     /* at least; this and the rest are 0 if expected_bytes is unknown */
-    uint64_t scratch_bytes;
-    uint64_t index_bytes;
-} quire_plan;
-
 /* Valid until the builder is finished or abandoned. */
 QUIRE_API const quire_plan *quire_builder_plan(const quire_builder *builder);
 
 /* Says how much text is to come, if that was not known at the start, and plans again. */
 QUIRE_API quire_status quire_builder_expect(quire_builder *builder, uint64_t bytes);
+
+/*
+ * Says that the caller will itself hold this many bytes of the memory limit from now on, in all,
+ * and plans again. It may be called at any time, and a lower figure changes nothing. If too little
+ * would be left, the result is QUIRE_E_BUDGET, and the builder goes on as it was.
+ */
+QUIRE_API quire_status quire_builder_reserve(quire_builder *builder, uint64_t bytes);
 
 typedef struct quire_attributes {
     size_t struct_size;
@@ -828,7 +856,20 @@ QUIRE_API void quire_builder_abandon(quire_builder *builder);
 /* Writes a copy of an open index, such as one built in memory. `flags` are QUIRE_BUILD_. */
 QUIRE_API quire_status quire_save(quire_index *index, const char *path, uint32_t flags);
 
-/* Builds an index again from its own text, in the fewest segments and without what was removed. */
+/*
+ * Makes a backup of the open version, while writers go on: whole files, never links, with every
+ * page checked. Over an earlier copy of the same index it checks what is there and copies only what
+ * is new; any other index needs QUIRE_BUILD_FORCE. Of `options` it uses the flags, callbacks and
+ * outcome.
+ */
+QUIRE_API quire_status quire_copy(quire_index *index, const char *path,
+                                  const quire_build_options *options);
+
+/*
+ * Builds an index again from its own text, in the fewest segments and without what was removed. A
+ * kind, options, page size or parity that is given converts it. If there is nothing to gain and
+ * every page is sound, it is left as it is.
+ */
 QUIRE_API quire_status quire_compact(const char *path, const quire_build_options *options);
 
 /*
@@ -848,10 +889,18 @@ QUIRE_API quire_status quire_builder_join(const char *path, const char *const *s
 
 /* ---- Checking ----------------------------------------------------------------------------- */
 
+/* What a repair can do about damage. */
+typedef enum quire_mending {
+    QUIRE_MEND_IN_PLACE = 0,  /* a second copy or parity has it, and readers use those meanwhile */
+    QUIRE_MEND_FROM_TEXT = 1, /* only searching suffers, until the segment is built again */
+    QUIRE_MEND_LOST = 2       /* text may be lost, or items of the catalog */
+} quire_mending;
+
 typedef struct quire_damage {
     const char *message;     /* the file, the page and the cause */
     uint64_t first_document; /* the documents whose text may be lost */
     uint64_t documents;      /* 0 if none is: there is a second copy, or only searching suffers */
+    quire_mending mending;
 } quire_damage;
 
 /* Also checks the text against its hashes, and the index against the text. */
@@ -864,6 +913,51 @@ typedef struct quire_damage {
 QUIRE_API quire_status quire_verify(quire_index *index, uint32_t flags,
                                     void (*report)(void *context, const quire_damage *damage),
                                     void *context);
+
+/* ---- Repairing ---------------------------------------------------------------------------- */
+
+/* What became of a document that could not be read. */
+typedef enum quire_fate {
+    QUIRE_FATE_RESTORED = 0, /* from its original */
+    QUIRE_FATE_DROPPED = 1,
+    QUIRE_FATE_LOST = 2 /* it is still listed, and still cannot be read */
+} quire_fate;
+
+#define QUIRE_REPAIR_DEEP 1u      /* also mend what only QUIRE_VERIFY_DEEP finds */
+#define QUIRE_REPAIR_DROP_LOST 2u /* drop what cannot be restored, so that the index is sound */
+
+typedef struct quire_repair_options {
+    size_t struct_size;
+    uint32_t flags;
+    /* May be NULL. `number` is from before the repair; `document` is NULL if its name is lost too.
+     */
+    void (*report)(void *context, uint64_t number, const quire_document *document, quire_fate fate);
+    void *context;
+} quire_repair_options;
+#define QUIRE_REPAIR_OPTIONS_INIT                                                                  \
+    {                                                                                              \
+        sizeof(quire_repair_options), 0, NULL, NULL                                                \
+    }
+
+/*
+ * Mends bad pages from their second copies and from parity, and builds again the segments that have
+ * lost others. If something is still lost, it publishes what it could do, fills in the outcome, and
+ * returns QUIRE_E_CORRUPT. Either set of options may be NULL.
+ */
+QUIRE_API quire_status quire_repair(const char *path, const quire_build_options *options,
+                                    const quire_repair_options *repair);
+
+/*
+ * The same as a change that is still open, for quire_builder_finish(). Documents given to this
+ * builder are not added. One that has the size and hash of a lost document restores that one, under
+ * its old name and attributes. Removing, copying and changing the catalog do nothing.
+ */
+QUIRE_API quire_status quire_builder_repair(const char *path, const quire_build_options *options,
+                                            const quire_repair_options *repair,
+                                            quire_builder **builder);
+
+/* How many lost documents such a builder could still restore. 0 for any other builder. */
+QUIRE_API uint64_t quire_builder_wanted(const quire_builder *builder);
 
 #ifdef __cplusplus
 }

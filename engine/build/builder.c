@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "engine/build/repair.h"
 #include "engine/options.h"
 #include "engine/query/documents.h"
 #include "io/base/forks.h"
@@ -26,7 +27,7 @@ int builder_new(const quire_build_options *options, quire_builder **result)
                         "quire_outcome");
 }
 
-int builder_set_base(quire_builder *builder, const struct manifest *manifest)
+int builder_take_make(quire_builder *builder, const struct manifest *manifest)
 {
     struct setup *setup = &builder->setup;
     const struct kind *kind;
@@ -35,31 +36,64 @@ int builder_set_base(quire_builder *builder, const struct manifest *manifest)
     TRY(setup_choose_kind(setup, kind, values));
     if (setup->options.page_size == QUIRE_AUTO)
         setup->options.page_size = manifest->page_size;
-    if (builder->keeps_base &&
-        (setup->kind != kind || memcmp(setup->values, values, sizeof values) != 0 ||
-         setup->options.page_size != manifest->page_size))
+    if (setup->options.parity < 0 && manifest->parity)
+        setup->parity = manifest->parity - 1;
+    builder->converts = setup->kind != kind || memcmp(setup->values, values, sizeof values) != 0 ||
+                        setup->options.page_size != manifest->page_size;
+    builder->next.lineage = manifest_lineage(manifest);
+    setup->has_base = true;
+    return 0;
+}
+
+int builder_set_base(quire_builder *builder, const struct manifest *manifest)
+{
+    struct setup *setup = &builder->setup;
+    TRY(builder_take_make(builder, manifest));
+    if (builder->converts)
         return error_set(ERROR_ARGUMENT,
                          "%s keeps its kind, options and page size (%s, %s, %" PRIu32
                          "); only compaction can change them",
                          folder_path(builder->target.folder), manifest->kind, manifest->options,
                          manifest->page_size);
-    setup->has_base = true;
     quire_open_options options = setup_base_options(setup);
-    return index_open_version(builder->target.folder, manifest, &options, &builder->base);
+    TRY(index_open_within(builder->target.folder, manifest, &options, options.scan_memory / 2,
+                          &builder->base));
+    setup->base_volumes = index_volume_memory(builder->base);
+    builder->base->options.scan_memory -= min_u64(options.scan_memory, setup->base_volumes);
+    return 0;
 }
 
-static int plan(quire_builder *builder)
+void builder_close_base(quire_builder *builder)
+{
+    quire_close(builder->base);
+    builder->base = NULL;
+}
+
+/* Leftovers make way for the change if that lets it start. */
+static int check_disks(quire_builder *builder)
+{
+    struct target *target = &builder->target;
+    target->leftovers.in_the_way = setup_disk_is_tight(&builder->setup, target->folder);
+    int code = setup_check_disks(&builder->setup, target->folder, 0);
+    if (!code || !target->leftovers.bytes)
+        return code;
+    TRY(setup_check_disks(&builder->setup, target->folder, target->leftovers.bytes));
+    leftovers_clear(target);
+    return setup_check_disks(&builder->setup, target->folder, 0);
+}
+
+int builder_plan(quire_builder *builder, uint64_t bytes)
 {
     struct setup *setup = &builder->setup;
+    setup->options.expected_bytes = bytes;
     TRY(setup_plan(setup));
-    TRY(setup_check_disks(setup, builder->target.folder));
+    TRY(check_disks(builder));
     builder->cutter.limit = setup->plan.segment_size;
 
     /* Added text gets the share of R that it would have had if it had been there from the start. */
-    uint64_t expected = setup->options.expected_bytes,
-             kept = builder->keeps_base ? builder->base->info.text_bytes : 0;
-    builder->dictionary = (struct dictionary_share){
-        builder->next.dictionary_budget, expected == QUIRE_AUTO ? expected : expected + kept};
+    uint64_t kept = builder->base ? builder->base->info.text_bytes : 0;
+    builder->dictionary = (struct dictionary_share){builder->next.dictionary_budget,
+                                                    bytes == QUIRE_AUTO ? bytes : bytes + kept};
     return 0;
 }
 
@@ -79,21 +113,34 @@ static int choose_scratch(quire_builder *builder)
     return 0;
 }
 
-int builder_start(quire_builder *builder)
+/* What a change must share with an interrupted one for the segments of that to be of any use. */
+static uint64_t mark_of(const quire_builder *builder, const char *job)
+{
+    const struct manifest *next = &builder->next;
+    uint64_t seed = (uint64_t)builder->setup.parity << 32 | next->page_size;
+    seed = XXH3_64bits_withSeed(next->kind, strlen(next->kind), seed);
+    seed = XXH3_64bits_withSeed(next->options, strlen(next->options), seed);
+    return XXH3_64bits_withSeed(job, strlen(job), seed + builder->target.current.generation);
+}
+
+int builder_start(quire_builder *builder, const char *job)
 {
     struct setup *setup = &builder->setup;
     struct manifest *next = &builder->next;
-    *next = (struct manifest){.page_size = (uint32_t)setup->options.page_size,
+    *next = (struct manifest){.lineage = builder->joins ? 0 : next->lineage,
+                              .page_size = (uint32_t)setup->options.page_size,
+                              .parity = setup->parity + 1,
                               .dictionary_budget = setup->options.memory / 4};
     snprintf(next->kind, sizeof next->kind, "%s", setup->kind->name);
     kind_options_format(setup->kind, setup->values, next->options, sizeof next->options);
-    if (builder->keeps_base) {
+    if (builder->base) {
+        next->parity = builder->base->manifest.parity;
         next->document_flags = builder->base->manifest.document_flags;
         next->dictionary_budget = builder->base->manifest.dictionary_budget;
         const struct address_list *catalog = &builder->base->manifest.catalog;
         TRY(address_list_add(&next->catalog, &builder->target.pool, catalog->addresses,
                              catalog->count));
-        builder->base_slots = volume_list_slots(&builder->base->manifest.volumes);
+        builder->base_slots = builder->base->slots;
     }
     TRY(choose_scratch(builder));
     sorter_init(&builder->doomed, setup->options.memory / 64, setup->scratch);
@@ -104,9 +151,10 @@ int builder_start(quire_builder *builder)
                                       .target = &builder->target,
                                       .volumes = &builder->added,
                                       .dictionary = &builder->dictionary};
-    TRY(plan(builder));
-    TRY(builder_mark(builder));
-    return target_find_leftovers(&builder->target, next->page_size);
+    if (job)
+        TRY(leftovers_find(&builder->target, next->page_size, mark_of(builder, job)));
+    TRY(builder_plan(builder, setup->options.expected_bytes));
+    return builder_mark(builder);
 }
 
 static int start_new(quire_builder *builder, const char *path)
@@ -117,17 +165,16 @@ static int start_new(quire_builder *builder, const char *path)
     TRY(setup_choose_kind(setup, NULL, NULL));
     TRY(setup_plan(setup)); /* so that a refusal leaves no trace */
     TRY(target_create(&builder->target, path, setup->options.flags & QUIRE_BUILD_FORCE));
-    return builder_start(builder);
+    return builder_start(builder, "build");
 }
 
 static int start_change(quire_builder *builder, const char *path)
 {
     if (!path)
         return error_set(ERROR_ARGUMENT, "changing an index needs its path");
-    builder->keeps_base = true;
     TRY(target_open(&builder->target, path));
     TRY(builder_set_base(builder, &builder->target.current));
-    return builder_start(builder);
+    return builder_start(builder, "change");
 }
 
 static int make(int (*start)(quire_builder *builder, const char *path), const char *path,
@@ -193,10 +240,20 @@ int builder_sticking(quire_builder *builder, int code)
 quire_status quire_builder_expect(quire_builder *builder, uint64_t bytes)
 {
     TRY(builder_require_state(builder, false));
+    if (builder->repair)
+        return QUIRE_OK;
     if (builder->added.count || builder->cutter.spool.pieces)
         return error_set(QUIRE_E_ARGUMENT, "the plan cannot change once documents have been added");
-    builder->setup.options.expected_bytes = bytes;
-    return builder_sticking(builder, plan(builder));
+    return builder_sticking(builder, builder_plan(builder, bytes));
+}
+
+quire_status quire_builder_reserve(quire_builder *builder, uint64_t bytes)
+{
+    TRY(builder_require_state(builder, builder && builder->in_document));
+    struct cutter *cutter = &builder->cutter;
+    TRY(setup_reserve(&builder->setup, bytes));
+    cutter->limit = min_u64(cutter->limit, builder->setup.plan.segment_size);
+    return QUIRE_OK;
 }
 
 int builder_begin_document(quire_builder *builder, const char *name, size_t name_length,
@@ -214,7 +271,8 @@ int builder_begin_document(quire_builder *builder, const char *name, size_t name
     builder->first_nul = QUIRE_NONE;
     builder->in_document = true;
     XXH3_64bits_reset(builder->hash);
-    return builder_sticking(builder, cutter_begin(&builder->cutter, size_hint));
+    return builder->repair ? 0
+                           : builder_sticking(builder, cutter_begin(&builder->cutter, size_hint));
 }
 
 quire_status quire_builder_begin(quire_builder *builder, const char *name, size_t name_length,
@@ -238,11 +296,18 @@ quire_status quire_builder_write(quire_builder *builder, const void *bytes, size
         builder->first_nul = builder->size + (size_t)(nul - (const char *)bytes);
     builder->size += length;
     XXH3_64bits_update(builder->hash, bytes, length);
-    return builder_sticking(builder, cutter_write(&builder->cutter, bytes, length));
+    return builder_sticking(builder, builder->repair
+                                         ? repair_write(builder, bytes, length)
+                                         : cutter_write(&builder->cutter, bytes, length));
 }
 
 int builder_end_document(quire_builder *builder, const quire_attributes *attributes)
 {
+    builder->in_document = false;
+    if (builder->repair) {
+        repair_end(builder);
+        return 0;
+    }
     struct doc_record record = {
         .hash = XXH3_64bits_digest(builder->hash),
         .first_nul = builder->first_nul,
@@ -257,7 +322,6 @@ int builder_end_document(quire_builder *builder, const quire_attributes *attribu
         .metadata = {attributes->metadata, attributes->metadata_length},
     };
     builder->next.document_flags |= attributes->flags;
-    builder->in_document = false;
     builder->added_slots++;
     builder->outcome.added++;
     return builder_sticking(builder, cutter_end(&builder->cutter, &record));
@@ -286,117 +350,4 @@ quire_status quire_builder_add(quire_builder *builder, const char *name, const v
     TRY(quire_builder_begin(builder, name, name ? strlen(name) : 0, length));
     TRY(quire_builder_write(builder, bytes, length));
     return quire_builder_end(builder, NULL);
-}
-
-/* ---- Ending ---- */
-
-static uint64_t dictionary_bytes(const struct volume_list *list)
-{
-    uint64_t bytes = 0;
-    for (size_t i = 0; i < list->count; i++)
-        bytes += list->entries[i].dictionary_bytes;
-    return bytes;
-}
-
-static void tell_of_file_system(quire_builder *builder)
-{
-    const struct target *target = &builder->target;
-    if (target->lock.refused)
-        setup_notice(&builder->setup,
-                     "the file system of %s has no locks: let only one writer run at a time, and "
-                     "open the index again after each change",
-                     folder_path(target->folder));
-    if (folder_sync_was_refused(target->folder))
-        setup_notice(&builder->setup,
-                     "the file system of %s cannot sync a folder: a crash of the machine soon "
-                     "after a change may undo it, or damage the index",
-                     folder_path(target->folder));
-}
-
-static void give_notices(quire_builder *builder)
-{
-    const struct manifest *next = &builder->next;
-    uint64_t dictionary = dictionary_bytes(&next->volumes) + dictionary_bytes(&next->removed);
-    char taken[16], budget[16];
-    if (builder->keeps_base && dictionary > next->dictionary_budget)
-        setup_notice(&builder->setup,
-                     "the dictionary R now takes %s of RAM, past its budget of %s; compacting the "
-                     "index restores it",
-                     size_text(dictionary, taken), size_text(next->dictionary_budget, budget));
-    if (builder->setup.traits.wants_one_segment && builder->added.count > 1)
-        setup_notice(&builder->setup,
-                     "the text was cut into %zu segments, and kind %s cannot use what repeats "
-                     "between them; more memory or larger segments would make the index smaller",
-                     builder->added.count, next->kind);
-}
-
-static int publish(quire_builder *builder)
-{
-    TRY(builder_require_state(builder, false));
-    TRY(cutter_finish(&builder->cutter));
-    TRY(builder_mark(builder));
-    TRY(builder_carry_over(builder));
-    TRY(catalog_writer_finish(&builder->catalog));
-    quire_close(builder->base);
-    builder->base = NULL;
-    TRY(target_publish(&builder->target, &builder->next));
-    tell_of_file_system(builder);
-    give_notices(builder);
-    quire_outcome *outcome = builder->setup.options.outcome;
-    builder->outcome.published = 1;
-    builder->outcome.indexed_bytes = builder->setup.bytes_done;
-    if (outcome)
-        memcpy(&outcome->added, &builder->outcome.added, outcome->struct_size - sizeof(size_t));
-    return 0;
-}
-
-static int open_result(quire_builder *builder, const quire_open_options *given, quire_index **index)
-{
-    struct folder *folder = builder->target.folder;
-    if (folder_path(folder))
-        return quire_open(folder_path(folder), given, index);
-    quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
-    TRY(sized_import(&options, given, "quire_open_options"));
-    options.device = QUIRE_DEVICE_MEMORY;
-    builder->target.folder = NULL;
-    return index_open_folder(folder, &options, index);
-}
-
-quire_status quire_builder_finish(quire_builder *builder, const quire_open_options *options,
-                                  quire_index **index)
-{
-    int code = 0;
-    if (index)
-        *index = NULL;
-    else if (builder && !folder_path(builder->target.folder))
-        code = error_set(QUIRE_E_ARGUMENT, "an index built in memory needs a place for its handle");
-    if (!code)
-        code = publish(builder);
-    if (!code && index)
-        code = open_result(builder, options, index);
-    quire_builder_abandon(builder);
-    return code;
-}
-
-int builder_conclude(quire_builder *builder, int code)
-{
-    if (!code)
-        return quire_builder_finish(builder, NULL, NULL);
-    quire_builder_abandon(builder);
-    return code;
-}
-
-void quire_builder_abandon(quire_builder *builder)
-{
-    /* A child's copy is left as it is: its files are the parent's, and a thread may be midway. */
-    if (!builder || builder->fork_depth != fork_depth())
-        return;
-    cutter_close(&builder->cutter);
-    sorter_clear(&builder->doomed);
-    sorter_clear(&builder->newly_doomed);
-    quire_close(builder->base);
-    target_close(&builder->target);
-    XXH3_freeState(builder->hash);
-    free(builder->name);
-    free(builder);
 }

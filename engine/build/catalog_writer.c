@@ -27,6 +27,7 @@ static int output_put(struct catalog_writer *writer, struct output *out, const s
         TRY(segment_writer_open(writer->target->folder, (uint32_t)writer->setup->options.page_size,
                                 writer->setup->scratch, &out->segment));
         segment_writer_for_catalog(out->segment);
+        segment_writer_set_parity(out->segment, writer->setup->parity);
         TRY(value_store_begin(&out->values, out->segment, CATALOG_SECTION,
                               SECTION_TWICE | SECTION_TEXT));
         POOL_NEW(segment_writer_pool(out->segment), out->encoded,

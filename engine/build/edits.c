@@ -12,33 +12,80 @@ int builder_doom(quire_builder *builder, uint64_t slot, enum doom why)
 
 static int doom_in_base(quire_builder *builder, uint64_t slot, enum doom why)
 {
+    if (builder->repair)
+        return 0;
     TRY(index_require_locate(builder->base, "remove or replace a document"));
     return builder_doom(builder, slot, why);
+}
+
+enum {
+    CROWDED = 8 /* documents of one name, from which it is remembered that they are doomed */
+};
+
+static XXH128_hash_t *crowd_place(const struct crowd *crowd, XXH128_hash_t name)
+{
+    size_t i = name.low64 % crowd->capacity;
+    while (crowd->names[i].high64 && !XXH128_isEqual(crowd->names[i], name))
+        i = (i + 1) % crowd->capacity;
+    return &crowd->names[i];
+}
+
+static int crowd_add(struct crowd *crowd, struct pool *pool, XXH128_hash_t name)
+{
+    if (2 * crowd->count >= crowd->capacity) {
+        struct crowd larger = {.count = crowd->count, .capacity = 4 * crowd->count + 64};
+        POOL_ZERO(pool, larger.names, larger.capacity);
+        for (size_t i = 0; i < crowd->capacity; i++)
+            if (crowd->names[i].high64)
+                *crowd_place(&larger, crowd->names[i]) = crowd->names[i];
+        pool_free(pool, crowd->names);
+        *crowd = larger;
+    }
+    *crowd_place(crowd, name) = name;
+    crowd->count++;
+    crowd->grew = true;
+    return 0;
 }
 
 struct dooming {
     quire_builder *builder;
     enum doom why;
-    bool found;
+    uint64_t count;
 };
 
 static int doom_found(void *context, uint64_t slot)
 {
     struct dooming *dooming = context;
-    dooming->found = true;
+    dooming->count++;
     return doom_in_base(dooming->builder, slot, dooming->why);
 }
 
 int builder_doom_name(quire_builder *builder, size_t volumes, const char *name, size_t length,
                       enum doom why, bool *found)
 {
-    struct dooming dooming = {builder, why, false};
-    if (builder->keeps_base)
-        TRY(documents_named(builder->base, volumes ? volumes : builder->base->live_volumes, name,
-                            length, doom_found, &dooming));
+    if (!builder->base || builder->repair)
+        return 0;
+    XXH128_hash_t hash = XXH3_128bits(name, length);
+    hash.high64 |= 1;
+    bool known = builder->crowd.count && crowd_place(&builder->crowd, hash)->high64;
+    struct dooming dooming = {builder, why, 0};
+    struct name_search search = {name,
+                                 length,
+                                 volumes ? volumes : builder->base->live_volumes,
+                                 .passes_damage = !builder->joins,
+                                 .found = doom_found,
+                                 .context = &dooming};
+    if (!known)
+        TRY(documents_named(builder->base, &search));
+    if (search.damage.code && !builder->told_of_damage)
+        setup_notice(&builder->setup,
+                     "%s; a document there cannot be replaced or removed by its name until the "
+                     "index is repaired",
+                     search.damage.message);
+    builder->told_of_damage |= search.damage.code != 0;
     if (found)
-        *found = dooming.found;
-    return 0;
+        *found = known || dooming.count;
+    return dooming.count >= CROWDED ? crowd_add(&builder->crowd, &builder->target.pool, hash) : 0;
 }
 
 quire_status quire_builder_remove(quire_builder *builder, const char *name, size_t name_length)
@@ -49,7 +96,8 @@ quire_status quire_builder_remove(quire_builder *builder, const char *name, size
     bool found = false;
     TRY(builder_sticking(builder,
                          builder_doom_name(builder, 0, name, name_length, DOOM_REMOVED, &found)));
-    return found ? QUIRE_OK : documents_not_found(builder->base, name, name_length);
+    return found || builder->repair ? QUIRE_OK
+                                    : documents_not_found(builder->base, name, name_length);
 }
 
 static int require_base_document(quire_builder *builder, uint64_t document)
@@ -95,6 +143,7 @@ static int take_back_text(quire_builder *builder, const struct text_mark *mark)
 int builder_mark(quire_builder *builder)
 {
     builder->mark = mark_text(builder);
+    builder->crowd.grew = false;
     catalog_writer_mark(&builder->catalog);
     for (size_t count = builder->newly_doomed.count + builder->newly_doomed.spilled; count;) {
         const uint64_t *values;
@@ -115,6 +164,10 @@ quire_status quire_builder_withdraw(quire_builder *builder)
 {
     TRY(builder_require_state(builder, builder && builder->in_document));
     sorter_clear(&builder->newly_doomed);
+    if (builder->crowd.grew) {
+        pool_free(&builder->target.pool, builder->crowd.names);
+        builder->crowd = (struct crowd){0};
+    }
     catalog_writer_withdraw(&builder->catalog);
     TRY(builder_sticking(builder, take_back_text(builder, &builder->mark)));
     return builder_sticking(builder, builder_mark(builder));
@@ -122,7 +175,7 @@ quire_status quire_builder_withdraw(quire_builder *builder)
 
 /* ---- Copying ---- */
 
-int builder_copy_text(quire_builder *builder, quire_scan *scan, const quire_document *document)
+static int copy_text(quire_builder *builder, quire_scan *scan, const quire_document *document)
 {
     for (const quire_chunk *chunk = NULL; !chunk || !chunk->last;) {
         TRY(quire_scan_next(scan, &chunk));
@@ -130,10 +183,9 @@ int builder_copy_text(quire_builder *builder, quire_scan *scan, const quire_docu
             break;
         TRY(quire_builder_write(builder, chunk->bytes, chunk->length));
     }
-    if (XXH3_64bits_digest(builder->hash) != document->hash)
-        return error_set(ERROR_CORRUPT, "%s is damaged: document '%.500s' does not match its hash",
-                         folder_path(builder->target.folder), document->name);
-    return 0;
+    return XXH3_64bits_digest(builder->hash) == document->hash
+               ? 0
+               : documents_mismatch(builder->base, document);
 }
 
 static int copy(quire_builder *builder, const quire_document *document, const char *name,
@@ -145,7 +197,7 @@ static int copy(quire_builder *builder, const quire_document *document, const ch
     struct error failure = {0};
     error_keep(&failure, quire_scan_open(builder->base, document->number, 0, 1, &scan));
     if (!failure.code)
-        error_keep(&failure, builder_copy_text(builder, scan, document));
+        error_keep(&failure, copy_text(builder, scan, document));
     quire_scan_close(scan);
     if (failure.code) {
         if (!builder->failure.code)
@@ -164,6 +216,8 @@ quire_status quire_builder_copy(quire_builder *builder, uint64_t document, const
 {
     quire_documents *set;
     TRY(require_base_document(builder, document));
+    if (builder->repair)
+        return QUIRE_OK;
     TRY(quire_documents_range(builder->base, document, 1, &set));
     int code = quire_documents_load_metadata(set);
     if (!code)
@@ -183,7 +237,8 @@ static int put_item(quire_builder *builder, const struct item *item)
     if (item->value.length > (item->value.bytes ? QUIRE_MAX_VALUE : 0))
         return error_set(ERROR_ARGUMENT, "a value is NULL, or has more than %zu bytes",
                          QUIRE_MAX_VALUE);
-    return builder_sticking(builder, catalog_writer_put(&builder->catalog, item));
+    return builder->repair ? 0
+                           : builder_sticking(builder, catalog_writer_put(&builder->catalog, item));
 }
 
 quire_status quire_builder_put(quire_builder *builder, const void *key, size_t key_length,

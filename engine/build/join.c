@@ -17,8 +17,9 @@ static int adopt_files(struct target *target, const quire_index *source)
     return 0;
 }
 
-/* Appends an index to `joined`, whose page size is 0 before the first. */
-static int append(struct target *target, const quire_index *source, struct manifest *joined)
+/* Appends an index to `joined`, which has `slots` so far, and a page size of 0 before the first. */
+static int append(struct target *target, const quire_index *source, uint64_t slots,
+                  struct manifest *joined)
 {
     const struct manifest *manifest = &source->manifest;
     for (size_t i = 0; i < source->volume_count; i++)
@@ -38,8 +39,10 @@ static int append(struct target *target, const quire_index *source, struct manif
                          manifest->page_size, joined->kind, joined->options, joined->page_size);
     joined->document_flags |= manifest->document_flags;
     joined->dictionary_budget = max_u64(joined->dictionary_budget, manifest->dictionary_budget);
+    joined->parity = (uint32_t)max_u64(joined->parity, manifest->parity);
     TRY(run_set_add_union(&joined->dead, &target->pool, &manifest->dead, &(struct run_set){0}, 0,
-                          UINT64_MAX, volume_list_slots(&joined->volumes)));
+                          UINT64_MAX, slots));
+    TRY(manifest_groups(manifest, &target->pool, slots, &joined->groups));
     TRY(volume_list_add(&joined->volumes, &target->pool, manifest->volumes.entries,
                         manifest->volumes.count));
     TRY(volume_list_add(&joined->removed, &target->pool, manifest->removed.entries,
@@ -53,7 +56,7 @@ static int append(struct target *target, const quire_index *source, struct manif
 struct source_start {
     quire_builder *builder;
     size_t volume;
-    uint64_t document;
+    uint64_t slot, document;
     size_t catalog;
 };
 
@@ -90,6 +93,14 @@ static int join_catalogs(quire_builder *builder, const struct source_start *star
     return address_list_add(&base->catalog, &builder->target.pool, files->addresses, files->count);
 }
 
+static int open_source(quire_builder *builder, const char *path, quire_index **source)
+{
+    struct folder *folder;
+    quire_open_options options = setup_base_options(&builder->setup);
+    TRY(path ? folder_open(path, &folder) : error_set(ERROR_ARGUMENT, "a source is NULL"));
+    return index_open_folder(folder, &options, options.scan_memory, source);
+}
+
 static int join(quire_builder *builder, const char *path, const char *const *sources, size_t count)
 {
     struct target *target = &builder->target;
@@ -99,10 +110,10 @@ static int join(quire_builder *builder, const char *path, const char *const *sou
     POOL_ZERO(&target->pool, starts, count + 1);
     for (size_t i = 0; i < count; i++) {
         quire_index *source;
-        TRY(quire_open(sources[i], NULL, &source));
-        int code = append(target, source, &joined);
+        TRY(open_source(builder, sources[i], &source));
+        int code = append(target, source, starts[i].slot, &joined);
         starts[i + 1] =
-            (struct source_start){builder, joined.volumes.count,
+            (struct source_start){builder, joined.volumes.count, starts[i].slot + source->slots,
                                   starts[i].document + source->documents, joined.catalog.count};
         quire_close(source);
         TRY(code);
@@ -110,12 +121,13 @@ static int join(quire_builder *builder, const char *path, const char *const *sou
     if (builder->setup.memory_given)
         joined.dictionary_budget = builder->setup.options.memory / 4;
 
-    builder->keeps_base = true;
+    builder->joins = true;
     builder->setup.options.expected_bytes = QUIRE_AUTO;
     TRY(builder_set_base(builder, &joined));
-    TRY(builder_start(builder));
+    /* What has just been adopted is listed nowhere yet, and must not pass for leftovers. */
+    TRY(builder_start(builder, NULL));
     TRY(join_catalogs(builder, starts, count));
-    for (size_t i = 1; i < count; i++)
+    for (size_t i = count; i--;)
         if (starts[i].volume)
             TRY(documents_each(builder->base, starts[i].document, starts[i + 1].document, false,
                                doom_namesakes, &starts[i]));
@@ -153,7 +165,7 @@ quire_status quire_save(quire_index *index, const char *path, uint32_t flags)
     struct manifest copy = {0};
     int code = target_create(&target, path, flags & QUIRE_BUILD_FORCE);
     if (!code)
-        code = append(&target, index, &copy);
+        code = append(&target, index, 0, &copy);
     if (!code)
         code = target_publish(&target, &copy);
     if (code)

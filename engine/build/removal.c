@@ -1,125 +1,143 @@
 /*
- * Removing documents. Segments never change, so a removed document stays where it is and its slot
- * is marked dead. Hits are sifted by those marks. Counts cannot be, so the removed text is indexed
- * again, in volumes whose counts are subtracted. Only a chain of volumes (one, or several joined by
- * seams) that dies all at once is simply dropped.
+ * The text of removed documents, indexed again so that counts can subtract it.
+ *
+ * It lies in groups, each of which knows the slots that it stands for. A group lasts until a chain
+ * with any of those slots is dropped or built again, or until it is merged with newer removed text.
+ * What is left of it is then read once more from the chains in which it lies dead.
  */
-#include "engine/build/builder.h"
+#include "engine/build/revision.h"
 
 struct removal {
-    quire_builder *builder;
-    struct pool *pool;
-    struct run_set doomed;
-    struct run_set subtracted; /* the doomed slots outside the dropped chains */
+    struct revision *revision;
+    struct group_list groups;
+    uint64_t *bytes; /* of each group */
+    bool *dissolved;
+    struct run_set wanted; /* the slots of the new group */
 };
 
-static int collect_doomed(struct removal *removal)
+static bool is_subtracted(const struct chain *chain)
 {
-    quire_outcome *outcome = &removal->builder->outcome;
-    for (size_t count = 1; count;) {
-        const uint64_t *slots;
-        TRY(sorter_take(&removal->builder->doomed, &slots, &count));
-        for (size_t i = 0; i < count; i++) {
-            uint64_t slot = slots[i] / DOOMS, why = slots[i] % DOOMS;
-            if (run_set_has(&removal->doomed, slot))
-                continue;
-            outcome->replaced += why == DOOM_REPLACED;
-            outcome->removed += why == DOOM_REMOVED;
-            TRY(run_set_add(&removal->doomed, removal->pool, slot, slot + 1));
-        }
+    return !chain->gone && !chain->sifted;
+}
+
+static bool still_holds(const struct revision *revision, const struct run_set *slots)
+{
+    const struct chain *end = revision->chains + revision->chain_count;
+    for (const struct run_of_set *run = slots->runs; run < slots->runs + slots->count; run++)
+        for (const struct chain *chain = revision_chain_at(revision, run->first);
+             chain < end && chain->first_slot < run->end; chain++)
+            if (!is_subtracted(chain))
+                return false;
+    return true;
+}
+
+static int survey_groups(struct removal *removal)
+{
+    const struct revision *revision = removal->revision;
+    TRY(manifest_groups(&revision->draft, revision->pool, 0, &removal->groups));
+    POOL_ZERO(revision->pool, removal->bytes, removal->groups.count + 1);
+    POOL_ZERO(revision->pool, removal->dissolved, removal->groups.count + 1);
+    for (size_t i = 0, volume = 0; i < removal->groups.count; i++) {
+        const struct removed_group *group = &removal->groups.groups[i];
+        removal->bytes[i] = volume_list_text_bytes(
+            &(struct volume_list){revision->draft.removed.entries + volume, group->volumes, 0});
+        removal->dissolved[i] = !still_holds(revision, &group->slots);
+        for (size_t end = volume + group->volumes; volume < end; volume++)
+            removal->dissolved[i] |= revision->lost_removed[volume];
     }
-    sorter_clear(&removal->builder->doomed);
     return 0;
 }
 
-static int keep_chains(struct removal *removal)
+/* Newer groups are mostly smaller, so one pass from the end finds those worth merging. */
+static void absorb_groups(struct removal *removal)
 {
-    const quire_index *base = removal->builder->base;
-    struct manifest *next = &removal->builder->next;
-    const struct run_set none = {0}, *doomed = &removal->doomed;
-    uint64_t kept_slots = 0;
-    for (size_t first = 0, last = 0; first < base->live_volumes; first = ++last) {
-        while (base->volumes[last].continued)
-            last++;
-        uint64_t from = base->volumes[first].first_slot,
-                 end = base->volumes[last].first_slot + base->volumes[last].entry.pieces;
-        if (run_set_rank(doomed, end) - run_set_rank(doomed, from) == end - from)
+    const struct revision *revision = removal->revision;
+    uint64_t fresh = 0;
+    for (size_t i = 0; i < revision->chain_count; i++)
+        fresh += is_subtracted(&revision->chains[i]) ? revision->chains[i].dead_bytes : 0;
+    for (size_t i = 0; i < removal->groups.count; i++)
+        fresh -= removal->dissolved[i] ? 0 : min_u64(fresh, removal->bytes[i]);
+
+    for (size_t i = removal->groups.count; i--;) {
+        size_t volumes = removal->groups.groups[i].volumes;
+        if (removal->dissolved[i] || (!fresh && volumes == 1) ||
+            !merge_policy_absorbs(fresh, removal->bytes[i], volumes, revision->merge_limit))
             continue;
-        TRY(volume_list_add(&next->volumes, removal->pool, base->manifest.volumes.entries + first,
-                            last + 1 - first));
-        TRY(run_set_add_union(&next->dead, removal->pool, &base->manifest.dead, doomed, from, end,
-                              kept_slots));
-        TRY(run_set_add_union(&removal->subtracted, removal->pool, &none, doomed, from, end, from));
-        kept_slots += end - from;
+        removal->dissolved[i] = true;
+        fresh += removal->bytes[i];
     }
-    return volume_list_add(&next->removed, removal->pool, base->manifest.removed.entries,
-                           base->manifest.removed.count);
 }
 
-/* The copies need no names, and empty documents need no copies. */
-static int copy_doomed(quire_scan *scan, struct cutter *cutter)
+static int gather_wanted(struct removal *removal)
 {
-    for (const quire_chunk *chunk;;) {
-        TRY(quire_scan_next(scan, &chunk));
-        if (!chunk)
-            return 0;
-        if (!chunk->length && !chunk->offset)
+    const struct revision *revision = removal->revision;
+    struct run_set loose = {0}, united = {0}; /* the first is in no order */
+    for (size_t i = 0; i <= removal->groups.count; i++) {
+        bool is_group = i < removal->groups.count;
+        const struct run_set *set = is_group ? &removal->groups.groups[i].slots : &revision->doomed;
+        if (!set->count || (is_group && !removal->dissolved[i]))
             continue;
-        if (!chunk->offset)
-            TRY(cutter_begin(cutter, QUIRE_AUTO));
-        TRY(cutter_write(cutter, chunk->bytes, chunk->length));
-        if (chunk->last)
-            TRY(cutter_end(cutter, &(struct doc_record){.first_nul = UINT64_MAX}));
+        POOL_RESERVE(revision->pool, loose.runs, loose.capacity, loose.count + set->count);
+        memcpy(loose.runs + loose.count, set->runs, set->count * sizeof *set->runs);
+        loose.count += set->count;
     }
+    TRY(run_set_add_unsorted(&united, revision->pool, loose.runs, loose.count));
+    pool_free(revision->pool, loose.runs);
+
+    for (size_t i = 0; i < revision->chain_count; i++) {
+        const struct chain *chain = &revision->chains[i];
+        if (is_subtracted(chain))
+            TRY(run_set_add_union(&removal->wanted, revision->pool, &united, &(struct run_set){0},
+                                  chain->first_slot, chain->end_slot, chain->first_slot));
+    }
+    pool_free(revision->pool, united.runs);
+    return 0;
 }
 
-static int index_removed_text(struct removal *removal, struct cutter *cutter)
+static int keep_groups(const struct removal *removal, struct manifest *next)
 {
-    quire_index *base = removal->builder->base;
-    for (size_t i = 0; i < removal->subtracted.count; i++) {
-        const struct run_of_set *run = &removal->subtracted.runs[i];
-        quire_scan *scan;
-        TRY(quire_scan_open(base, index_document(base, run->first), 0, run->end - run->first,
-                            &scan));
-        int code = copy_doomed(scan, cutter);
-        quire_scan_close(scan);
-        TRY(code);
+    const struct revision *revision = removal->revision;
+    next->removed.count = next->groups.count = 0;
+    for (size_t i = 0, volume = 0; i < removal->groups.count; i++) {
+        const struct removed_group *group = &removal->groups.groups[i];
+        if (!removal->dissolved[i]) {
+            TRY(volume_list_add(&next->removed, revision->pool,
+                                revision->draft.removed.entries + volume, group->volumes));
+            TRY(group_list_add(&next->groups, revision->pool, group));
+        }
+        volume += group->volumes;
     }
-    return cutter_finish(cutter);
+    return 0;
 }
 
-int builder_carry_over(quire_builder *builder)
+static int index_wanted(struct removal *removal, struct manifest *next, struct chain **damaged)
 {
-    struct removal removal = {.builder = builder, .pool = &builder->target.pool};
-    TRY(collect_doomed(&removal));
-    struct manifest draft = builder->keeps_base ? builder->base->manifest : builder->next;
-    struct volume_list before = draft.volumes;
-    draft.volumes = (struct volume_list){0};
-    TRY(volume_list_add(&draft.volumes, removal.pool, before.entries, before.count));
-    TRY(volume_list_add(&draft.volumes, removal.pool, builder->added.entries,
-                        builder->added.count));
-    if (!removal.doomed.count) {
-        builder->next.volumes = draft.volumes;
-        builder->next.removed = draft.removed;
-        builder->next.dead = draft.dead;
-        return 0;
-    }
-    quire_close(builder->base);
-    builder->setup.has_base = true;
-    quire_open_options options = setup_base_options(&builder->setup);
-    TRY(index_open_version(builder->target.folder, &draft, &options, &builder->base));
-    if (run_set_size(&removal.doomed) == builder->base->documents)
-        return 0;
-    TRY(keep_chains(&removal));
-
+    struct revision *revision = removal->revision;
     /* These volumes are only counted in, so R would save them no reads. */
     struct dictionary_share no_dictionary = {0, QUIRE_AUTO};
-    struct cutter cutter = {.setup = &builder->setup,
-                            .target = &builder->target,
-                            .volumes = &builder->next.removed,
-                            .dictionary = &no_dictionary,
-                            .limit = builder->cutter.limit};
-    int code = index_removed_text(&removal, &cutter);
-    cutter_close(&cutter);
-    return code;
+    struct transfer transfer = {revision->builder, &revision->draft, &removal->wanted,
+                                .nameless = true};
+    transfer_begin(&transfer, &next->removed, &no_dictionary);
+    int code = 0;
+    for (size_t i = 0; !code && i < revision->chain_count; i++) {
+        struct chain *chain = &revision->chains[i];
+        code = transfer_volumes(&transfer, chain->first, chain->end, chain->first_slot);
+        *damaged = transfer.damaged ? chain : NULL;
+    }
+    TRY(transfer_end(&transfer, code));
+    struct removed_group group = {next->removed.count - transfer.first_made, removal->wanted};
+    return group.volumes ? group_list_add(&next->groups, revision->pool, &group) : 0;
+}
+
+int revision_subtract(struct revision *revision, struct chain **damaged)
+{
+    struct removal removal = {.revision = revision};
+    struct manifest *next = &revision->builder->next;
+    *damaged = NULL;
+    TRY(survey_groups(&removal));
+    if (revision->merge_limit)
+        absorb_groups(&removal);
+    TRY(gather_wanted(&removal));
+    TRY(keep_groups(&removal, next));
+    return index_wanted(&removal, next, damaged);
 }

@@ -1,11 +1,13 @@
 #include "engine/build/setup.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 #include <stdio.h>
 
 #include "engine/options.h"
 #include "io/base/machine.h"
 #include "layout/file/manifest.h"
+#include "layout/file/parity.h"
 
 #define MIB ((uint64_t)1 << 20)
 
@@ -29,6 +31,8 @@ static uint64_t usual_memory(void)
 /* What the host program holds beyond PROGRAM_MEMORY. Coarse for the same reason. */
 static uint64_t host_memory(void)
 {
+    if (machine_resident_memory() > PROGRAM_MEMORY)
+        malloc_trim(0); /* what it has freed is not held */
     uint64_t resident = machine_resident_memory();
     uint64_t step = max_u64(2 * MIB, (uint64_t)1 << bit_length(resident >> 6));
     return resident > PROGRAM_MEMORY ? divide_up(resident, step) * step - PROGRAM_MEMORY : 0;
@@ -48,6 +52,12 @@ int setup_init(struct setup *setup, const quire_build_options *given)
     if (options->segment_size < LEAST_SEGMENT_SIZE)
         return error_set(ERROR_ARGUMENT, "the segment size must be at least 64K, not %" PRIu64,
                          options->segment_size);
+    if (options->parity != QUIRE_PARITY_AUTO && !(options->parity >= 0 && options->parity <= 100))
+        return error_set(ERROR_ARGUMENT, "parity must be from 0 to 100 percent, not %g",
+                         options->parity);
+    setup->parity = options->parity < 0
+                        ? PARITY_USUAL
+                        : (uint32_t)(options->parity * (PARITY_WHOLE / 100.0) + 0.999);
     setup->memory_given = options->memory != QUIRE_AUTO;
     if (!setup->memory_given)
         options->memory = usual_memory();
@@ -82,10 +92,12 @@ int setup_choose_kind(struct setup *setup, const struct kind *kind, const uint64
 
 static uint64_t pool_limit_at(const struct setup *setup, uint64_t memory)
 {
-    memory -= min_u64(memory, setup->held);
+    memory -= min_u64(memory, setup->held + setup->reserved);
+    /* The base's volumes take the place of its scans, and of a third of its fixed part, first. */
+    uint64_t spare = memory / 8 + BASE_INDEX_MEMORY / 3;
+    uint64_t base = BASE_INDEX_MEMORY + memory / 4 + max_u64(setup->base_volumes, spare) - spare;
     /* A 64th is for the allocator's slack and the threads' stacks. */
-    uint64_t outside =
-        FIXED_MEMORY + memory / 64 + (setup->has_base ? BASE_INDEX_MEMORY + memory / 4 : 0);
+    uint64_t outside = FIXED_MEMORY + memory / 64 + (setup->has_base ? base : 0);
     return memory > outside ? memory - outside : 0;
 }
 
@@ -97,7 +109,8 @@ uint64_t setup_pool_limit(const struct setup *setup)
 quire_open_options setup_base_options(const struct setup *setup)
 {
     quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
-    uint64_t memory = setup->options.memory - min_u64(setup->options.memory, setup->held);
+    uint64_t memory =
+        setup->options.memory - min_u64(setup->options.memory, setup->held + setup->reserved);
     options.cache = options.resident = memory / 32;
     options.scan_memory = memory / 8;
     options.threads = 1;
@@ -141,9 +154,14 @@ static int refuse_memory(const struct setup *setup)
             low = middle + 1;
     }
     char limit[16], size[16], held[64] = "";
-    if (setup->held)
+    if (setup->reserved)
+        snprintf(held, sizeof held, " beside %s for reading the input",
+                 size_text(setup->reserved, size));
+    else if (setup->held)
         snprintf(held, sizeof held, " in a process that already holds about %s",
                  size_text(setup->held + PROGRAM_MEMORY, size));
+    else if (setup->base_volumes > MIB)
+        snprintf(held, sizeof held, " beside an index of so many segments");
     const char *what = setup->options.segment_size == QUIRE_AUTO ? "" : " in segments of that size";
     if (low >= most)
         return error_set(ERROR_BUDGET, "kind %s cannot be built%s", setup->kind->name, what);
@@ -184,10 +202,36 @@ int setup_plan(struct setup *setup)
     uint64_t largest = min_u64(expected, plan->segment_size);
     struct kind_estimate estimate = setup->kind->estimate(&means, largest);
     plan->segments = divide_up(expected, plan->segment_size);
-    plan->peak_memory = min_u64(memory, estimate.memory + FIXED_MEMORY + setup->held);
+    plan->peak_memory = min_u64(memory, estimate.memory + FIXED_MEMORY + setup->held +
+                                            setup->reserved + setup->base_volumes);
     plan->scratch_bytes = largest + estimate.scratch_bytes;
     plan->index_bytes = (uint64_t)((double)estimate.index_bytes / (double)largest *
                                    (double)min_u64(expected, (uint64_t)1 << 56));
+    return 0;
+}
+
+int setup_reserve(struct setup *setup, uint64_t bytes)
+{
+    uint64_t before = setup->reserved;
+    setup->reserved = max_u64(before, min_u64(bytes, (uint64_t)1 << 60));
+    int code = setup_plan(setup);
+    if (code)
+        setup->reserved = before;
+    return code;
+}
+
+int setup_plan_rewriting(struct setup *setup, const struct folder *folder, uint64_t segments,
+                         uint64_t bytes)
+{
+    setup->options.expected_bytes = bytes;
+    setup->bytes_before += setup->bytes_done;
+    setup->bytes_done = setup->bytes_waiting = 0;
+    TRY(setup_plan(setup));
+    TRY(setup_check_disks(setup, folder, 0));
+    setup->plan.rewritten_segments = segments;
+    setup->plan.rewritten_bytes = bytes;
+    if (setup->options.rewriting)
+        setup->options.rewriting(setup->options.context, &setup->plan);
     return 0;
 }
 
@@ -203,7 +247,7 @@ static int require_space(const char *path, uint64_t free_bytes, uint64_t least, 
                      path, size_text(free_bytes, has), size_text(likely, needs));
 }
 
-int setup_check_disks(const struct setup *setup, const struct folder *folder)
+int setup_check_disks(const struct setup *setup, const struct folder *folder, uint64_t freed)
 {
     const quire_plan *plan = &setup->plan;
     uint64_t index_free = UINT64_MAX, index_disk = 0, scratch_free = UINT64_MAX, scratch_disk = 0;
@@ -211,6 +255,7 @@ int setup_check_disks(const struct setup *setup, const struct folder *folder)
         TRY(disk_space(folder_path(folder), &index_free, &index_disk));
     if (setup->scratch)
         TRY(disk_space(setup->scratch, &scratch_free, &scratch_disk));
+    index_free += min_u64(freed, UINT64_MAX - index_free);
 
     /* A text may compress far better than usual, so only a clear shortfall is refused. */
     uint64_t least_index = plan->index_bytes / 8, least_scratch = plan->scratch_bytes / 4 * 3;
@@ -219,6 +264,14 @@ int setup_check_disks(const struct setup *setup, const struct folder *folder)
                              plan->index_bytes + plan->scratch_bytes);
     TRY(require_space(folder_path(folder), index_free, least_index, plan->index_bytes));
     return require_space(setup->scratch, scratch_free, least_scratch, plan->scratch_bytes);
+}
+
+bool setup_disk_is_tight(const struct setup *setup, const struct folder *folder)
+{
+    uint64_t free_bytes, disk;
+    return folder_path(folder) && !disk_space(folder_path(folder), &free_bytes, &disk) &&
+           (setup->options.expected_bytes == QUIRE_AUTO ||
+            free_bytes / 2 < setup->plan.index_bytes + setup->plan.scratch_bytes + MIB);
 }
 
 /* ---- Telling the caller ---- */

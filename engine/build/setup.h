@@ -12,8 +12,10 @@ enum {
 struct setup {
     quire_build_options options; /* with `memory`, `threads` and `page_size` settled */
     bool memory_given;
-    uint64_t
-        held; /* of a given limit, what the host program has taken; the default leaves it out */
+    uint64_t held;         /* of a given limit, what the host program had taken at the start */
+    uint64_t reserved;     /* what it has said that it will take */
+    uint64_t base_volumes; /* what the open volumes of the base take */
+    uint32_t parity;       /* the share of pages (parity.h) */
     const struct kind *kind;
     uint64_t values[KIND_OPTIONS];
     struct kind_traits traits;
@@ -25,6 +27,7 @@ struct setup {
     pthread_mutex_t lock;
     bool cancelled;
     uint64_t segments_done, bytes_done;
+    uint64_t bytes_before;  /* done before the bar last started anew */
     uint64_t bytes_waiting; /* in the segment being filled or built */
 };
 
@@ -43,8 +46,20 @@ quire_open_options setup_base_options(const struct setup *setup);
 /* Fills `plan` for options.expected_bytes, or refuses if the memory is too little. */
 int setup_plan(struct setup *setup);
 
-/* Refuses if the disks are clearly too small for the plan. */
-int setup_check_disks(const struct setup *setup, const struct folder *folder);
+/* Takes `bytes` in all for the caller out of the limit and plans again, or refuses and does
+ * neither. */
+int setup_reserve(struct setup *setup, uint64_t bytes);
+
+/* Plans to build `bytes` of text again, tells the caller, and starts the progress bar anew. */
+int setup_plan_rewriting(struct setup *setup, const struct folder *folder, uint64_t segments,
+                         uint64_t bytes);
+
+/* Refuses if the disks are clearly too small for the plan, with `freed` bytes more in the folder.
+ */
+int setup_check_disks(const struct setup *setup, const struct folder *folder, uint64_t freed);
+
+/* Whether the folder's disk may turn out too small. */
+bool setup_disk_is_tight(const struct setup *setup, const struct folder *folder);
 
 /* The bar of the segment being built, and a report while it is still being filled. */
 struct progress setup_progress(struct setup *setup);

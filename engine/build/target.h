@@ -1,15 +1,9 @@
-/* The folder that a writer holds: locking it, resuming in it, publishing, and clearing up. */
+/* The folder that a writer holds: locking it, publishing, and clearing up. */
 #ifndef QUIRE_ENGINE_BUILD_TARGET_H
 #define QUIRE_ENGINE_BUILD_TARGET_H
 
+#include "engine/build/leftovers.h"
 #include "io/files/lease.h"
-#include "layout/file/manifest.h"
-
-/* A finished segment that no manifest lists. */
-struct leftover {
-    struct segment_address address;
-    uint64_t recipe;
-};
 
 struct target {
     struct pool pool;
@@ -17,20 +11,24 @@ struct target {
     struct writer_lock lock;
     bool made;               /* the folder is our making */
     struct manifest current; /* its generation is 0 if there is none that can be read */
-    struct leftover *leftovers;
-    size_t leftover_count, leftover_capacity;
+    struct leftovers leftovers;
 };
 
 /* Whether these succeed or not, call target_close(). A NULL path means memory. */
 int target_create(struct target *target, const char *path, bool force);
 int target_open(struct target *target, const char *path);
 
-/* Looks for the segments that an interrupted writer finished. */
-int target_find_leftovers(struct target *target, uint32_t page_size);
+/* Sound or not. */
+bool target_has_manifest(const struct target *target);
 
-/* Whether a sound leftover was built to this recipe. If so, fills its address and dictionary. */
-bool target_resume(struct target *target, uint32_t page_size, uint64_t recipe,
-                   struct volume_entry *entry);
+/* Whether a file is one of ours that was still being written when its writer stopped. */
+bool target_is_unfinished(const char *name);
+
+/* Whether segments that `current` does not list are sure to be of no use to anyone else. */
+bool target_may_delete(struct target *target);
+
+/* Deletes the segments that a manifest does not list, unless a reader of another may hold them. */
+void target_sweep(struct target *target, const struct manifest *manifest);
 
 /* Gives the manifest the next generation, publishes it, and deletes what nobody needs any more. */
 int target_publish(struct target *target, struct manifest *manifest);

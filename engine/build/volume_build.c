@@ -151,7 +151,9 @@ static int build(struct volume_work *work, struct target *target, uint64_t dicti
     uint32_t page_size = (uint32_t)setup->options.page_size;
     TRY(segment_writer_open(target->folder, page_size, setup->scratch, &work->out));
     TRY(write_own_sections(work, dictionary_limit));
-    if (target_resume(target, page_size, work->recipe, entry)) {
+    segment_writer_set_parity(work->out, setup->parity);
+    work->recipe = leftovers_recipe(target, work->recipe);
+    if (leftovers_take(target, page_size, work->recipe, entry)) {
         setup_notice(setup, "resuming: segment %" PRIu64 " is already built",
                      setup->segments_done + 1);
         return 0;

@@ -152,6 +152,11 @@ void catalog_reader_close(struct catalog_reader *reader)
     pool_clear(&reader->pool);
 }
 
+const struct segment_file *catalog_reader_file(const struct catalog_reader *reader, size_t i)
+{
+    return &reader->files[i].file;
+}
+
 void catalog_reader_seek(struct task *task, struct catalog_reader *reader, struct value key)
 {
     for (size_t i = 0; i < reader->count; i++)

@@ -44,6 +44,8 @@ int catalog_reader_open(struct catalog_reader *reader, struct folder *folder, ui
                         const struct segment_address *addresses, size_t count);
 void catalog_reader_close(struct catalog_reader *reader);
 
+const struct segment_file *catalog_reader_file(const struct catalog_reader *reader, size_t i);
+
 /* These run as tasks of reader->pager. */
 
 /* Goes to the first item whose key is not below `key`. */

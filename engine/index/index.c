@@ -13,7 +13,9 @@ enum {
     USUAL_DEPTH = 64,
     MOST_DEPTH = 1024,
     MOST_THREADS = 1024,
-    OPENING_LANES = 32
+    OPENING_LANES = 32,
+    VOLUME_MEMORY = 16 << 10, /* about the most that an open one takes */
+    VOLUME_OVERHEAD = 512     /* outside its pool and its struct */
 };
 
 int index_kind(const struct folder *folder, const struct manifest *manifest,
@@ -83,8 +85,10 @@ static void lay_out_volumes(quire_index *index, const struct volume_list *list, 
     uint64_t base = 0, slots = 0;
     for (size_t i = 0; i < list->count; i++) {
         const struct volume_entry *entry = &list->entries[i];
-        struct volume *volume = &index->volumes[index->volume_count++];
+        struct volume *volume = &index->volumes[index->volume_count];
         *volume = (struct volume){.entry = *entry,
+                                  .number = index->volume_count++,
+                                  .uncounted = entry->sifted ? dead : NULL,
                                   .base = base,
                                   .first_slot = slots - (entry->head_offset != 0),
                                   .removed = list == &index->manifest.removed,
@@ -95,6 +99,7 @@ static void lay_out_volumes(quire_index *index, const struct volume_list *list, 
         slots = volume->first_slot + entry->pieces;
         volume->has_dead =
             !volume->removed && run_set_rank(dead, slots) > run_set_rank(dead, volume->first_slot);
+        index->subtracts |= volume->removed || entry->sifted;
         segment_init(&volume->file, index->pager, index->manifest.page_size, available);
     }
 }
@@ -107,8 +112,11 @@ struct opening {
 static void open_volume(struct task *task, void *context)
 {
     const struct opening *opening = context;
-    volume_open(task, &opening->index->volumes[opening->number], opening->number,
-                &opening->index->options);
+    struct volume *volume = &opening->index->volumes[opening->number];
+    if (opening->index->sleepy)
+        volume_open_asleep(task, volume);
+    else
+        volume_open(task, volume, &opening->index->options);
 }
 
 /* Damage stays with the volume, so that the rest of the index can still be read. */
@@ -138,7 +146,7 @@ static void open_volumes(struct task *task, void *context)
     task_each_within(task, index->volume_count, loading ? 1 : OPENING_LANES, try_volume, index);
 }
 
-static int open_manifest(quire_index *index, const quire_open_options *options)
+static int open_manifest(quire_index *index, const quire_open_options *options, uint64_t memory)
 {
     const struct manifest *manifest = &index->manifest;
     uint64_t values[KIND_OPTIONS], available = machine_available_memory();
@@ -149,12 +157,14 @@ static int open_manifest(quire_index *index, const quire_open_options *options)
         trace_read(index, &(struct read_event){0, 0, PURPOSE_RESIDENT, 0, "manifest", 0,
                                                index->manifest_reads});
     TRY(open_pager(index, available));
+    index->sleepy = (manifest->volumes.count + manifest->removed.count) * VOLUME_MEMORY > memory;
 
     POOL_NEW(&index->pool, index->volumes, manifest->volumes.count + manifest->removed.count);
     lay_out_volumes(index, &manifest->volumes, available);
     index->live_volumes = index->volume_count;
     lay_out_volumes(index, &manifest->removed, available);
-    index->documents = volume_list_slots(&manifest->volumes) - run_set_size(&manifest->dead);
+    index->slots = volume_list_slots(&manifest->volumes);
+    index->documents = index->slots - run_set_size(&manifest->dead);
 
     TRY(pager_run(index->pager, open_volumes, index));
     if (index->options.device == QUIRE_DEVICE_MEMORY)
@@ -184,23 +194,37 @@ static int conclude(quire_index *index, int code, quire_index **result)
 int index_open_version(struct folder *folder, const struct manifest *manifest,
                        const quire_open_options *options, quire_index **result)
 {
+    return index_open_within(folder, manifest, options, UINT64_MAX, result);
+}
+
+uint64_t index_volume_memory(const quire_index *index)
+{
+    uint64_t bytes = index->volume_count * (sizeof(struct volume) + VOLUME_OVERHEAD);
+    for (size_t i = 0; i < index->volume_count; i++)
+        bytes += index->volumes[i].file.pool.used;
+    return bytes;
+}
+
+int index_open_within(struct folder *folder, const struct manifest *manifest,
+                      const quire_open_options *options, uint64_t memory, quire_index **result)
+{
     quire_index *index = index_new(folder);
     if (!index)
         return error_set(ERROR_MEMORY, "out of memory");
     index->manifest = *manifest;
-    return conclude(index, open_manifest(index, options), result);
+    return conclude(index, open_manifest(index, options, memory), result);
 }
 
-static int open_current(quire_index *index, const quire_open_options *options)
+static int open_current(quire_index *index, const quire_open_options *options, uint64_t memory)
 {
     TRY(lease_take(index->folder, &index->lease));
     TRY(manifest_load(index->folder, &index->pool, &index->manifest));
     lease_narrow(index->lease, index->manifest.generation);
     index->manifest_reads = divide_up(index->manifest.bytes, index->manifest.page_size);
-    return open_manifest(index, options);
+    return open_manifest(index, options, memory);
 }
 
-int index_open_folder(struct folder *folder, const quire_open_options *options,
+int index_open_folder(struct folder *folder, const quire_open_options *options, uint64_t memory,
                       quire_index **result)
 {
     quire_index *index = index_new(folder);
@@ -209,7 +233,7 @@ int index_open_folder(struct folder *folder, const quire_open_options *options,
         return error_set(ERROR_MEMORY, "out of memory");
     }
     index->owns_folder = true;
-    return conclude(index, open_current(index, options), result);
+    return conclude(index, open_current(index, options, memory), result);
 }
 
 quire_status quire_open(const char *path, const quire_open_options *options, quire_index **index)
@@ -219,7 +243,7 @@ quire_status quire_open(const char *path, const quire_open_options *options, qui
     struct folder *folder;
     *index = NULL;
     TRY(folder_open(path, &folder));
-    return index_open_folder(folder, options, index);
+    return index_open_folder(folder, options, UINT64_MAX, index);
 }
 
 void quire_close(quire_index *index)

@@ -18,18 +18,24 @@
 
 struct volume {
     struct volume_entry entry;
+    uint64_t number; /* in the index */
     uint64_t base;
     uint64_t first_slot;
     bool removed;   /* it is of the manifest's `removed` list, and has slots of that list */
     bool continued; /* its last piece goes on in the next volume */
     bool has_dead;
     bool count_only;
+    const struct run_set *uncounted; /* the dead slots if it is sifted, and otherwise NULL */
 
-    /* The rest may be used only after volume_require(). */
+    /* These may be used only after volume_require_documents(). */
     struct error *failure; /* NULL if it opened */
     struct segment_file file;
-    struct joining joining;
     struct doc_table docs;
+
+    /* And the rest after volume_require(), which opens them if the volume is asleep. */
+    atomic_bool asleep;
+    struct volume *woken; /* the whole segment, opened again for that */
+    struct joining joining;
     struct line_table lines; /* unless the index is count-only */
     const struct kind *kind;
     const void *self; /* the kind's; NULL if the text is empty */
@@ -48,7 +54,11 @@ struct quire_index {
 
     struct volume *volumes; /* those of manifest.volumes, then those of manifest.removed */
     size_t volume_count, live_volumes;
-    uint64_t documents;
+    uint64_t slots, documents;
+    bool subtracts; /* some volume has dead text that its kind counts */
+    bool sleepy;    /* volumes start asleep */
+    _Atomic uint64_t name_searches;
+    _Atomic(const struct name_table *) names;
     quire_info info;
     uint64_t manifest_reads;
     _Atomic uint64_t queries, occurrences;
@@ -60,8 +70,18 @@ struct quire_index {
 int index_open_version(struct folder *folder, const struct manifest *manifest,
                        const quire_open_options *options, quire_index **index);
 
-/* Takes the folder over, whether it succeeds or not. */
-int index_open_folder(struct folder *folder, const quire_open_options *options,
+/*
+ * The same for a writer, which mostly needs only names. If the volumes would not fit in `memory`
+ * they are left asleep, with just their tables of documents, at a fifth of the cost.
+ */
+int index_open_within(struct folder *folder, const struct manifest *manifest,
+                      const quire_open_options *options, uint64_t memory, quire_index **index);
+
+/* About what the open volumes take, beside pages. */
+uint64_t index_volume_memory(const quire_index *index);
+
+/* Takes the folder over, whether it succeeds or not. `memory` is as above. */
+int index_open_folder(struct folder *folder, const quire_open_options *options, uint64_t memory,
                       quire_index **index);
 
 /* The kind that a manifest names, and its options. ERROR_VERSION if they are unknown. */
@@ -99,14 +119,24 @@ int index_describe(quire_index *index);
 /* ---- volume.c ---- */
 
 /* Opens the segment and all that is in it, and loads what `options` say. */
-void volume_open(struct task *task, struct volume *volume, uint64_t number,
-                 const quire_open_options *options);
+void volume_open(struct task *task, struct volume *volume, const quire_open_options *options);
 
-/* Fails the task with whatever kept the volume from opening. */
-static inline void volume_require(struct task *task, const struct volume *volume)
+/* Opens only the table of documents. */
+void volume_open_asleep(struct task *task, struct volume *volume);
+void volume_wake(struct task *task, const struct volume *volume);
+
+/* These fail the task with whatever kept the volume from opening. */
+static inline void volume_require_documents(struct task *task, const struct volume *volume)
 {
     if (UNLIKELY(volume->failure))
         task_raise(task, error_restore(volume->failure));
+}
+
+static inline void volume_require(struct task *task, const struct volume *volume)
+{
+    volume_require_documents(task, volume);
+    if (UNLIKELY(atomic_load_explicit(&volume->asleep, memory_order_acquire)))
+        volume_wake(task, volume);
 }
 
 _Noreturn void volume_corrupt(struct task *task, const struct volume *volume, const char *what);

@@ -33,6 +33,9 @@ static int enter_volume(quire_index *index, struct ledger *ledger, const struct 
         index->info.damaged_segments++;
         return enter(index, ledger, "damaged", volume->entry.address.pages * segment->page_size, 0);
     }
+    if (index->sleepy)
+        return enter(index, ledger, "segments", volume->entry.address.pages * segment->page_size,
+                     0);
     TRY(enter(index, ledger, "header", 2 * volume->file.header_pages * segment->page_size, 0));
     for (size_t i = 0; i < segment->section_count; i++) {
         const struct section *section = &segment->sections[i];
@@ -68,8 +71,7 @@ int index_describe(quire_index *index)
         .removed_documents = run_set_size(&manifest->dead),
         .segments = index->volume_count,
         .page_size = manifest->page_size,
-        .text_bytes =
-            volume_list_text_bytes(&manifest->volumes) - volume_list_text_bytes(&manifest->removed),
+        .text_bytes = manifest_text_bytes(manifest),
         .document_flags = manifest->document_flags,
         .can_locate = !index->traits.count_only,
     };

@@ -8,11 +8,10 @@ void volume_corrupt(struct task *task, const struct volume *volume, const char *
               what);
 }
 
-void volume_open(struct task *task, struct volume *volume, uint64_t number,
-                 const quire_open_options *options)
+void volume_open(struct task *task, struct volume *volume, const quire_open_options *options)
 {
     struct segment *segment = &volume->file.segment;
-    segment_open(task, &volume->file, volume->entry.address, number);
+    segment_open(task, &volume->file, volume->entry.address, volume->number);
     const uint64_t *values =
         segment_section(task, segment, OPTIONS_SECTION, JOINING_VERSION, 1)->facts;
     int code = kind_options_check(volume->kind, values);
@@ -32,6 +31,51 @@ void volume_open(struct task *task, struct volume *volume, uint64_t number,
         line_table_open(task, segment, &volume->lines);
     if (volume->entry.length)
         volume->self = volume->kind->open(task, segment, values, volume->joining.indexed_length);
+}
+
+void volume_open_asleep(struct task *task, struct volume *volume)
+{
+    volume->file.only = "docs";
+    segment_open(task, &volume->file, volume->entry.address, volume->number);
+    doc_table_open(task, &volume->file.segment, volume->entry.pieces, volume->entry.length,
+                   &volume->docs);
+    atomic_store(&volume->asleep, true);
+}
+
+static void close_woken(void *woken)
+{
+    segment_close(&((struct volume *)woken)->file);
+}
+
+static void open_woken(struct task *task, void *woken)
+{
+    volume_open(task, woken, &(quire_open_options)QUIRE_OPEN_OPTIONS_INIT);
+}
+
+/* Opening waits for reads, so no lock is held over it. Tasks that race each open their own. */
+void volume_wake(struct task *task, const struct volume *sleeper)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    struct volume *volume = (struct volume *)sleeper;
+    struct segment *segment = &volume->file.segment;
+    struct volume *woken = segment_alloc(task, segment, 1, sizeof *woken);
+    *woken = (struct volume){.entry = volume->entry,
+                             .number = volume->number,
+                             .count_only = volume->count_only,
+                             .kind = volume->kind};
+    segment_init(&woken->file, volume->file.pager, segment->page_size, volume->file.pool.limit);
+    segment_on_close(task, segment, close_woken, woken);
+    task_aside(task, open_woken, woken);
+
+    pthread_mutex_lock(&lock);
+    if (atomic_load(&volume->asleep)) {
+        volume->woken = woken;
+        volume->joining = woken->joining;
+        volume->lines = woken->lines;
+        volume->self = woken->self;
+        atomic_store(&volume->asleep, false);
+    }
+    pthread_mutex_unlock(&lock);
 }
 
 /* Holds a kind to the length that it was asked for, whatever its segment says. */

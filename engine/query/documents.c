@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "engine/index/name_table.h"
+
 /* ---- Descriptions ---- */
 
 struct quire_documents {
@@ -14,7 +16,8 @@ struct quire_documents {
 };
 
 enum {
-    STRINGS_AT_ONCE = 16 << 10
+    STRINGS_AT_ONCE = 16 << 10,
+    NAME_LANES = 64
 };
 
 struct describing {
@@ -43,7 +46,7 @@ static const struct volume *home_of(struct task *task, const quire_index *index,
 {
     uint64_t slot = index_slot(index, document->number);
     const struct volume *volume = index_volume_at(index, slot, UINT64_MAX);
-    volume_require(task, volume);
+    volume_require_documents(task, volume);
     *piece = slot - volume->first_slot;
     return volume;
 }
@@ -242,47 +245,88 @@ quire_attributes document_attributes(const quire_document *document)
                               document->metadata_length};
 }
 
+struct doc_record document_record(const quire_document *document)
+{
+    return (struct doc_record){.hash = document->hash,
+                               .first_nul = document->first_nul,
+                               .flags = document->flags,
+                               .mode = document->mode,
+                               .seconds = document->modified_seconds,
+                               .nanoseconds = document->modified_nanoseconds,
+                               .name = (const uint8_t *)document->name,
+                               .note = document->note,
+                               .name_length = document->name_length,
+                               .note_length = document->note_length,
+                               .metadata = {document->metadata, document->metadata_length}};
+}
+
 /* ---- Names ---- */
 
 struct look_up {
-    const quire_index *index;
-    size_t volumes;
-    const char *name;
-    size_t length;
-    int (*found)(void *context, uint64_t slot);
-    void *context;
+    quire_index *index;
+    struct name_search *search;
+    uint32_t hash;
+    const uint64_t *keys; /* of the volumes to look in, or NULL for all */
     const struct volume *volume;
 };
 
-static void found_piece(struct task *task, void *context, uint64_t piece)
+/* From the last namesake back, over a run of dead ones in one step. */
+static void look_in_volume(struct task *task, void *context)
 {
     const struct look_up *look_up = context;
-    uint64_t slot = look_up->volume->first_slot + piece;
-    if (!run_set_has(&look_up->index->manifest.dead, slot))
-        task_check(task, look_up->found(look_up->context, slot));
+    const struct name_search *search = look_up->search;
+    const struct volume *volume = look_up->volume;
+    const struct run_set *dead = &look_up->index->manifest.dead;
+    volume_require_documents(task, volume);
+    for (uint64_t piece = volume->entry.pieces;
+         doc_table_previous_named(task, &volume->docs, look_up->hash, &piece);) {
+        uint64_t slot = volume->first_slot + piece;
+        if (run_set_has(dead, slot)) {
+            piece -= min_u64(piece, slot - dead->runs[run_set_seek(dead, slot)].first);
+        } else if (doc_table_is_named(task, &volume->docs, piece, search->name, search->length)) {
+            error_keep(&look_up->search->stop, search->found(search->context, slot));
+            if (search->last_only || search->stop.code)
+                return;
+        }
+    }
 }
 
-static void look_in_volume(struct task *task, void *context, uint64_t number)
+static void try_volume(struct task *task, void *context, uint64_t item)
 {
     struct look_up look_up = *(const struct look_up *)context;
-    const struct volume *volume = look_up.volume = &look_up.index->volumes[number];
-    if (!volume_piece_ends(volume, 0))
+    size_t number = look_up.keys ? (uint32_t)look_up.keys[item] : item;
+    look_up.volume = &look_up.index->volumes[number];
+    if (number >= look_up.search->volumes || !volume_piece_ends(look_up.volume, 0))
         return;
-    volume_require(task, volume);
-    doc_table_look_up(task, &volume->docs, look_up.name, look_up.length, found_piece, &look_up);
+    int code = task_try(task, look_in_volume, &look_up);
+    if (look_up.search->passes_damage && code == ERROR_CORRUPT)
+        error_keep(&look_up.search->damage, code);
+    else
+        task_check(task, code);
 }
 
 static void look_in_all(struct task *task, void *context)
 {
+    struct look_up *look_up = context;
+    size_t count = look_up->search->volumes;
     task_purpose(task, PURPOSE_TEXT);
-    task_each(task, ((const struct look_up *)context)->volumes, look_in_volume, context);
+    if (!look_up->index->info.damaged_segments)
+        look_up->keys = name_table_find(task, look_up->index, look_up->hash, &count);
+    task_each_within(task, count, NAME_LANES, try_volume, context);
 }
 
-int documents_named(const quire_index *index, size_t volumes, const char *name, size_t length,
-                    int (*found)(void *context, uint64_t slot), void *context)
+int documents_named(quire_index *index, struct name_search *search)
 {
-    return pager_run(index->pager, look_in_all,
-                     &(struct look_up){index, volumes, name, length, found, context, NULL});
+    struct look_up look_up = {index, search, .hash = doc_name_hash(search->name, search->length)};
+    TRY(pager_run(index->pager, look_in_all, &look_up));
+    return error_restore(&search->stop);
+}
+
+int documents_mismatch(const quire_index *index, const quire_document *document)
+{
+    const char *path = folder_path(index->folder);
+    return error_set(ERROR_CORRUPT, "%s is damaged: document '%.500s' does not match its hash",
+                     path ? path : "the index", document->name);
 }
 
 int documents_not_found(const quire_index *index, const char *name, size_t length)
@@ -305,7 +349,9 @@ quire_status quire_find(quire_index *index, const char *name, size_t length, uin
         return error_set(QUIRE_E_ARGUMENT,
                          "quire_find needs an index, a name and a place for the result");
     uint64_t after = 0;
-    TRY(documents_named(index, index->live_volumes, name, length, keep_last, &after));
+    TRY(documents_named(index,
+                        &(struct name_search){name, length, index->live_volumes, .last_only = true,
+                                              .found = keep_last, .context = &after}));
     if (!after)
         return documents_not_found(index, name, length);
     *document = index_document(index, after - 1);

@@ -313,8 +313,7 @@ size_t live_reach(struct task *task, const quire_index *index, quire_pattern pat
     ask_volumes(task, &reach.question, index->live_volumes);
     /* What is longer than any match inside a volume can only cross a seam. */
     size_t longest = gallop(task, &reach, occurs_across_seams, NULL, reach.longest, pattern.length);
-    if (index->volume_count == index->live_volumes || longest == least ||
-        live_exists(task, index, end_of(&reach, longest)))
+    if (!index->subtracts || longest == least || live_exists(task, index, end_of(&reach, longest)))
         return longest;
     return gallop(task, &reach, occurs_live, NULL, least, longest - 1);
 }

@@ -79,14 +79,15 @@ void search_locate_seam(struct task *task, const struct volume *volume,
 uint64_t search_count_seam(struct task *task, const struct volume *volume, quire_pattern pattern)
 {
     struct tally tally = search_tally();
-    search_locate_seam(task, volume, NULL, pattern, &tally.hits);
+    search_locate_seam(task, volume, volume->uncounted, pattern, &tally.hits);
     return tally.count;
 }
 
 void search_follow_seam(struct task *task, const struct volume *volume, quire_pattern pattern,
                         uint64_t counts[256])
 {
-    if (!volume->continued || !pattern.length)
+    if (!volume->continued || !pattern.length ||
+        (volume->uncounted && run_set_has(volume->uncounted, volume[1].first_slot)))
         return;
     struct seam seam = seam_open(task, volume, pattern, pattern.length);
     while (seam_next(&seam, 1))

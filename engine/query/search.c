@@ -37,7 +37,7 @@ bool search_is_plain(struct task *task, const struct volume *volume, quire_patte
 {
     volume_require(task, volume);
     return pattern.length <= volume->entry.length && !volume->joining.escaped &&
-           !may_span(volume, pattern);
+           !volume->uncounted && !may_span(volume, pattern);
 }
 
 /* ---- Inside a volume ---- */
@@ -205,7 +205,7 @@ uint64_t search_count_inside(struct task *task, const struct volume *volume, qui
     if (volume->count_only)
         volume_corrupt(task, volume, "its separator is neither unique nor escaped");
     struct tally tally = search_tally();
-    search_locate_inside(task, volume, NULL, pattern, &tally.hits);
+    search_locate_inside(task, volume, volume->uncounted, pattern, &tally.hits);
     return tally.count;
 }
 

@@ -14,7 +14,8 @@ int search_check_patterns(const quire_pattern *patterns, size_t count);
 /* Whether the kind's own count is the answer for the inside of the volume. */
 bool search_is_plain(struct task *task, const struct volume *volume, quire_pattern pattern);
 
-/* These take in removed documents too, whose counts the removed volumes subtract. */
+/* These take in removed documents too, whose counts the removed volumes subtract, unless the volume
+ * is sifted. */
 bool search_exists_inside(struct task *task, const struct volume *volume, quire_pattern pattern);
 uint64_t search_count_inside(struct task *task, const struct volume *volume, quire_pattern pattern);
 uint64_t search_count_seam(struct task *task, const struct volume *volume, quire_pattern pattern);

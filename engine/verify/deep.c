@@ -94,7 +94,7 @@ static void end_piece(struct task *task, struct deep *deep, bool dead)
         return;
     uint64_t hash = XXH3_64bits_digest(deep->hash);
     bool empty = piece.start == piece.end && !volume_piece_offset(volume, piece.number);
-    if (!empty && (dead || volume->removed))
+    if (!empty && ((dead && !volume->uncounted) || volume->removed))
         deep->dead_hashes += volume->removed ? -hash : hash;
     if (volume->removed)
         return;
@@ -103,7 +103,7 @@ static void end_piece(struct task *task, struct deep *deep, bool dead)
     if (record.hash != hash || record.first_nul != deep->first_nul) {
         error_format("%s is damaged: a document does not match its hash",
                      page_file_path(volume->file.segment.file));
-        verify_report(deep->verification, volume, piece.number, piece.number + 1);
+        verify_report(deep->verification, volume, piece.number, piece.number + 1, QUIRE_MEND_LOST);
     }
 }
 
@@ -244,7 +244,8 @@ static int check_all(struct deep *deep)
     int code = sound ? check_whole(deep) : 0;
     if (code != ERROR_CORRUPT)
         return code;
-    verify_report(verification, NULL, 0, 0);
+    verification->disagrees = true;
+    verify_report(verification, NULL, 0, 0, QUIRE_MEND_FROM_TEXT);
     return 0;
 }
 

@@ -113,8 +113,17 @@ static void await(struct task *task, struct frame *frame)
         task_after_wait(task);
     }
     depend_on(task, frame);
-    if (UNLIKELY(frame->state != FRAME_READY))
+}
+
+static const uint8_t *restore_or_fail(struct task *task, const struct extent *extent,
+                                      const struct frame *frame)
+{
+    const struct page_file *file = extent->file;
+    const uint8_t *restored =
+        extent->restorable ? file->restorer(task, file->context, frame->page) : NULL;
+    if (!restored)
         fail_on(task, frame);
+    return restored;
 }
 
 const uint8_t *extent_page(struct task *task, const struct extent *extent, uint64_t page)
@@ -139,7 +148,7 @@ const uint8_t *extent_page(struct task *task, const struct extent *extent, uint6
     *held = frame = frame ? frame : ask(task, extent, page);
     *holding |= bit;
     await(task, frame);
-    return frame->data;
+    return LIKELY(frame->state == FRAME_READY) ? frame->data : restore_or_fail(task, extent, frame);
 }
 
 void extent_want(struct task *task, const struct extent *extent, uint64_t first, uint64_t end)

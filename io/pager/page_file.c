@@ -48,11 +48,20 @@ int pager_add_file(struct pager *pager, const char *name, uint64_t id, uint64_t 
     struct page_file *file = malloc(sizeof *file + size);
     if (!file)
         return error_set(ERROR_MEMORY, "out of memory");
-    *file = (struct page_file){.next = pager->files, .id = id, .number = number, .fd = -1};
+    *file = (struct page_file){.id = id, .number = number, .fd = -1};
     snprintf(file->name, sizeof file->name, "%s", name);
     memcpy(file->path, path, size);
+    pthread_mutex_lock(&pager->lock);
+    file->next = pager->files;
     *result = pager->files = file;
+    pthread_mutex_unlock(&pager->lock);
     return 0;
+}
+
+void page_file_set_restorer(struct page_file *file, page_restorer *restorer, void *context)
+{
+    file->restorer = restorer;
+    file->context = context;
 }
 
 const char *page_file_path(const struct page_file *file)

@@ -71,7 +71,7 @@ void pager_set_loaded(struct pager *pager);
 
 /*
  * Makes a file known, until the pager is closed. It is opened whenever it is read, and closed
- * again if descriptors run short. `id` seeds its checksums. Not while queries run.
+ * again if descriptors run short. `id` seeds its checksums.
  */
 int pager_add_file(struct pager *pager, const char *name, uint64_t id, uint64_t number,
                    struct page_file **file);
@@ -88,10 +88,15 @@ struct extent {
     struct page_file *file;
     const char *name; /* must last as long as the pager's reads */
     uint64_t first, pages;
-    uint64_t twin;                 /* where a second copy starts, or 0 */
-    unsigned slot;                 /* a task holds one page for each slot */
+    uint64_t twin;   /* where a second copy starts, or 0 */
+    unsigned slot;   /* a task holds one page for each slot */
+    bool restorable; /* a page of which no copy is sound goes to the file's restorer */
     _Atomic(struct frame *) *pins; /* NULL, or a zeroed array of `pages`: it is resident */
 };
+
+/* Gives what a lost page of the file should carry, in memory that lasts; or NULL if it cannot. */
+typedef const uint8_t *page_restorer(struct task *task, void *context, uint64_t page);
+void page_file_set_restorer(struct page_file *file, page_restorer *restorer, void *context);
 
 /* Page `page` < pages of the extent, valid until the task next uses the slot. */
 const uint8_t *extent_page(struct task *task, const struct extent *extent, uint64_t page)

@@ -34,6 +34,8 @@ struct page_file {
     int fd;                          /* -1 while closed */
     unsigned users;                  /* requests in flight */
     struct page_file *older, *newer; /* among the idle files */
+    page_restorer *restorer;
+    void *context;
     char name[FOLDER_NAME_SIZE];
     char path[];
 };

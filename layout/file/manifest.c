@@ -1,13 +1,18 @@
 #include "layout/file/manifest.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "io/base/checksum.h"
 #include "io/files/lease.h"
+#include "layout/file/parity.h"
 
 #define NEXT_FILE "manifest.part"
 #define NEXT_SPARE_FILE "manifest.spare.part"
+
+/* A reader that knows nothing of sifted volumes would miscount. It refuses this as an option. */
+#define SIFTED_OPTION " sifted=1"
 
 static const char MAGIC[8] = {'Q', 'u', 'i', 'r', 'e', 'I', 'd', 'x'};
 
@@ -19,61 +24,6 @@ enum {
     MOST_BYTES = 1 << 30,
     ENTRY_FIELDS = 6
 };
-
-int volume_list_add(struct volume_list *list, struct pool *pool, const struct volume_entry *entries,
-                    size_t count)
-{
-    if (!count)
-        return 0;
-    if (count > MANIFEST_MOST_VOLUMES - list->count)
-        return error_set(ERROR_ARGUMENT, "an index can have at most %d segments",
-                         MANIFEST_MOST_VOLUMES);
-    POOL_RESERVE(pool, list->entries, list->capacity, list->count + count);
-    memcpy(list->entries + list->count, entries, count * sizeof *entries);
-    list->count += count;
-    return 0;
-}
-
-int address_list_add(struct address_list *list, struct pool *pool,
-                     const struct segment_address *addresses, size_t count)
-{
-    if (!count)
-        return 0;
-    POOL_RESERVE(pool, list->addresses, list->capacity, list->count + count);
-    memcpy(list->addresses + list->count, addresses, count * sizeof *addresses);
-    list->count += count;
-    return 0;
-}
-
-size_t manifest_file_count(const struct manifest *manifest)
-{
-    return manifest->volumes.count + manifest->removed.count + manifest->catalog.count;
-}
-
-struct segment_address manifest_file(const struct manifest *manifest, size_t i)
-{
-    if (i < manifest->volumes.count)
-        return manifest->volumes.entries[i].address;
-    i -= manifest->volumes.count;
-    return i < manifest->removed.count ? manifest->removed.entries[i].address
-                                       : manifest->catalog.addresses[i - manifest->removed.count];
-}
-
-uint64_t volume_list_slots(const struct volume_list *list)
-{
-    uint64_t slots = 0;
-    for (size_t i = 0; i < list->count; i++)
-        slots += list->entries[i].pieces - (list->entries[i].head_offset != 0);
-    return slots;
-}
-
-uint64_t volume_list_text_bytes(const struct volume_list *list)
-{
-    uint64_t bytes = 0;
-    for (size_t i = 0; i < list->count; i++)
-        bytes += list->entries[i].length - (list->entries[i].pieces - 1);
-    return bytes;
-}
 
 /* ---- Writing ---- */
 
@@ -100,6 +50,48 @@ static uint8_t *put_volumes(uint8_t *out, const struct volume_list *list)
     return out;
 }
 
+static uint8_t *put_runs(uint8_t *out, const struct run_set *set)
+{
+    out += store_varint(out, set->count);
+    for (size_t i = 0; i < set->count; i++) {
+        const struct run_of_set *run = &set->runs[i];
+        out += store_varint(out, run->first - (i ? run[-1].end : 0));
+        out += store_varint(out, run->end - run->first);
+    }
+    return out;
+}
+
+static bool has_sifted(const struct manifest *manifest)
+{
+    bool sifted = false;
+    for (size_t i = 0; i < manifest->volumes.count; i++)
+        sifted |= manifest->volumes.entries[i].sifted;
+    return sifted;
+}
+
+/* What the first readers pass over. */
+static uint8_t *put_later_fields(uint8_t *out, const struct manifest *manifest)
+{
+    out += store_varint(out, manifest->catalog.count);
+    for (size_t i = 0; i < manifest->catalog.count; i++) {
+        store_u64(out, manifest->catalog.addresses[i].id);
+        out += 8 + store_varint(out + 8, manifest->catalog.addresses[i].pages);
+    }
+    out += store_varint(out, manifest->parity);
+    out += store_varint(out, manifest->lineage);
+    out += store_varint(out, manifest->copied_from);
+    for (size_t i = 0; i < manifest->volumes.count; i++) {
+        const struct volume_entry *entry = &manifest->volumes.entries[i];
+        out += store_varint(out, entry->cut_at);
+        out += store_varint(out, entry->sifted ? entry->dead_bytes + 1 : 0);
+    }
+    size_t groups = manifest->groups.count > 1 || has_sifted(manifest) ? manifest->groups.count : 0;
+    out += store_varint(out, groups);
+    for (const struct removed_group *group = manifest->groups.groups; groups--; group++)
+        out = put_runs(out + store_varint(out, group->volumes), &group->slots);
+    return out;
+}
+
 /* Into zeroed memory. Returns the size. */
 static size_t encode(const struct manifest *manifest, uint8_t *bytes)
 {
@@ -110,19 +102,12 @@ static size_t encode(const struct manifest *manifest, uint8_t *bytes)
     out += store_varint(out, manifest->page_size);
     out += store_varint(out, manifest->document_flags);
     out += store_varint(out, manifest->dictionary_budget);
-    out = put_string(put_string(out, manifest->kind), manifest->options);
+    char options[MANIFEST_OPTIONS_SIZE + sizeof SIFTED_OPTION];
+    snprintf(options, sizeof options, "%s%s", manifest->options,
+             has_sifted(manifest) ? SIFTED_OPTION : "");
+    out = put_string(put_string(out, manifest->kind), options);
     out = put_volumes(put_volumes(out, &manifest->volumes), &manifest->removed);
-    out += store_varint(out, manifest->dead.count);
-    for (size_t i = 0; i < manifest->dead.count; i++) {
-        const struct run_of_set *run = &manifest->dead.runs[i];
-        out += store_varint(out, run->first - (i ? run[-1].end : 0));
-        out += store_varint(out, run->end - run->first);
-    }
-    out += store_varint(out, manifest->catalog.count);
-    for (size_t i = 0; i < manifest->catalog.count; i++) {
-        store_u64(out, manifest->catalog.addresses[i].id);
-        out += 8 + store_varint(out + 8, manifest->catalog.addresses[i].pages);
-    }
+    out = put_later_fields(put_runs(out, &manifest->dead), manifest);
     size_t size = divide_up((size_t)(out - bytes) + CHECKSUM_BYTES, BLOCK) * BLOCK;
     checksum_seal(bytes, size, 0, 0);
     return size;
@@ -142,7 +127,9 @@ static int put_in_place(struct folder *folder, const uint8_t *bytes, size_t size
 
 int manifest_publish(struct folder *folder, const struct manifest *manifest)
 {
-    size_t numbers = (ENTRY_FIELDS + 1) * manifest_file_count(manifest) + 2 * manifest->dead.count;
+    size_t numbers = (ENTRY_FIELDS + 3) * manifest_file_count(manifest) + 2 * manifest->dead.count;
+    for (size_t i = 0; i < manifest->groups.count; i++)
+        numbers += 2 + 2 * manifest->groups.groups[i].slots.count;
     uint8_t *bytes = calloc(1, 2 * BLOCK + numbers * VARINT_MAX);
     if (!bytes)
         return error_set(ERROR_MEMORY, "out of memory");
@@ -226,6 +213,43 @@ static int take_volumes(struct byte_reader *in, struct pool *pool, struct volume
     return 0;
 }
 
+static int take_runs(struct byte_reader *in, struct pool *pool, uint64_t slots, struct run_set *set)
+{
+    for (uint64_t left = take_varint(in), end = 0; left && !in->overrun; left--) {
+        uint64_t first = end + take_at_most(in, slots - end);
+        end = first + take_at_most(in, slots - first);
+        TRY(run_set_add(set, pool, first, end));
+    }
+    return 0;
+}
+
+static int take_later_fields(struct byte_reader *in, struct pool *pool, struct manifest *manifest)
+{
+    for (uint64_t left = take_if_there(in, MANIFEST_MOST_VOLUMES); left && !in->overrun; left--) {
+        struct segment_address address = take_address(in, true);
+        TRY(address_list_add(&manifest->catalog, pool, &address, 1));
+    }
+    manifest->parity = (uint32_t)take_if_there(in, PARITY_WHOLE + 1);
+    manifest->lineage = take_if_there(in, UINT64_MAX);
+    manifest->copied_from = take_if_there(in, UINT64_MAX);
+    for (size_t i = 0; i < manifest->volumes.count; i++) {
+        struct volume_entry *entry = &manifest->volumes.entries[i];
+        entry->cut_at = take_if_there(in, VOLUME_MOST_LENGTH);
+        uint64_t dead = take_if_there(in, entry->length + 1);
+        entry->sifted = dead;
+        entry->dead_bytes = dead - entry->sifted;
+    }
+    uint64_t volumes = manifest->removed.count, slots = volume_list_slots(&manifest->volumes);
+    for (uint64_t left = take_if_there(in, volumes); left && !in->overrun; left--) {
+        struct removed_group group = {.volumes = take_at_most(in, volumes)};
+        TRY(take_runs(in, pool, slots, &group.slots));
+        TRY(group_list_add(&manifest->groups, pool, &group));
+        volumes -= group.volumes;
+        in->overrun |= left == 1 && volumes;
+    }
+    return 0;
+}
+
 static int take_body(struct byte_reader *in, struct pool *pool, struct manifest *manifest)
 {
     manifest->generation = take_at_most(in, (uint64_t)1 << 62);
@@ -236,17 +260,11 @@ static int take_body(struct byte_reader *in, struct pool *pool, struct manifest 
     take_string(in, manifest->options, sizeof manifest->options);
     TRY(take_volumes(in, pool, &manifest->volumes));
     TRY(take_volumes(in, pool, &manifest->removed));
-
-    uint64_t slots = volume_list_slots(&manifest->volumes), end = 0;
-    for (uint64_t left = take_varint(in); left && !in->overrun; left--) {
-        uint64_t first = end + take_at_most(in, slots - end);
-        end = first + take_at_most(in, slots - first);
-        TRY(run_set_add(&manifest->dead, pool, first, end));
-    }
-    for (uint64_t left = take_if_there(in, MANIFEST_MOST_VOLUMES); left && !in->overrun; left--) {
-        struct segment_address address = take_address(in, true);
-        TRY(address_list_add(&manifest->catalog, pool, &address, 1));
-    }
+    TRY(take_runs(in, pool, volume_list_slots(&manifest->volumes), &manifest->dead));
+    TRY(take_later_fields(in, pool, manifest));
+    char *sifted = strstr(manifest->options, SIFTED_OPTION);
+    if (sifted && !strcmp(sifted, SIFTED_OPTION))
+        *sifted = '\0';
     in->overrun |=
         !manifest->generation || !is_page_size(manifest->page_size) ||
         volume_list_text_bytes(&manifest->removed) > volume_list_text_bytes(&manifest->volumes);

@@ -32,6 +32,10 @@ struct volume_entry {
     uint64_t head_offset; /* of the first piece in its document: not 0 if that began earlier */
     uint64_t head_lines;  /* newlines in the document before that offset */
     uint64_t dictionary_bytes;
+    uint64_t cut_at; /* if it ended because it was full, the limit on its length; or else 0 */
+    /* Its dead text is too damaged to be subtracted, so counts must sift its hits. */
+    bool sifted;
+    uint64_t dead_bytes; /* if it is sifted */
 };
 
 struct volume_list {
@@ -41,6 +45,17 @@ struct volume_list {
 
 struct address_list {
     struct segment_address *addresses;
+    size_t count, capacity;
+};
+
+/* Neighbouring volumes of removed text, and the dead documents whose text they hold. */
+struct removed_group {
+    size_t volumes;
+    struct run_set slots;
+};
+
+struct group_list {
+    struct removed_group *groups;
     size_t count, capacity;
 };
 
@@ -56,6 +71,10 @@ struct manifest {
         removed;         /* the text of the removed documents again, to subtract from counts */
     struct run_set dead; /* their slots: places among all documents of `volumes` */
     struct address_list catalog; /* its files, the oldest first */
+    struct group_list groups;    /* of `removed`; see manifest_groups() */
+    uint32_t parity;             /* 1 + the share of pages (parity.h); 0 if it was never set */
+    uint64_t lineage;            /* the same in all versions of an index; see manifest_lineage() */
+    uint64_t copied_from;        /* in a copy that has not been changed, the source's generation */
     uint64_t bytes;              /* of one copy on disk */
 };
 
@@ -65,9 +84,29 @@ int volume_list_add(struct volume_list *list, struct pool *pool, const struct vo
 int address_list_add(struct address_list *list, struct pool *pool,
                      const struct segment_address *addresses, size_t count);
 
+int group_list_add(struct group_list *list, struct pool *pool, const struct removed_group *group);
+
+/* Appends the groups, their slots moved up by `shift`. With none listed, all of `removed` is one.
+ */
+int manifest_groups(const struct manifest *manifest, struct pool *pool, uint64_t shift,
+                    struct group_list *into);
+
+/* The first manifests had none, and take it from their first segment. */
+uint64_t manifest_lineage(const struct manifest *manifest);
+
+/* Of the living documents, and of R over all volumes. */
+uint64_t manifest_text_bytes(const struct manifest *manifest);
+uint64_t manifest_dictionary_bytes(const struct manifest *manifest);
+
 /* All the files that a manifest lists: the volumes, those of removed text, then the catalog's. */
 size_t manifest_file_count(const struct manifest *manifest);
 struct segment_address manifest_file(const struct manifest *manifest, size_t i);
+
+/* Visits the folder's finished segments that the manifest does not list. They may be deleted. */
+int manifest_each_unlisted(struct folder *folder, const struct manifest *manifest,
+                           int (*visit)(void *context, struct segment_address address,
+                                        const char *name),
+                           void *context);
 
 /* Documents in the list, and their bytes. */
 uint64_t volume_list_slots(const struct volume_list *list);

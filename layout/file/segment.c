@@ -1,6 +1,7 @@
 #include <inttypes.h>
 
 #include "io/task/query.h"
+#include "layout/file/parity.h"
 #include "layout/file/segment_file.h"
 
 struct segment_cleanup {
@@ -10,7 +11,8 @@ struct segment_cleanup {
 };
 
 enum {
-    HEADER_SLOT = SEGMENT_SECTIONS
+    HEADER_SLOT = SEGMENT_SECTIONS,
+    RESTORED_BUCKETS = 1024
 };
 _Static_assert((int)HEADER_SLOT < (int)EXTENT_SLOTS, "each section needs a slot");
 
@@ -42,8 +44,78 @@ void segment_on_close(struct task *task, struct segment *segment, void (*release
     if (!cleanup)
         release(object);
     cleanup = granted(task, segment, cleanup);
-    *cleanup = (struct segment_cleanup){segment->cleanups, release, object};
-    segment->cleanups = cleanup;
+    *cleanup = (struct segment_cleanup){NULL, release, object};
+    cleanup->next = atomic_exchange(&segment->cleanups, cleanup);
+}
+
+/* ---- Reading through parity ---- */
+
+struct restored_page {
+    struct restored_page *next;
+    uint64_t place;
+    _Alignas(64) uint8_t payload[];
+};
+
+struct restoration {
+    struct segment_file *file;
+    struct restored_page *page;
+    bool done;
+};
+
+static void restore(struct task *task, void *context)
+{
+    struct restoration *restoration = context;
+    restoration->done = parity_restore(task, &restoration->file->segment, restoration->page->place,
+                                       restoration->page->payload);
+}
+
+/* Threads that race only do the work twice, and leave a table or a page unused in the pool. */
+static _Atomic(struct restored_page *) *bucket_of(struct task *task, struct segment_file *file,
+                                                  uint64_t place)
+{
+    _Atomic(struct restored_page *) *table = atomic_load(&file->restored);
+    if (!table) {
+        table = segment_alloc(task, &file->segment, RESTORED_BUCKETS, sizeof *table);
+        atomic_store(&file->restored, table);
+    }
+    return &table[place % RESTORED_BUCKETS];
+}
+
+/* A page is worked out once, and kept until the segment is closed. */
+static const uint8_t *restore_page(struct task *task, void *context, uint64_t place)
+{
+    struct segment_file *file = context;
+    _Atomic(struct restored_page *) *bucket = bucket_of(task, file, place);
+    struct restored_page *page = atomic_load(bucket);
+    while (page && page->place != place)
+        page = page->next;
+    if (page)
+        return page->payload;
+
+    page = segment_alloc(task, &file->segment, sizeof *page + file->segment.page_size, 1);
+    page->place = place;
+    struct restoration restoration = {file, page, false};
+    int code = task_try(task, restore, &restoration);
+    if (!restoration.done) {
+        pool_free(&file->pool, page);
+        task_check(task, code == ERROR_CORRUPT || code == ERROR_IO ? 0 : code);
+        return NULL;
+    }
+    page->next = atomic_load(bucket);
+    while (!atomic_compare_exchange_weak(bucket, &page->next, page))
+        continue;
+    return page->payload;
+}
+
+static void use_parity(struct task *task, struct segment_file *file)
+{
+    struct segment *segment = &file->segment;
+    const struct section *parity =
+        segment_section(task, segment, PARITY_SECTION, PARITY_VERSION, SEGMENT_UNIT_PAGE);
+    page_file_set_restorer(segment->file, restore_page, file);
+    for (struct section *section = segment->sections;
+         section < segment->sections + segment->section_count; section++)
+        section->extent->restorable = section == parity || (section->flags & SECTION_TEXT);
 }
 
 /* ---- Opening ---- */
@@ -117,12 +189,21 @@ void segment_open(struct task *task, struct segment_file *file, struct segment_a
     read_header(task, file, header);
     task_check(task, page_file_size(file->pager, segment->file, &file->actual_bytes));
 
+    if (file->only) {
+        size_t kept = 0;
+        for (size_t i = 0; i < header->section_count; i++)
+            if (!strncmp(header->sections[i].name, file->only, strlen(file->only)))
+                header->sections[kept++] = header->sections[i];
+        header->section_count = kept;
+    }
     segment->sections =
         segment_alloc(task, segment, header->section_count, sizeof *segment->sections);
     struct extent *extents = segment_alloc(task, segment, header->section_count, sizeof *extents);
     for (size_t i = 0; i < header->section_count; i++)
         adopt_section(task, file, &header->sections[i], &extents[i]);
     task_free(task, header);
+    if (segment_has(segment, PARITY_SECTION))
+        use_parity(task, file);
 }
 
 void segment_close(struct segment_file *file)
@@ -191,7 +272,8 @@ void segment_load(struct task *task, struct segment_file *file)
 {
     struct segment *segment = &file->segment;
     for (size_t i = 0; i < segment->section_count; i++)
-        load_pages(task, file, &segment->sections[i], section_pages(&segment->sections[i]));
+        if (strcmp(segment->sections[i].name, PARITY_SECTION) != 0)
+            load_pages(task, file, &segment->sections[i], section_pages(&segment->sections[i]));
     segment->in_memory = true;
 }
 

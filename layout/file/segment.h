@@ -19,7 +19,7 @@ struct segment {
     size_t section_count;
     struct section *sections;
     struct page_file *file;
-    struct segment_cleanup *cleanups;
+    _Atomic(struct segment_cleanup *) cleanups;
 };
 
 /*
@@ -36,7 +36,7 @@ bool segment_has(const struct segment *segment, const char *name);
 void *segment_alloc(struct task *task, struct segment *segment, uint64_t count, size_t size)
     __attribute__((returns_nonnull));
 
-/* Has `release` called when the segment is closed, before its memory goes. While opening. */
+/* Has `release` called when the segment is closed, before its memory goes. */
 void segment_on_close(struct task *task, struct segment *segment, void (*release)(void *object),
                       void *object);
 

@@ -10,6 +10,7 @@
 #include "io/base/machine.h"
 #include "io/files/file.h"
 #include "io/files/scratch.h"
+#include "layout/file/parity.h"
 #include "layout/file/segment_file.h"
 
 struct section_writer {
@@ -29,6 +30,7 @@ struct segment_writer {
     const char *scratch;
     int fd;
     bool finished;
+    uint32_t parity;
     struct pool pool;
     char name[FOLDER_NAME_SIZE], path[FOLDER_PATH_SIZE];
 
@@ -68,6 +70,11 @@ uint32_t segment_writer_payload(const struct segment_writer *segment)
 struct pool *segment_writer_pool(struct segment_writer *segment)
 {
     return &segment->pool;
+}
+
+void segment_writer_set_parity(struct segment_writer *segment, uint32_t share)
+{
+    segment->parity = share;
 }
 
 void segment_writer_for_catalog(struct segment_writer *segment)
@@ -375,6 +382,8 @@ static int complete(struct segment_writer *segment, uint8_t *buffer)
     for (size_t i = 0; i < count; i++)
         settle(&segment->sections[i]);
     TRY(segment_writer_status(segment));
+    TRY(parity_write(segment, &segment->header, segment->fd, segment->path, segment->pages,
+                     segment->parity));
     for (size_t i = 0; i < count; i++)
         if ((segment->header.sections[i].flags & SECTION_TWICE) && segment->sections[i].flushed)
             TRY(append_twin(segment, &segment->sections[i], buffer));

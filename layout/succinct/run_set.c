@@ -1,5 +1,7 @@
 #include "layout/succinct/run_set.h"
 
+#include <stdlib.h>
+
 #include "layout/file/bytes.h"
 
 int run_set_add(struct run_set *set, struct pool *pool, uint64_t first, uint64_t end)
@@ -29,6 +31,33 @@ int run_set_add_union(struct run_set *set, struct pool *pool, const struct run_s
                         min_u64(run->end, end) - first + to));
     }
     return 0;
+}
+
+static int by_first(const void *left, const void *right)
+{
+    const struct run_of_set *a = left, *b = right;
+    return (a->first > b->first) - (a->first < b->first);
+}
+
+int run_set_add_unsorted(struct run_set *set, struct pool *pool, struct run_of_set *runs,
+                         size_t count)
+{
+    if (count)
+        qsort(runs, count, sizeof *runs, by_first);
+    for (size_t i = 0; i < count; i++)
+        TRY(run_set_add(set, pool, runs[i].first, runs[i].end));
+    return 0;
+}
+
+int run_set_add_absent(struct run_set *set, struct pool *pool, const struct run_set *other,
+                       uint64_t first, uint64_t end)
+{
+    for (size_t i = run_set_seek(other, first); i < other->count && other->runs[i].first < end;
+         i++) {
+        TRY(run_set_add(set, pool, first, other->runs[i].first));
+        first = other->runs[i].end;
+    }
+    return run_set_add(set, pool, first, end);
 }
 
 size_t run_set_seek(const struct run_set *set, uint64_t value)

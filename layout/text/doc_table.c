@@ -64,10 +64,15 @@ bool doc_record_decode(const uint8_t *bytes, size_t size, struct doc_record *rec
            record->note_length <= DOC_MOST_NOTE;
 }
 
-/* An entry of the name index: the high half of the name's hash, and then the piece. */
+uint32_t doc_name_hash(const void *name, size_t length)
+{
+    return (uint32_t)(XXH3_64bits(name, length) >> 32);
+}
+
+/* An entry of the name index: the name's hash, and then the piece. */
 static uint64_t name_key(const void *name, size_t length, uint64_t number)
 {
-    return XXH3_64bits(name, length) >> 32 << 32 | number;
+    return (uint64_t)doc_name_hash(name, length) << 32 | number;
 }
 
 /* About one piece starts in each bucket. */
@@ -288,23 +293,26 @@ static uint64_t first_key_from(struct task *task, const struct section *names, u
     return low;
 }
 
-void doc_table_look_up(struct task *task, const struct doc_table *table, const void *name,
-                       size_t length,
-                       void (*found)(struct task *task, void *context, uint64_t number),
-                       void *context)
+bool doc_table_previous_named(struct task *task, const struct doc_table *table, uint32_t hash,
+                              uint64_t *number)
 {
-    uint64_t key = name_key(name, length, 0);
-    for (uint64_t i = first_key_from(task, table->names, key); i < table->names->size / 8; i++) {
-        uint64_t number = section_u64(task, table->names, i) - key;
-        if (number > UINT32_MAX)
-            return;
-        struct doc_record record;
-        void *memory = doc_table_record(task, table, number, &record);
-        bool same = record.name_length == length && (!length || !memcmp(record.name, name, length));
-        task_free(task, memory);
-        if (same)
-            found(task, context, number);
-    }
+    uint64_t first = (uint64_t)hash << 32,
+             after = first_key_from(task, table->names, first + *number);
+    uint64_t found = after ? section_u64(task, table->names, after - 1) - first : UINT64_MAX;
+    if (found >= *number)
+        return false;
+    *number = found;
+    return true;
+}
+
+bool doc_table_is_named(struct task *task, const struct doc_table *table, uint64_t number,
+                        const void *name, size_t length)
+{
+    struct doc_record record;
+    void *memory = doc_table_record(task, table, number, &record);
+    bool same = record.name_length == length && (!length || !memcmp(record.name, name, length));
+    task_free(task, memory);
+    return same;
 }
 
 static uint64_t scrambled(uint64_t key)

@@ -92,11 +92,16 @@ void *doc_table_record(struct task *task, const struct doc_table *table, uint64_
 
 uint64_t doc_table_lines_before(struct task *task, const struct doc_table *table, uint64_t number);
 
-/* Calls `found` for each named piece with this name, in order. About three reads for each. */
-void doc_table_look_up(struct task *task, const struct doc_table *table, const void *name,
-                       size_t length,
-                       void (*found)(struct task *task, void *context, uint64_t number),
-                       void *context);
+/* What the index of names knows a name by. */
+uint32_t doc_name_hash(const void *name, size_t length);
+
+/* Lowers *number to the nearest piece below it whose name has this hash, if any. About one read. */
+bool doc_table_previous_named(struct task *task, const struct doc_table *table, uint32_t hash,
+                              uint64_t *number);
+
+/* Two reads. */
+bool doc_table_is_named(struct task *task, const struct doc_table *table, uint64_t number,
+                        const void *name, size_t length);
 
 /* Checks the sections against each other. The first `named` pieces are the named ones. */
 void doc_table_verify(struct task *task, const struct doc_table *table, uint64_t named);

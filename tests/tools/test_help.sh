@@ -49,7 +49,7 @@ completes() {
     [[ ${COMPREPLY[*]} == "${!#}" ]] || fail "${COMP_WORDS[*]} completes to '${COMPREPLY[*]}'"
 }
 eval "$(quire help --completion)"
-completes co 'count compact'
+completes co 'count compact copy'
 completes help ver verify
 completes build --seg --segment-size
 completes build -k lc lcsa

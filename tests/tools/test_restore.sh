@@ -67,6 +67,7 @@ says 'm.tar/m: two documents have this name'
 holds cmp m untarred/m.tar/m
 
 # The trace tells where the middle of the large document is stored.
+exits 0 compact --parity 0 index
 exits 0 extract index t/sub/big --offset 500000 --length 1 --trace trace
 page=$(awk -F, '$5 == "text" { print $6; exit }' trace)
 segment=$(find index -type f -size +100k)

@@ -80,6 +80,30 @@ static int add(const struct subject *subject)
     return subject_add(subject, subject->path, &subject->extra);
 }
 
+static int merge(const struct subject *subject)
+{
+    quire_build_options options = subject->options;
+    quire_builder *builder;
+    options.flags |= QUIRE_BUILD_MERGE;
+    TRY(quire_builder_open(subject->path, &options, &builder));
+    int code = quire_builder_put(builder, "key", 3, "value", 5);
+    if (!code && !(code = model_feed(&subject->extra, 0, builder)))
+        return quire_builder_finish(builder, NULL, NULL);
+    quire_builder_abandon(builder);
+    return code;
+}
+
+static int copy(const struct subject *subject)
+{
+    quire_build_options options = subject->options;
+    quire_index *index;
+    options.flags |= QUIRE_BUILD_FORCE;
+    TRY(index_open_on(subject->both_path, QUIRE_DEVICE_PREAD, &index));
+    int code = quire_copy(index, subject->path, &options);
+    quire_close(index);
+    return code;
+}
+
 static int compact(const struct subject *subject)
 {
     return quire_compact(subject->path, &subject->options);
@@ -94,8 +118,9 @@ static int join(const struct subject *subject)
 }
 
 const struct change changes[] = {
-    {"build", build, FROM_NOTHING}, {"add", add, FROM_FIRST},   {"compact", compact, FROM_BOTH},
-    {"join", join, FROM_FIRST},     {NULL, NULL, FROM_NOTHING},
+    {"build", build, FROM_NOTHING}, {"add", add, FROM_FIRST},     {"compact", compact, FROM_BOTH},
+    {"join", join, FROM_FIRST},     {"merge", merge, FROM_FIRST}, {"copy", copy, FROM_FIRST},
+    {NULL, NULL, FROM_NOTHING},
 };
 
 const struct model *change_prepare(const struct change *change, const struct subject *subject)

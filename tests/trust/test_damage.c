@@ -188,7 +188,8 @@ static void lcsa_loses_only_the_text_on_a_page(void **state)
     const struct segment_header *header = &victim->segment.header;
     uint32_t ever_listed = 0;
     subject_make(&subject, (struct variant){.kind = "lcsa"}, NARROW_SIZE);
-    files_copy(subject.both_path, subject.path);
+    subject.options.parity = 0;
+    require(!model_build(&subject.both, subject.path, &subject.options));
     require(segment_image_read(subject.path, 0, &victim->segment));
     for (uint64_t page = 0; page < header->address.pages; page++) {
         const struct section_entry *section = section_of(header, page);

@@ -34,7 +34,7 @@ static void require_no_stray_segment(const char *path)
     assert_ok(folder_open(path, &folder));
     assert_ok(folder_list(folder, count_segment, NULL));
     assert_ok(manifest_load(folder, &pool, &manifest));
-    assert_int_equal(segment_files, manifest.volumes.count + manifest.removed.count);
+    assert_int_equal(segment_files, manifest_file_count(&manifest));
     pool_clear(&pool);
     folder_close(folder);
 }

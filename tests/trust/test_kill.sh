@@ -70,6 +70,7 @@ for kind in lcsa fm lz78 lz77 slp; do
     interrupt old add index three
     interrupt new compact index
     interrupt old join --force -o index old.quire more.quire
+    interrupt old copy --force new.quire index
 
     # With a segment gone, the documents of the others are still saved.
     lost=(old.quire/*.seg)

@@ -7,12 +7,10 @@
 #include "tools/command/cli/interrupt.h"
 #include "tools/command/cli/origin.h"
 #include "tools/command/cli/report.h"
-#include "tools/lib/formats/buffer.h"
 
 struct settings {
     struct change change;
     struct input_options input;
-    struct buffer kind_options;
     bool adding;
     bool replacing; /* an index that works */
     bool changed;
@@ -147,7 +145,6 @@ static int make(const struct command *command, struct settings *settings, char *
         return STATUS_ERROR;
     input->library.avoid = change->path;
     input->library.scratch = change->library.scratch;
-    change->library.options = (const char *)settings->kind_options.bytes;
 
     settings->replacing = change->force && is_index(change->path);
     change_start(change);
@@ -182,7 +179,7 @@ static int run(const struct command *command, int argc, char **argv,
     int operands = options_parse(command, argc, argv, &settings);
     int status = operands < 0 ? STATUS_ERROR : work(&settings, argv, operands);
     input_options_free(&settings.input);
-    buffer_release(&settings.kind_options);
+    buffer_release(&settings.change.kind_options);
     change_log_free(&settings.log);
     return status;
 }
@@ -198,26 +195,6 @@ static int add(int argc, char **argv)
 }
 
 /* ---- Tables ------------------------------------------------------------------------------- */
-
-static bool add_kind_option(const struct option_spec *option, const char *value, void *member)
-{
-    (void)option;
-    struct buffer *options = member;
-    if (options->length > 0)
-        buffer_add_byte(options, ' ');
-    buffer_add_text(options, value);
-    return buffer_text(options) || complain_memory();
-}
-
-static const struct option_spec kind_options[] = {
-    {'k', "kind", "KIND", "the kind of index, from those below (default: lcsa)",
-     OPTION_TEXT(struct settings, change.library.kind)},
-    {'O', "option", "KEY=VALUE", "an option of the kind; may be repeated",
-     OPTION_CALL(struct settings, kind_options, add_kind_option, 0)},
-    {0, "page-size", "SIZE", "the unit of reading: a power of two from 4K (the default) to 256K",
-     OPTION_SIZE(struct settings, change.library.page_size)},
-    {0},
-};
 
 #define INPUT_GROUPS                                                                               \
     {"Resources", change_resource_specs, offsetof(struct settings, change)},                       \
@@ -252,7 +229,7 @@ static const struct option_spec create_options[] = {
 
 static const struct option_group build_groups[] = {
     {"The index", change_target_specs, offsetof(struct settings, change)},
-    {NULL, kind_options, 0},
+    {NULL, change_make_specs, offsetof(struct settings, change)},
     {NULL, history_options, 0},
     INPUT_GROUPS,
     {0},
@@ -309,12 +286,13 @@ const struct command add_command = {
         "Files that no longer exist stay in the index, unless --delete is given.\n"
         "A known file is read as it was before, and a new one as the first build read its own, "
         "unless options say otherwise. Filters and --follow are not remembered.",
-    .groups = (const struct option_group[]){{"The change", history_options, 0},
-                                            {NULL, add_options, 0},
-                                            {"A new index", create_options, 0},
-                                            {NULL, kind_options, 0},
-                                            INPUT_GROUPS,
-                                            {0}},
+    .groups =
+        (const struct option_group[]){{"The change", history_options, 0},
+                                      {NULL, add_options, 0},
+                                      {"A new index", create_options, 0},
+                                      {NULL, change_make_specs, offsetof(struct settings, change)},
+                                      INPUT_GROUPS,
+                                      {0}},
     .examples = add_examples,
     .run = add,
 };

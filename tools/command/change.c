@@ -20,6 +20,37 @@ const struct option_spec change_target_specs[] = {
     {0},
 };
 
+static bool add_kind_option(const struct option_spec *option, const char *value, void *member)
+{
+    (void)option;
+    struct buffer *options = member;
+    if (options->length > 0)
+        buffer_add_byte(options, ' ');
+    buffer_add_text(options, value);
+    return buffer_text(options) || complain_memory();
+}
+
+static bool set_parity(const struct option_spec *option, const char *value, void *member)
+{
+    char *end;
+    double *percent = member;
+    *percent = strtod(value, &end);
+    return (end > value && (!*end || !strcmp(end, "%")) && *percent >= 0 && *percent <= 100) ||
+           option_refuse(option, value, "a percentage from 0 to 100");
+}
+
+const struct option_spec change_make_specs[] = {
+    {'k', "kind", "KIND", "the kind of index, from those below (default: lcsa)",
+     OPTION_TEXT(struct change, library.kind)},
+    {'O', "option", "KEY=VALUE", "an option of the kind; may be repeated",
+     OPTION_CALL(struct change, kind_options, add_kind_option, 0)},
+    {0, "page-size", "SIZE", "the unit of reading: a power of two from 4K (the default) to 256K",
+     OPTION_SIZE(struct change, library.page_size)},
+    {0, "parity", "PERCENT", "parity for the pages that the text hangs on (default: 2); 0 for none",
+     OPTION_CALL(struct change, library.parity, set_parity, 0)},
+    {0},
+};
+
 const struct option_spec change_resource_specs[] = {
     {0, "memory", "SIZE", "limit on the peak resident memory (default: half of what is available)",
      OPTION_SIZE(struct change, library.memory)},
@@ -75,7 +106,7 @@ static int on_progress(void *context, const quire_progress *progress)
         strncmp(change->drawn_phase, progress->phase, sizeof change->drawn_phase - 1) != 0) {
         change->drawn_at = now;
         snprintf(change->drawn_phase, sizeof change->drawn_phase, "%s", progress->phase);
-        draw_bar(change, progress, now - change->started_at);
+        draw_bar(change, progress, now - change->bar_started_at);
     }
     return interrupted();
 }
@@ -86,6 +117,28 @@ static void on_notice(void *context, const char *message)
     remark("%s", message);
 }
 
+static void state_plan(const char *work, const quire_plan *plan)
+{
+    remark("plan: %s in %s segment%s; peak memory %s (limit %s), scratch space %s, final size "
+           "about %s",
+           work, count_label(plan->segments).text, plural(plan->segments),
+           size_label(plan->peak_memory).text, size_label(plan->memory).text,
+           size_label(plan->scratch_bytes).text, size_label(plan->index_bytes).text);
+}
+
+static void on_rewriting(void *context, const quire_plan *plan)
+{
+    struct change *change = context;
+    char work[128];
+    snprintf(work, sizeof work, "rewrite %s segment%s as about %s of text",
+             count_label(plan->rewritten_segments).text, plural(plan->rewritten_segments),
+             size_label(plan->rewritten_bytes).text);
+    change->knows_whole = true;
+    change->bar_started_at = clock_seconds();
+    if (!change->quiet)
+        state_plan(work, plan);
+}
+
 void change_start(struct change *change)
 {
     const char *terminal = getenv("TERM");
@@ -93,11 +146,15 @@ void change_start(struct change *change)
     change->library.threads = narrow_count(change->threads);
     change->library.progress = on_progress;
     change->library.notice = on_notice;
+    change->library.rewriting = on_rewriting;
     change->library.context = change;
+    change->library.options = (const char *)change->kind_options.bytes;
+    change->outcome = (quire_outcome)QUIRE_OUTCOME_INIT;
+    change->library.outcome = &change->outcome;
     change->shows_bar =
         !change->quiet && isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
     change->knows_whole = true;
-    change->started_at = clock_seconds();
+    change->started_at = change->bar_started_at = clock_seconds();
     catch_interrupts();
 }
 
@@ -117,13 +174,10 @@ bool change_plan(struct change *change, quire_builder *builder, uint64_t bytes)
         return true;
 
     const quire_plan *plan = quire_builder_plan(builder);
+    char work[64];
+    snprintf(work, sizeof work, "about %s of text", size_label(bytes).text);
     if (change->knows_whole)
-        remark(
-            "plan: about %s of text in %s segment%s; peak memory %s (limit %s), scratch space %s, "
-            "final size about %s",
-            size_label(bytes).text, count_label(plan->segments).text, plural(plan->segments),
-            size_label(plan->peak_memory).text, size_label(plan->memory).text,
-            size_label(plan->scratch_bytes).text, size_label(plan->index_bytes).text);
+        state_plan(work, plan);
     else
         remark("plan: text of unknown size in segments of up to %s; peak memory within %s",
                size_label(plan->segment_size).text, size_label(plan->memory).text);

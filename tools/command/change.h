@@ -7,6 +7,7 @@
 
 #include "engine/quire.h"
 #include "tools/command/cli/command.h"
+#include "tools/lib/formats/buffer.h"
 
 struct change {
     const char *path;
@@ -14,10 +15,12 @@ struct change {
     uint64_t threads;
     bool force;
     bool quiet;
+    struct buffer kind_options; /* for buffer_release(), where change_make_specs are offered */
+    quire_outcome outcome;
 
     bool shows_bar;
     bool knows_whole; /* whether fractions are of the whole change */
-    double started_at;
+    double started_at, bar_started_at;
     double drawn_at;
     char drawn_phase[48];
 };
@@ -27,6 +30,7 @@ struct change {
     }
 
 extern const struct option_spec change_target_specs[];   /* -o, --force */
+extern const struct option_spec change_make_specs[];     /* -k, -O, --page-size, --parity */
 extern const struct option_spec change_resource_specs[]; /* --memory and so on */
 
 /* Completes `library`, and from now on catches signals. */

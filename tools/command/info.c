@@ -86,7 +86,12 @@ static void print_json_sections(const quire_info *info, bool resident)
     out_char('}');
 }
 
-static void print_json(const quire_info *info, const quire_settings *settings)
+struct leftovers {
+    uint64_t files, bytes;
+};
+
+static void print_json(const quire_info *info, const quire_settings *settings,
+                       struct leftovers leftovers)
 {
     const struct {
         const char *key;
@@ -116,6 +121,8 @@ static void print_json(const quire_info *info, const quire_settings *settings)
     out_json_origins(info->document_flags);
     out_format(",\"restores_originals\":%s",
                info->document_flags & ORIGIN_FLAGS ? "false" : "true");
+    out_format(",\"leftover_files\":%" PRIu64 ",\"leftover_bytes\":%" PRIu64, leftovers.files,
+               leftovers.bytes);
     if (settings)
         print_json_settings(settings);
     print_json_sections(info, false);
@@ -231,12 +238,18 @@ static int run(int argc, char **argv)
 
     const quire_settings *remembered;
     bool sound = succeeded(quire_settings_get(session.index, &remembered));
+    struct leftovers leftovers = {0};
+    sound &= succeeded(quire_get_leftovers(session.index, &leftovers.files, &leftovers.bytes));
     if (settings.json) {
-        print_json(session.info, remembered);
+        print_json(session.info, remembered, leftovers);
     } else {
         print_summary(session.info);
         if (remembered)
             print_settings(remembered);
+        if (leftovers.files > 0)
+            out_format("leftovers  %s in %s file%s, which the next change will use or clear\n",
+                       size_label(leftovers.bytes).text, count_label(leftovers.files).text,
+                       plural(leftovers.files));
         print_sections(session.info);
         print_caveats(session.info, remembered);
     }

@@ -16,6 +16,8 @@
     X(remove)                                                                                      \
     X(compact)                                                                                     \
     X(join)                                                                                        \
+    X(copy)                                                                                        \
+    X(repair)                                                                                      \
     X(bench)                                                                                       \
     X(advise)                                                                                      \
     X(help)

@@ -24,6 +24,7 @@ struct span {
 
 struct findings {
     uint64_t count;
+    quire_mending worst;
     struct buffer spans; /* of documents */
 };
 
@@ -32,6 +33,7 @@ static void note_damage(void *context, const quire_damage *damage)
     struct findings *findings = context;
     struct span span = {damage->first_document, damage->first_document + damage->documents};
     findings->count++;
+    findings->worst = damage->mending > findings->worst ? damage->mending : findings->worst;
     complain("%s", damage->message);
     if (damage->documents > 0)
         buffer_add(&findings->spans, &span, sizeof span);
@@ -89,19 +91,23 @@ static uint64_t print_affected(const struct session *session, struct findings *f
 
 static void sum_up(const struct session *session, struct findings *findings)
 {
+    static const char *const remedies[] = {
+        [QUIRE_MEND_IN_PLACE] = "mends it in place",
+        [QUIRE_MEND_FROM_TEXT] = "mends it by building segments again",
+        [QUIRE_MEND_LOST] = "mends all but the catalog, which has lost links, folders or settings"};
     uint64_t affected = print_affected(session, findings);
     uint64_t count = findings->count;
     if (findings->spans.failed)
         complain("out of memory: more documents may be affected than are listed");
     else if (affected)
         complain("%s is damaged: %s fault%s, affecting %s of %s documents; "
-                 "'quire extract --to' restores what is left",
+                 "'quire extract --to' restores what is left, and 'quire repair --from' takes the "
+                 "rest from the originals",
                  session->path, count_label(count).text, plural(count), count_label(affected).text,
                  count_label(session->info->documents).text);
     else
-        complain("%s is damaged: %s fault%s, but no document is lost; "
-                 "'quire compact' builds it again",
-                 session->path, count_label(count).text, plural(count));
+        complain("%s is damaged: %s fault%s, but no document is lost; 'quire repair' %s",
+                 session->path, count_label(count).text, plural(count), remedies[findings->worst]);
 }
 
 extern const struct command verify_command;
@@ -149,7 +155,8 @@ const struct command verify_command = {
     .summary = "check every page and structure",
     .usage = "[OPTION]... INDEX",
     .description = "Read the whole index from the device and check it. Each fault is reported, and "
-                   "each document whose text may be lost is listed as 'damaged: NAME'. The exit "
+                   "each document whose text may be lost is listed as 'damaged: NAME'. The last "
+                   "line says what 'quire repair' can mend. The exit "
                    "status is 2 if there is any fault.",
     .groups = (const struct option_group[]){{"Options", options, 0},
                                             SESSION_OPTION_GROUP(struct settings, reading),

@@ -168,7 +168,7 @@ static void a_bad_page_fails_its_query_by_name(void **state)
 
 static void read_damaged_with_twin(struct task *task, void *context)
 {
-    struct extent twice = {((struct rig *)context)->extent.file, "twice", DAMAGED, 1, 9, 0, NULL};
+    struct extent twice = {((struct rig *)context)->extent.file, "twice", DAMAGED, 1, .twin = 9};
     assert_int_equal(load_u64(extent_page(task, &twice, 0)), 9);
 }
 

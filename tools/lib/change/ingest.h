@@ -32,7 +32,8 @@ struct quire_ingest {
     bool stores_usual;  /* the index has it, or has been given it */
     bool kept_history;  /* what the index says */
 
-    bool changed; /* the builder, in more than its entries */
+    bool changed;         /* the builder, in more than its entries */
+    bool seeks_originals; /* for a repair, which needs unchanged files too, until it has all */
     bool is_rehearsal;
     bool was_rehearsed;
     bool was_run;

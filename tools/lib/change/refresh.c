@@ -65,8 +65,8 @@ static bool is_complete(const quire_ingest *ingest)
 static bool may_be_unchanged(const quire_ingest *ingest, const struct walk_file *file,
                              bool is_packed)
 {
-    return known_as_file(&ingest->known) && is_stored_file(file) && is_complete(ingest) &&
-           ways_agree(&ingest->finding.way, &ingest->way, is_packed);
+    return !ingest->seeks_originals && known_as_file(&ingest->known) && is_stored_file(file) &&
+           is_complete(ingest) && ways_agree(&ingest->finding.way, &ingest->way, is_packed);
 }
 
 static bool is_packed_file(const struct walk_file *file, int descriptor)
@@ -324,7 +324,8 @@ quire_status refresh_file(void *context, const struct walk_file *found)
     quire_ingest *ingest = context;
     struct known *known = &ingest->known;
     TRY(recall_path(&ingest->recall, found->name, known));
-    if (ingest->options.flags & QUIRE_INGEST_NO_FILES)
+    if (ingest->options.flags & QUIRE_INGEST_NO_FILES ||
+        (ingest->seeks_originals && !quire_builder_wanted(ingest->builder)))
         return ingest_mark(ingest, SHELTERED);
     if (ingest_has_met_file(ingest))
         return QUIRE_OK; /* two of the paths lead to it */

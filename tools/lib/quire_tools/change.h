@@ -143,6 +143,17 @@ QUIRE_API quire_status quire_parse_time(const char *text, int64_t now, int64_t *
 QUIRE_API quire_status quire_join_files(const char *path, const char *const *sources, size_t n,
                                         const quire_build_options *options);
 
+/* ---- Repairing ---------------------------------------------------------------------------- */
+
+/*
+ * quire_repair(), which looks for the originals of lost documents in the files under `originals`,
+ * unless that is NULL. They are read as the index remembers, and only if something is lost.
+ */
+QUIRE_API quire_status quire_repair_from(const char *path, const quire_paths *originals,
+                                         const quire_input_options *input,
+                                         const quire_build_options *options,
+                                         const quire_repair_options *repair);
+
 /* ---- What an index remembers -------------------------------------------------------------- */
 
 typedef struct quire_settings {
