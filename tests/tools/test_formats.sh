@@ -148,7 +148,7 @@ printf 'PAR1\x15\0' >'table '
 echo text >not.gz
 index 'table ' not.gz
 says "'table ' is a Parquet file"
-says 'not.gz is not in the format that its name says'
+says 'not.gz is named as a packed file but'
 is_not_called_damaged 'is a Parquet file' --format jsonl 'table '
 zstd -q --train -o words.dictionary -B1K s/big
 zstd -q -D words.dictionary s/big -o needs.zst
@@ -174,6 +174,9 @@ if have zip && have 7z; then
     zip -q locked.zip s/d/é.txt
     refuses encrypted build --force -o index --keep-going locked.zip
     counts needle 1
+    cat - locked.zip <<<'#!/bin/sh' >both.zip
+    refuses encrypted build --force -o index --keep-going both.zip
+    counts /bin/sh 1
     head -c -30 sound.zip >headless.zip
     refuses 'headless.zip: truncated' build --force -o index --keep-going headless.zip
     counts nested 1

@@ -67,3 +67,25 @@ refuses ':1: the record has no sequence' count -f - index <<<$'>empty\n>full\nAC
 exits 1 count -f - index <<<$'>quoted\nwords'
 printed 0 0
 says 'each line is taken as a pattern'
+gzip probes
+exits 0 count -f probes.gz index
+printed 1 0
+exits 1 count -f /dev/null index
+says 'holds no pattern'
+
+# Globs know a record by its file, whatever the two names hold.
+mkdir 12:30
+printf '>chr1:5/1\nACGT\n' | tee 12:30/a.fa | gzip >12:30/b.fna.gz
+index --format fasta 12:30
+exits 0 grep -l --include '*.fa' CG index
+printed 12:30/a.fa:chr1:5/1
+for glob in '*.fna' '*.gz'; do
+    exits 0 grep -l --include "$glob" --exclude-dir 'b*' CG index
+    printed 12:30/b.fna.gz:chr1:5/1
+done
+exits 0 locate --bed CG index
+shows $'^chr1:5/1\t1\t3'
+
+index --format jsonl --field body --keep id,x r.jsonl.gz
+exits 0 locate --json line index
+shows '"metadata":\{"id":1\}'

@@ -46,7 +46,8 @@ def build_cost(lab: Lab, make: Callable[[Path, int], None], names: int, *flags: 
         output.mkdir()
         _, cost = measure(quire, "build", "--memory", f"{MEMORY_MIB}M", "-o", "index", *flags,
                           source, folder=output)
-        agree("documents", run(quire, "info", "--json", output / "index").json()["documents"], names)
+        info = run(quire, "info", "--json", output / "index").json()
+        agree("documents", info["documents"], names)
     return cost
 
 

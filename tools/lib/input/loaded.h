@@ -5,12 +5,8 @@
 #ifndef QUIRE_TOOLS_LIB_INPUT_LOADED_H
 #define QUIRE_TOOLS_LIB_INPUT_LOADED_H
 
+#include "tools/lib/base/loader.h"
 #include "tools/lib/input/job.h"
-
-struct symbol {
-    const char *name;
-    void *pointer; /* to a pointer to the function */
-};
 
 struct library {
     const char *soname;

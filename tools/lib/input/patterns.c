@@ -22,6 +22,7 @@ struct quire_pattern_file {
     struct record_parser *parser;
     quire_status verdict;
     bool finished;
+    bool has_patterns;
     bool doubted;  /* whether a line has been remarked on */
     uint64_t line; /* 0 in a Pizza&Chili file */
     struct buffer current, name;
@@ -111,6 +112,7 @@ static bool end_pattern(void *context)
 
     quire_pattern pattern = {NULL, current->length};
     file->batch.count++;
+    file->has_patterns = true;
     return (buffer_add(&file->bytes, current->bytes, current->length) &&
             buffer_add(&file->patterns, &pattern, sizeof pattern) &&
             (!file->has_names || buffer_add(&file->names, file->name.bytes, file->name.length))) ||
@@ -188,7 +190,11 @@ static quire_status parse_piece(quire_pattern_file *file)
     }
     file->finished = true;
     TRY(stream_result(stream));
-    return record_parser_finish(file->parser) ? QUIRE_OK : file->verdict;
+    if (!record_parser_finish(file->parser))
+        return file->verdict;
+    if (!file->has_patterns)
+        tell_notice(&file->listener, NAME_FORMAT " holds no pattern", NAME_ARGUMENTS(stream->name));
+    return QUIRE_OK;
 }
 
 static quire_status point_at_names(quire_pattern_file *file)

@@ -27,9 +27,11 @@ static quire_status take_entry(struct members *members, struct entries *entries)
     member.attributes.modified_seconds = entry->modified_seconds;
     member.attributes.modified_nanoseconds = entry->modified_nanoseconds;
     quire_status status = unpack(members->unpacker, &member);
-    if (status == QUIRE_OK || stream.status != QUIRE_OK)
+    struct intake *intake = members->unpacker->intake;
+    if (status == QUIRE_OK || intake->broken || intake->stopped)
         return status;
-    return intake_fault(members->unpacker->intake, status);
+    TRY(stream_result(&stream));
+    return intake_fault(intake, status);
 }
 
 static quire_status take_entries(struct members *members, struct entries *entries)

@@ -40,6 +40,7 @@ struct zip {
     uint64_t first;   /* the least offset of a member */
     uint64_t covered; /* bytes of the members, with their headers */
     uint64_t slack;   /* that their descriptors may take besides */
+    bool lacks_member; /* so that those three tell nothing */
 };
 
 /* A member that is being read. */
@@ -179,7 +180,9 @@ static quire_status find_data(struct zip *zip, uint64_t *data)
 static quire_status take_entry(struct zip *zip)
 {
     uint64_t data = 0;
-    TRY(find_data(zip, &data));
+    quire_status status = find_data(zip, &data);
+    zip->lacks_member |= status != QUIRE_OK;
+    TRY(status);
     if (S_ISREG(zip->entry.mode))
         return take_contents(zip, data);
     members_pass_over(zip->members, zip->entry.mode);
@@ -228,14 +231,11 @@ static quire_status take_all(struct zip *zip)
 {
     const char *name = zip->members->archive->name;
     struct job *job = zip->members->unpacker->intake->job;
-    uint64_t faults = job->report.faults;
     TRY(take_entries(zip));
-    if (job->report.faults > faults) /* the members that were not found would count below */
-        return QUIRE_OK;
-    if (zip->first > 0)
+    if (zip->first > 0 && !zip->lacks_member)
         TRY(take_stub(zip));
     uint64_t room = zip->directory->offset - zip->first;
-    if (room > zip->covered + zip->slack)
+    if (room > zip->covered + zip->slack && !zip->lacks_member)
         tell_notice(&job->options.listener,
                     NAME_FORMAT ": %s between its members belong to none, and are not indexed",
                     NAME_ARGUMENTS(name), size_label(room - zip->covered).text);
