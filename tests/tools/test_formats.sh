@@ -150,7 +150,7 @@ index 'table ' not.gz
 says "'table ' is a Parquet file"
 says 'not.gz is named as a packed file but'
 is_not_called_damaged 'is a Parquet file' --format jsonl 'table '
-zstd -q --train -o words.dictionary -B1K s/big
+zstd -q --train --maxdict=8K -o words.dictionary -B1K s/big
 zstd -q -D words.dictionary s/big -o needs.zst
 is_not_called_damaged 'compressed with a dictionary' needs.zst
 

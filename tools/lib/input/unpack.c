@@ -49,7 +49,8 @@ static quire_status take_unrecognised(const struct unpacker *unpacker, const str
     if (what)
         return leave_packed(unpacker, file, what, ", which is not unpacked");
     if (stream->length > 0 && stream->status == QUIRE_OK && has_packed_suffix(file->name))
-        return take_with_notice(unpacker, file, "named as a packed file", " but does not start as one");
+        return take_with_notice(unpacker, file, "named as a packed file",
+                                " but does not start as one");
     return unpacker->take(unpacker, file);
 }
 

@@ -37,9 +37,9 @@ struct zip {
     const struct zip_directory *directory;
     struct zip_entry entry;
     struct buffer header;
-    uint64_t first;   /* the least offset of a member */
-    uint64_t covered; /* bytes of the members, with their headers */
-    uint64_t slack;   /* that their descriptors may take besides */
+    uint64_t first;    /* the least offset of a member */
+    uint64_t covered;  /* bytes of the members, with their headers */
+    uint64_t slack;    /* that their descriptors may take besides */
     bool lacks_member; /* so that those three tell nothing */
 };
 
