@@ -16,6 +16,8 @@ from . import (
     repetitive,
     speed,
 )
+from . import (construction, counting, fm, grep, laboratory, lcsa, lz78, python, questions,
+               repetitive, speed)
 
 GROUPS = {
     "The default kind, lcsa": lcsa.EXPERIMENTS + counting.EXPERIMENTS,
