@@ -11,7 +11,6 @@
 #include "engine/options.h"
 #include "engine/query/live.h"
 #include "engine/query/place.h"
-
 #include "io/base/machine.h"
 
 enum {

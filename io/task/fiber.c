@@ -7,7 +7,8 @@
 /* Only the pages that are touched cost memory. The guard covers the largest page size. */
 enum {
     STACK_SIZE = WITH_ASAN ? 1 << 20 : 256 << 10,
-    GUARD_SIZE = 64 << 10
+    GUARD_SIZE = 64 << 10,
+    IDLE_DEPTH = 16 << 10 /* holds the frames that never return */
 };
 
 static void arrive(struct fiber *fiber)
@@ -53,7 +54,7 @@ void fiber_destroy(struct fiber *fiber)
 #if WITH_TSAN
     __tsan_destroy_fiber(fiber->sanitizer);
 #endif
-    ASAN_UNPOISON_MEMORY_REGION(fiber->mapping, GUARD_SIZE + STACK_SIZE);
+    ASAN_UNPOISON_MEMORY_REGION((const char *)fiber->stack + STACK_SIZE - IDLE_DEPTH, IDLE_DEPTH);
     munmap(fiber->mapping, GUARD_SIZE + STACK_SIZE);
 }
 

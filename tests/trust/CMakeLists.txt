@@ -15,6 +15,10 @@ if(QUIRE_FUZZ)
   # The library never sees the fuzzer's bytes, only edits, so tracing its comparisons guides nothing.
   target_compile_options(quire_objects PRIVATE -fno-sanitize-coverage=trace-cmp)
   add_executable(fuzz_index fuzz_index.c)
+  # Nor does coverage of the code that forges and asks.
+  foreach(helper fuzz_index trust_support test_support)
+    target_compile_options(${helper} PRIVATE -fno-sanitize=fuzzer-no-link)
+  endforeach()
   target_link_libraries(fuzz_index PRIVATE trust_support -fsanitize=fuzzer)
   add_executable(fuzz_unpack fuzz_unpack.c)
   target_link_libraries(fuzz_unpack PRIVATE quire_tools_internal quire_internal -fsanitize=fuzzer)

@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -18,6 +20,7 @@
     type __wrap_##name(__VA_ARGS__)
 
 enum {
+    KEPT_MAPPINGS = 256,
     DESCRIPTORS = 64 /* the low ones, among which a leak would be */
 };
 
@@ -25,6 +28,7 @@ const char *const fault_names[FAULTS] = {"allocation", "read", "write", "sync", 
 void (*faults_observer)(struct disk_event event);
 
 static bool watching;
+bool faults_keep_mappings;
 
 static struct ledger {
     int64_t blocks, mapped_bytes;
@@ -43,9 +47,14 @@ static struct plan {
 
 static int open_descriptors(void)
 {
+    struct pollfd all[DESCRIPTORS];
     int count = 0;
     for (int fd = 0; fd < DESCRIPTORS; fd++)
-        count += fcntl(fd, F_GETFD) >= 0;
+        all[fd] = (struct pollfd){.fd = fd};
+    if (poll(all, DESCRIPTORS, 0) < 0)
+        abort();
+    for (int fd = 0; fd < DESCRIPTORS; fd++)
+        count += !(all[fd].revents & POLLNVAL);
     return count;
 }
 
@@ -172,9 +181,25 @@ WRAP(void, free, void *block)
     __real_free(block);
 }
 
+static struct iovec kept[KEPT_MAPPINGS];
+static size_t kept_count;
+
+static void *kept_mapping(size_t size)
+{
+    for (size_t i = kept_count; watching && i--;) {
+        void *at = kept[i].iov_base;
+        if (kept[i].iov_len == size) {
+            kept[i] = kept[--kept_count];
+            return at;
+        }
+    }
+    return NULL;
+}
+
 WRAP(void *, mmap64, void *at, size_t size, int protection, int flags, int fd, off_t offset)
 {
-    at = is_refused(size) ? MAP_FAILED : __real_mmap64(at, size, protection, flags, fd, offset);
+    void *ready = is_refused(size) ? MAP_FAILED : kept_mapping(size);
+    at = ready ? ready : __real_mmap64(at, size, protection, flags, fd, offset);
     if (watching && at != MAP_FAILED)
         ledger.mapped_bytes += (int64_t)size;
     return at;
@@ -192,7 +217,10 @@ WRAP(int, munmap, void *at, size_t size)
 {
     if (watching)
         ledger.mapped_bytes -= (int64_t)size;
-    return __real_munmap(at, size);
+    if (!watching || !faults_keep_mappings || kept_count == KEPT_MAPPINGS)
+        return __real_munmap(at, size);
+    kept[kept_count++] = (struct iovec){at, size};
+    return 0;
 }
 
 WRAP(XXH3_state_t *, XXH3_createState, void)

@@ -26,6 +26,12 @@ extern const char *const fault_names[FAULTS];
 
 void faults_watch(void);
 
+/*
+ * For speed, hands out mappings again as they were left. Only for AddressSanitizer, under which
+ * nothing that must be zeroed is mapped.
+ */
+extern bool faults_keep_mappings;
+
 /* Returns NULL, or what the library did wrong since faults_watch(), such as leaking. */
 const char *faults_unwatch(void);
 

@@ -1,13 +1,14 @@
 #include "tests/trust/forgery.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
 #include "io/base/checksum.h"
+#include "io/files/file.h"
 #include "tests/trust/faults.h"
 
 enum {
-    DOCUMENT_SIZE = 1200,
     MANIFEST_MAGIC = 12 /* with the version */
 };
 
@@ -16,16 +17,20 @@ struct edit {
     uint32_t place;
 };
 
-struct forger *forger_new(struct variant variant)
+struct forger *forger_new(struct variant variant, size_t size, bool changed)
 {
     struct forger *forger = must_alloc(1, sizeof *forger);
     struct subject *subject = &forger->subject;
-    subject_make(subject, variant, DOCUMENT_SIZE);
-    forger->model =
-        index_holds(subject->both_path, &subject->both) ? &subject->both : &subject->first;
-    files_copy(subject->both_path, subject->path);
+    subject_make(subject, variant, size);
+    forger->model = changed && index_holds(subject->both_path, &subject->both) ? &subject->both
+                                                                               : &subject->first;
+    files_copy(changed ? subject->both_path : subject->first_path, subject->path);
     require(segment_image_read(subject->path, 0, &forger->sound));
     forger->manifest = image_read(subject->path, MANIFEST_FILE);
+    char path[PATH_SIZE];
+    forger->fd = open(path_join(path, subject->path, forger->sound.name), O_WRONLY | O_CLOEXEC);
+    forger->forged = must_alloc(forger->sound.image.size, 1);
+    forger->written = image_read(subject->path, forger->sound.name).bytes;
     return forger;
 }
 
@@ -33,6 +38,9 @@ void forger_free(struct forger *forger)
 {
     free(forger->sound.image.bytes);
     free(forger->manifest.bytes);
+    free(forger->forged);
+    free(forger->written);
+    file_close(forger->fd);
     subject_free(&forger->subject);
     free(forger);
 }
@@ -49,6 +57,8 @@ static uint64_t forged_number(uint64_t value, struct edit edit)
 /* Trailing zeros are padding, and not worth an edit. */
 static void forge_bytes(uint8_t *bytes, size_t size, struct edit edit)
 {
+    while (size > 8 && !load_u64(bytes + size - 8))
+        size -= 8;
     while (size > 1 && !bytes[size - 1])
         size--;
     /* Headers come first, so half of the edits go near the start. */
@@ -100,15 +110,22 @@ static void forge_entry(struct section_entry *entry, struct edit edit)
     *number = forged_number(*number, edit);
 }
 
+static void write_changed_pages(struct forger *forger)
+{
+    for (size_t at = 0; at < forger->sound.image.size; at += PAGE)
+        if (memcmp(forger->forged + at, forger->written + at, PAGE) != 0)
+            assert_ok(file_write(forger->fd, "a segment", at,
+                                 memcpy(forger->written + at, forger->forged + at, PAGE), PAGE));
+}
+
 /* Returns whether the manifest was edited. */
-static bool forge(const struct forger *forger, const uint8_t *edits, size_t size)
+static bool forge(struct forger *forger, const uint8_t *edits, size_t size)
 {
     static struct segment_image segment;
     uint8_t manifest[PAGE];
     bool in_manifest = false;
     segment = forger->sound;
-    segment.image.bytes =
-        memcpy(must_alloc(segment.image.size, 1), forger->sound.image.bytes, segment.image.size);
+    segment.image.bytes = memcpy(forger->forged, forger->sound.image.bytes, segment.image.size);
     memcpy(manifest, forger->manifest.bytes, PAGE);
     for (; size >= EDIT_BYTES; edits += EDIT_BYTES, size -= EDIT_BYTES) {
         struct edit edit = {edits[0], edits[1], edits[2], edits[3], load_u32(edits + 4)};
@@ -125,25 +142,30 @@ static bool forge(const struct forger *forger, const uint8_t *edits, size_t size
     }
     segment_image_put_header(&segment);
     checksum_seal(manifest, PAGE, 0, 0);
-    image_write(forger->subject.path, segment.name, segment.image);
-    image_write(forger->subject.path, MANIFEST_FILE, (struct image){manifest, PAGE});
-    free(segment.image.bytes);
-    return in_manifest;
+    write_changed_pages(forger);
+    if (in_manifest || forger->manifest_is_forged)
+        image_write(forger->subject.path, MANIFEST_FILE, (struct image){manifest, PAGE});
+    return forger->manifest_is_forged = in_manifest;
 }
 
 enum verdict forger_try(struct forger *forger, const uint8_t *edits, size_t size,
-                        quire_device device)
+                        quire_device device, const struct question *only)
 {
     /* Nothing vouches for names, or for a manifest that describes another index just as well. */
     bool other_index = forge(forger, edits, size), right = true, passed = false;
     quire_index *index;
     faults_watch();
     if (!index_open_on(forger->subject.path, device, &index)) {
+        int code = 0;
         for (const struct question *question = questions; question->name; question++) {
-            int code = question->ask(index, forger->model);
+            if (only && question != only)
+                continue;
+            code = question->ask(index, forger->model);
             right &= !code || code == QUIRE_E_UNSUPPORTED || question->ask == ask_names;
         }
-        passed = !quire_verify(index, QUIRE_VERIFY_DEEP, NULL, NULL);
+        passed = only && only->name && code != WRONG_ANSWER
+                     ? right
+                     : !quire_verify(index, QUIRE_VERIFY_DEEP, NULL, NULL);
         quire_close(index);
     }
     require_no_leak();

@@ -16,6 +16,9 @@ struct forger {
     const struct model *model;
     struct segment_image sound; /* the index's first segment */
     struct image manifest;
+    uint8_t *forged, *written; /* the segment as it is to be, and as its file has it */
+    int fd;
+    bool manifest_is_forged;
 };
 
 enum verdict {
@@ -24,11 +27,16 @@ enum verdict {
     FORGERY_UNSEEN    /* it passed, and yet an answer was wrong or failed */
 };
 
-struct forger *forger_new(struct variant variant);
+/* Over documents of about `size` bytes: in one segment, or if `changed`, as an add leaves them. */
+struct forger *forger_new(struct variant variant, size_t size, bool changed);
 void forger_free(struct forger *forger);
 
-/* Makes the edits and asks every question. Fails the test at a leak or a huge allocation. */
+/*
+ * Makes the edits, asks every question, and verifies. Given `only` one question, it verifies only
+ * after a wrong answer, or if that is the end of the list. Fails the test at a leak or a huge
+ * allocation.
+ */
 enum verdict forger_try(struct forger *forger, const uint8_t *edits, size_t size,
-                        quire_device device);
+                        quire_device device, const struct question *only);
 
 #endif

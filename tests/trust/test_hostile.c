@@ -14,6 +14,7 @@
 #include "tests/trust/forgery.h"
 
 enum {
+    DOCUMENT_SIZE = 1200,
     MOST_EDITS = 3,
     PATIENCE = 10 /* seconds of CPU for one forgery */
 };
@@ -37,15 +38,15 @@ static enum verdict try_seed(struct forger *forger, uint64_t seed)
     size_t size = (seed % 4 ? 1 : MOST_EDITS) * EDIT_BYTES;
     for (size_t i = 0; i < size; i++)
         edits[i] = (uint8_t)random_next(&seed);
-    return forger_try(forger, edits, size, (quire_device)(1 + random_below(&seed, 3)));
+    return forger_try(forger, edits, size, (quire_device)(1 + random_below(&seed, 3)), NULL);
 }
 
 static void withstands(void **state)
 {
     const struct variant *variant = *state;
-    struct forger *forger = forger_new(*variant);
+    struct forger *forger = forger_new(*variant, DOCUMENT_SIZE, true);
     uint64_t unseen = verdicts[FORGERY_UNSEEN], salt = (uint64_t)(variant - variants) << 32;
-    require(forger_try(forger, NULL, 0, QUIRE_DEVICE_PREAD) == FORGERY_HARMLESS);
+    require(forger_try(forger, NULL, 0, QUIRE_DEVICE_PREAD, NULL) == FORGERY_HARMLESS);
     for (seed_under_way = first_seed; seed_under_way < end_seed; seed_under_way++) {
         set_patience(PATIENCE);
         enum verdict verdict = try_seed(forger, salt + seed_under_way);
