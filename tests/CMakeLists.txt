@@ -41,7 +41,8 @@ foreach(file ${test_files})
   endif()
 endforeach()
 
-target_link_options(test_io_base_machine PRIVATE LINKER:--wrap=open64,--wrap=sched_getaffinity)
+target_link_options(test_io_base_machine PRIVATE
+                    LINKER:--wrap=open64,--wrap=access,--wrap=sched_getaffinity)
 
 # The longest start first, so that they do not end alone.
 set_tests_properties(engine_conformance trust_faults trust_hostile PROPERTIES COST 100)

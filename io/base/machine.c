@@ -67,20 +67,13 @@ static const char *group_of(const char *lines, const char *controller)
     return NULL;
 }
 
-/*
- * The least that `measure` gives for this process's control group and those above it. `root` is
- * where the controller's hierarchy is mounted.
- */
-static uint64_t least_over_groups(const char *controller, const char *root,
-                                  uint64_t (*measure)(const char *folder))
+/* The least that `measure` gives for a group and those above it, in the hierarchy at `root`. */
+static uint64_t least_above(const char *root, const char *group,
+                            uint64_t (*measure)(const char *folder))
 {
-    char groups[8192], folder[PATH_MAX];
-    read_text("/proc/self/cgroup", groups, sizeof groups);
-    const char *own = group_of(groups, controller);
-    if (!own)
-        return UINT64_MAX;
-    snprintf(folder, sizeof folder, "%s%.*s", root, (int)strcspn(own, "\n"), own);
-
+    char folder[PATH_MAX];
+    size_t length = strcspn(group, "\n");
+    snprintf(folder, sizeof folder, "%s%.*s", root, length > 1 ? (int)length : 0, group);
     uint64_t least = UINT64_MAX;
     for (;;) {
         least = least_of(least, measure(folder));
@@ -89,6 +82,29 @@ static uint64_t least_over_groups(const char *controller, const char *root,
             return least;
         *slash = '\0';
     }
+}
+
+/* Where a controller's files are, and what they allow, in each version of control groups. */
+struct controller {
+    const char *name;
+    uint64_t (*measure_v1)(const char *folder), (*measure_v2)(const char *folder);
+    const char *roots_v1[4]; /* the usual places, ending with NULL */
+};
+
+/* A controller that a hierarchy of version 1 has is in no other. */
+static uint64_t allowance(const struct controller *controller)
+{
+    char groups[8192];
+    read_text("/proc/self/cgroup", groups, sizeof groups);
+    const char *group = group_of(groups, controller->name);
+    if (!group)
+        return (group = group_of(groups, ""))
+                   ? least_above("/sys/fs/cgroup", group, controller->measure_v2)
+                   : UINT64_MAX;
+    const char *const *root = controller->roots_v1;
+    while (root[1] && access(*root, F_OK))
+        root++;
+    return least_above(*root, group, controller->measure_v1);
 }
 
 /* A group's page cache gives way, so only its anonymous memory counts as taken. */
@@ -166,11 +182,11 @@ unsigned machine_cores(void)
     cpu_set_t set;
     long online =
         sched_getaffinity(0, sizeof set, &set) ? sysconf(_SC_NPROCESSORS_ONLN) : CPU_COUNT(&set);
-    uint64_t cores = least_over_groups("", "/sys/fs/cgroup", cores_v2);
-    static const char *const roots[] = {"/sys/fs/cgroup/cpu", "/sys/fs/cgroup/cpu,cpuacct",
-                                        "/sys/fs/cgroup/cpuacct,cpu"};
-    for (size_t i = 0; cores == UINT64_MAX && i < sizeof roots / sizeof *roots; i++)
-        cores = least_over_groups("cpu", roots[i], cores_v1);
+    uint64_t cores = allowance(&(struct controller){
+        "cpu",
+        cores_v1,
+        cores_v2,
+        {"/sys/fs/cgroup/cpu", "/sys/fs/cgroup/cpu,cpuacct", "/sys/fs/cgroup/cpuacct,cpu"}});
     cores = least_of(least_of(cores, online > 0 ? (uint64_t)online : 1), machine_most_threads());
     return cores ? (unsigned)cores : 1;
 }
@@ -181,9 +197,8 @@ uint64_t machine_available_memory(void)
     uint64_t machine = kib != UINT64_MAX
                            ? kib << 10
                            : (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
-    uint64_t group = least_over_groups("", "/sys/fs/cgroup", room_v2);
-    if (group == UINT64_MAX)
-        group = least_over_groups("memory", "/sys/fs/cgroup/memory", room_v1);
+    uint64_t group =
+        allowance(&(struct controller){"memory", room_v1, room_v2, {"/sys/fs/cgroup/memory"}});
     uint64_t process =
         least_of(room_within(RLIMIT_AS, "VmSize:"), room_within(RLIMIT_DATA, "VmData:"));
     return least_of(least_of(machine, group), process);

@@ -32,6 +32,16 @@ int __wrap_open64(const char *path, int flags, ...)
     return -1;
 }
 
+int __wrap_access(const char *path, int mode);
+int __wrap_access(const char *path, int mode)
+{
+    (void)mode;
+    for (const char *const *file = files; file && *file; file += 2)
+        if (!strncmp(*file, path, strlen(path)) && (*file)[strlen(path)] == '/')
+            return 0;
+    return -1;
+}
+
 int __wrap_sched_getaffinity(pid_t process, size_t size, cpu_set_t *set);
 int __wrap_sched_getaffinity(pid_t process, size_t size, cpu_set_t *set)
 {
