@@ -16,8 +16,6 @@ from . import (
     repetitive,
     speed,
 )
-from . import (construction, counting, fm, grep, laboratory, lcsa, lz78, python, questions,
-               repetitive, speed)
 
 GROUPS = {
     "The default kind, lcsa": lcsa.EXPERIMENTS + counting.EXPERIMENTS,
