@@ -154,6 +154,12 @@ zstd -q --train --maxdict=8K -o words.dictionary -B1K s/big
 zstd -q -D words.dictionary s/big -o needs.zst
 is_not_called_damaged 'compressed with a dictionary' needs.zst
 
+# The limit that a refusal names is enough.
+echo heron | zstd --long=31 >long.zst
+refuses 'long.zst: .* window of 2.00 GiB.* least that would do is' build --memory 1G -o other long.zst
+index --memory "$(grep -Eo '[0-9]+M$' "$work/err")" long.zst
+counts heron 1
+
 if have zip && have 7z; then
     zip -q sound.zip s/d/é.txt s/inner.gz
     { printf '#!/bin/sh\nexit 0\n' && cat sound.zip; } >program

@@ -46,6 +46,11 @@ static quire_status end_document(void *context, const quire_attributes *given)
     return quire_builder_end(feed->builder, &attributes);
 }
 
+static quire_status reserve_memory(void *context, uint64_t bytes)
+{
+    return quire_builder_reserve(((struct feed *)context)->builder, bytes);
+}
+
 quire_status feed_start(struct feed *feed, quire_builder *builder, struct job *job)
 {
     *feed = (struct feed){.builder = builder, .hash = XXH3_createState()};
@@ -54,7 +59,8 @@ quire_status feed_start(struct feed *feed, quire_builder *builder, struct job *j
                                             .begin = begin_document,
                                             .write = write_document,
                                             .end = end_document,
-                                            .context = feed}};
+                                            .context = feed,
+                                            .reserve = reserve_memory}};
     return feed->hash ? QUIRE_OK : failure_memory();
 }
 

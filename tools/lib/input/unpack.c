@@ -167,7 +167,7 @@ static const char *reason_to_leave(const struct unpacker *unpacker, const struct
         return " whose text cannot be found unless it is unpacked";
     if (is_shallow(unpacker) &&
         (file->depth > 0 || !is_shallow_packing(packing, file->stream->bytes)))
-        return " of a kind or at a depth that this way of reading leaves";
+        return " that only --unpack opens";
     return file->depth >= DEEPEST ? " within 8 layers of others" : NULL;
 }
 
