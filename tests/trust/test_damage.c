@@ -246,7 +246,8 @@ static void require_newer(const struct subject *subject)
 static void refuse_newer(struct subject *subject)
 {
     enum {
-        AT_VERSION = 8 /* of both sorts of file */
+        FAR_NEWER = 100, /* a section may be written at an older version than can be read */
+        AT_VERSION = 8   /* of both sorts of file */
     };
     struct segment_image *segment = must_alloc(1, sizeof *segment);
     files_copy(subject->first_path, subject->path);
@@ -254,9 +255,9 @@ static void refuse_newer(struct subject *subject)
     for (size_t i = 0; i < segment->header.section_count; i++) {
         struct section_entry *entry = &segment->header.sections[i];
         trying("a newer section %s", entry->name);
-        entry->version++;
+        entry->version += FAR_NEWER;
         segment_image_put_header(segment);
-        entry->version--;
+        entry->version -= FAR_NEWER;
         image_write(subject->path, segment->name, segment->image);
         require_newer(subject);
     }
