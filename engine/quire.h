@@ -134,6 +134,7 @@ typedef struct quire_kind_profile {
     /* Bytes of a build's memory for each byte of text that is new, if that is what ends a segment.
      */
     double memory_per_new_byte;
+    const char *variant; /* NULL, or other options that are worth weighing against these */
 } quire_kind_profile;
 
 /* `options` may be NULL, or as in quire_info. NULL if the kind or an option is unknown. */

@@ -35,6 +35,9 @@ shows '"recommended":"lcsa"'
 for kind in lcsa fm lz78 lz77 slp; do
     near_a_build $kind 3 small
 done
+holds test "$(forecast 'fm text=store' index_bytes)" -gt "$(forecast fm index_bytes)"
+exits 0 advise --json --max-size "$(forecast 'fm text=store' index_bytes)" small
+shows '"recommended":"fm",.*"options":"text=store"'
 
 # A pipe gives what its file does.
 exits 0 advise --json - < <(cat small)

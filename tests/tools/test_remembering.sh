@@ -25,6 +25,12 @@ exits 0 add index --field text s.jsonl
 records five six >s.jsonl
 exits 0 add index s.jsonl
 counts summary 2
+records seven >kept.jsonl
+exits 0 build -o described --format jsonl --field body --keep text kept.jsonl
+records eight >more.jsonl
+exits 0 add described more.jsonl
+exits 0 list --json described more.jsonl
+shows '"name":"more.jsonl:1".*"metadata":\{"text":"summary"\}'
 
 # What was removed stays out while its file has the same bytes, and none of it outlives the file.
 exits 0 remove index r.jsonl:3 r.jsonl:1

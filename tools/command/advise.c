@@ -13,23 +13,37 @@ struct settings {
     struct input_options input;
 };
 
-static void print_json(const quire_advice *advice)
+static void print_json_forecasts(const quire_advice *advice, bool variants)
 {
-    out_format("{\"documents\":%" PRIu64 ",\"text_bytes\":%" PRIu64 ",\"read_bytes\":%" PRIu64
-               ",\"repeated\":%.4f,\"repeated_distant\":%.4f,\"kinds\":{",
-               advice->documents, advice->text_bytes, advice->read_bytes, advice->repeated,
-               advice->repeated_distant);
     const quire_forecast *f;
+    const char *comma = "";
+    out_format(",\"%s\":{", variants ? "variants" : "kinds");
     for (size_t i = 0; (f = quire_advice_forecast(advice, i)); i++) {
-        out_format("%s\"%s\":", i ? "," : "", f->kind);
+        if (variants != (f->options[0] != 0))
+            continue;
+        out_format("%s\"%s%s%s\":", comma, f->kind, variants ? " " : "", f->options);
         if (f->segments)
             out_format("{\"index_bytes\":%" PRIu64 ",\"segments\":%" PRIu64
                        ",\"build_seconds\":%.3g,\"reads\":%.0f}",
                        f->index_bytes, f->segments, f->build_seconds, f->reads);
         else
             out_text("null");
+        comma = ",";
     }
-    out_format("},\"recommended\":\"%s\",\"reason\":\"%s\"}\n", advice->kind, advice->reason);
+    out_char('}');
+}
+
+static void print_json(const quire_advice *advice)
+{
+    out_format("{\"documents\":%" PRIu64 ",\"text_bytes\":%" PRIu64 ",\"read_bytes\":%" PRIu64
+               ",\"repeated\":%.4f,\"repeated_distant\":%.4f",
+               advice->documents, advice->text_bytes, advice->read_bytes, advice->repeated,
+               advice->repeated_distant);
+    print_json_forecasts(advice, false);
+    out_format(",\"recommended\":\"%s\",\"reason\":\"%s\",\"options\":\"%s\"", advice->kind,
+               advice->reason, advice->options);
+    print_json_forecasts(advice, true);
+    out_text("}\n");
 }
 
 static void print_table(const quire_advice *advice)
@@ -48,14 +62,17 @@ static void print_table(const quire_advice *advice)
     const quire_forecast *f;
     for (size_t i = 0; (f = quire_advice_forecast(advice, i)); i++) {
         if (f->segments)
-            out_format(
-                "%-6s %12s %9.2f %9s %13s %14.0f\n", f->kind, size_label(f->index_bytes).text,
-                (double)f->index_bytes / (double)advice->text_bytes, count_label(f->segments).text,
-                duration_label(f->build_seconds).text, f->reads);
+            out_format("%-6s %12s %9.2f %9s %13s %14.0f", f->kind, size_label(f->index_bytes).text,
+                       (double)f->index_bytes / (double)advice->text_bytes,
+                       count_label(f->segments).text, duration_label(f->build_seconds).text,
+                       f->reads);
         else
-            out_format("%-6s cannot be built in this much memory\n", f->kind);
+            out_format("%-6s cannot be built in this much memory", f->kind);
+        out_format("%s%s\n", f->options[0] ? "  with -O " : "", f->options);
     }
     out_format("\nUse -k %s: %s.\n", advice->kind, advice->reason);
+    if (advice->options[0])
+        out_format("Add -O %s, which gives text back sooner.\n", advice->options);
 }
 
 static int advise(struct settings *settings)

@@ -25,6 +25,7 @@ static void print_json(const quire_document *document)
                document->size, document->hash, document->mode, document->modified_seconds,
                encoding_name(document->flags & ENCODING_FLAGS));
     out_json_origins(document->flags);
+    out_json_metadata(document->metadata, document->metadata_length);
     out_text("}\n");
 }
 
@@ -40,14 +41,29 @@ static void print_details(const quire_document *document)
 
 static void print_document(const struct settings *settings, const quire_document *document)
 {
-    if (settings->json) {
-        print_json(document);
-        return;
-    }
     if (settings->details)
         print_details(document);
     out_name(document->name, document->name_length);
     out_char(settings->null ? 0 : '\n');
+}
+
+/* Few at a time, since each may have much metadata. */
+static bool print_json_run(quire_index *index, quire_run run)
+{
+    enum {
+        BATCH = 128
+    };
+    bool going = true;
+    for (uint64_t first = run.first; going && first < run.end; first += BATCH) {
+        size_t count = run.end - first < BATCH ? run.end - first : BATCH;
+        quire_documents *set = NULL;
+        going = succeeded(quire_documents_range(index, first, count, &set)) &&
+                succeeded(quire_documents_load_metadata(set));
+        for (size_t i = 0; going && i < count; i++)
+            print_json(quire_documents_at(set, i));
+        quire_documents_free(set);
+    }
+    return going;
 }
 
 static bool print_run(const struct settings *settings, quire_index *index, quire_run run)
@@ -82,7 +98,8 @@ static int run(int argc, char **argv)
     const quire_run all = {0, session.info->documents};
     const quire_run *runs = selection ? quire_selection_runs(selection, &count) : &all;
     for (size_t i = 0; going && i < count; i++)
-        going = print_run(&settings, session.index, runs[i]);
+        going = settings.json ? print_json_run(session.index, runs[i])
+                              : print_run(&settings, session.index, runs[i]);
     quire_selection_free(selection);
     return session_close(&session, going ? STATUS_DONE : STATUS_ERROR);
 }
@@ -92,7 +109,7 @@ static const struct option_spec options[] = {
      OPTION_FLAG(struct settings, details)},
     {'Z', "null", NULL, "end each name with a zero byte", OPTION_FLAG(struct settings, null)},
     {0, "json", NULL,
-     "print JSON Lines: number, name, size, xxh3, mode, modified, encoding, origins",
+     "print JSON Lines: number, name, size, xxh3, mode, modified, encoding, origins, any metadata",
      OPTION_FLAG(struct settings, json)},
     {0},
 };

@@ -109,6 +109,7 @@ static const quire_kind_profile profile = {
     .size_floor = 0.12,
     .size = {.phrases = 0.4},
     .build_time = {.width = 1},
+    .variant = "text=store",
 };
 
 static const quire_kind_profile profile_with_store = {

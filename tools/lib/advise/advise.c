@@ -15,7 +15,7 @@ enum {
 
 struct advice {
     quire_advice public;
-    size_t kinds;
+    size_t count;
     quire_forecast forecasts[];
 };
 
@@ -23,8 +23,18 @@ static quire_status recommend(quire_advice *advice, const quire_forecast *choice
                               const char *reason)
 {
     advice->kind = choice->kind;
+    advice->options = choice->options;
     advice->reason = reason;
     return QUIRE_OK;
+}
+
+/* Of two that take as many reads, the one that gives text back sooner. */
+static bool is_faster(const quire_forecast *a, const quire_forecast *b)
+{
+    if (a->reads != b->reads)
+        return a->reads < b->reads;
+    return quire_kind_profile_of(a->kind, a->options)->byte_cost <
+           quire_kind_profile_of(b->kind, b->options)->byte_cost;
 }
 
 /* A kind that is small only because it compresses well is no reason to give up the fastest. */
@@ -36,7 +46,7 @@ static quire_status choose(quire_advice *advice, uint64_t max_size)
             continue;
         if (!smallest || f->index_bytes < smallest->index_bytes)
             smallest = f;
-        if (f->index_bytes <= max_size && (!fastest || f->reads < fastest->reads))
+        if (f->index_bytes <= max_size && (!fastest || is_faster(f, fastest)))
             fastest = f;
     }
     advice->fits = fastest != NULL;
@@ -67,9 +77,9 @@ static quire_status conclude(struct advice *advice, const struct survey *survey,
                                     .repeated = fmax(1 - novel, distant),
                                     .repeated_distant = distant,
                                     .document_flags = survey->job.report.document_flags};
-    for (size_t i = 0; i < advice->kinds; i++) {
+    for (size_t i = 0; i < advice->count; i++) {
         TRY(check_cancelled(listener));
-        TRY(forecast_kind(survey, quire_kind_name(i), options, &advice->forecasts[i]));
+        TRY(forecast_kind(survey, options, &advice->forecasts[i]));
     }
     return choose(&advice->public, options->max_size);
 }
@@ -85,10 +95,17 @@ quire_status quire_advise(const quire_paths *paths, const quire_input_options *i
     size_t kinds = 0;
     while (quire_kind_name(kinds))
         kinds++;
-    struct advice *advice = calloc(1, sizeof *advice + kinds * sizeof *advice->forecasts);
+    struct advice *advice = calloc(1, sizeof *advice + 2 * kinds * sizeof *advice->forecasts);
     if (!advice)
         return failure_memory();
-    advice->kinds = kinds;
+    advice->count = kinds;
+    for (size_t i = 0; i < kinds; i++) {
+        const char *kind = quire_kind_name(i),
+                   *variant = quire_kind_profile_of(kind, NULL)->variant;
+        advice->forecasts[i] = (quire_forecast){.kind = kind, .options = ""};
+        if (variant)
+            advice->forecasts[advice->count++] = (quire_forecast){.kind = kind, .options = variant};
+    }
 
     struct survey survey;
     quire_status status = survey_paths(
@@ -106,7 +123,7 @@ quire_status quire_advise(const quire_paths *paths, const quire_input_options *i
 const quire_forecast *quire_advice_forecast(const quire_advice *public, size_t i)
 {
     const struct advice *advice = (const struct advice *)public;
-    return i < advice->kinds ? &advice->forecasts[i] : NULL;
+    return i < advice->count ? &advice->forecasts[i] : NULL;
 }
 
 void quire_advice_free(const quire_advice *advice)

@@ -24,6 +24,7 @@ static quire_status try_sample(const struct survey *survey, const quire_build_op
 {
     quire_build_options options = QUIRE_BUILD_OPTIONS_INIT;
     options.kind = planned->kind;
+    options.options = planned->options;
     options.threads = planned->threads;
     options.expected_bytes = survey->sample_bytes;
     double start = clock_seconds();
@@ -61,7 +62,7 @@ static quire_status plan_segments(const quire_build_options *options, const stru
     TRY(quire_builder_create(NULL, options, &builder));
     quire_plan plan = *quire_builder_plan(builder);
     quire_builder_abandon(builder);
-    double each = quire_kind_profile_of(options->kind, NULL)->memory_per_new_byte;
+    double each = quire_kind_profile_of(options->kind, options->options)->memory_per_new_byte;
     double memory = fmax((double)plan.memory - BUILDER_MEMORY, (double)plan.memory / 8);
     *segments = (survey->text_bytes - 1) / plan.segment_size + 1;
     while (each * new_bytes(survey, *segments) > memory)
@@ -77,7 +78,7 @@ static double scale(quire_scaling exponents, quire_scaling ratios)
 
 static void extrapolate(const struct survey *survey, struct trial trial, quire_forecast *forecast)
 {
-    const quire_kind_profile *profile = quire_kind_profile_of(forecast->kind, NULL);
+    const quire_kind_profile *profile = quire_kind_profile_of(forecast->kind, forecast->options);
     double length = (double)survey->text_bytes, sample = (double)survey->sample_bytes;
     double width = log2(length / (double)forecast->segments + 1);
     struct novelty whole =
@@ -96,14 +97,14 @@ static void extrapolate(const struct survey *survey, struct trial trial, quire_f
                       profile->reads_per_hit * fmin(copies, MOST_HITS);
 }
 
-quire_status forecast_kind(const struct survey *survey, const char *kind,
-                           const quire_advise_options *means, quire_forecast *forecast)
+quire_status forecast_kind(const struct survey *survey, const quire_advise_options *means,
+                           quire_forecast *forecast)
 {
     quire_build_options options = QUIRE_BUILD_OPTIONS_INIT;
-    options.kind = kind;
+    options.kind = forecast->kind;
+    options.options = forecast->options;
     options.memory = means->memory;
     options.threads = means->threads;
-    *forecast = (quire_forecast){.kind = kind};
     quire_status status = plan_segments(&options, survey, &forecast->segments);
     if (status != QUIRE_OK)
         return status == QUIRE_E_BUDGET ? QUIRE_OK : status;

@@ -9,8 +9,11 @@
 #include "tools/lib/advise/survey.h"
 #include "tools/lib/quire_tools/advise.h"
 
-/* Of a text that is not empty. Too little memory for the kind is no failure. */
-quire_status forecast_kind(const struct survey *survey, const char *kind,
-                           const quire_advise_options *means, quire_forecast *forecast);
+/*
+ * Completes a forecast that has only its kind and options, for a text that is not empty. Too little
+ * memory for the kind is no failure.
+ */
+quire_status forecast_kind(const struct survey *survey, const quire_advise_options *means,
+                           quire_forecast *forecast);
 
 #endif

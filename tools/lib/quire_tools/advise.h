@@ -20,13 +20,13 @@ typedef struct quire_advise_options {
         sizeof(quire_advise_options), QUIRE_ALL, QUIRE_AUTO, QUIRE_AUTO, 0                         \
     }
 
-/* For one kind, with its default options. */
 typedef struct quire_forecast {
     const char *kind;
     uint64_t segments; /* 0, as the rest is, if the memory is too little for this kind */
     uint64_t index_bytes;
     double build_seconds;
-    double reads; /* pages, to locate 20 bytes that occur once in each copy of their line */
+    double reads;        /* pages, to locate 20 bytes that occur once in each copy of their line */
+    const char *options; /* of the kind; "" for its defaults */
 } quire_forecast;
 
 typedef struct quire_advice {
@@ -40,6 +40,7 @@ typedef struct quire_advice {
     const char *reason;      /* a clause in lower case */
     int fits;                /* 0 if no kind fits max_size; `kind` is then the smallest */
     uint32_t document_flags; /* every QUIRE_DOCUMENT_ flag that was met */
+    const char *options;     /* recommended with the kind; "" for its defaults */
 } quire_advice;
 
 /*
@@ -51,7 +52,10 @@ QUIRE_API quire_status quire_advise(const quire_paths *paths, const quire_input_
                                     const quire_advise_options *options,
                                     const quire_advice **advice);
 
-/* The forecast for kind number `i`, or NULL past the last. Valid until the advice is freed. */
+/*
+ * Forecast number `i`, or NULL past the last: first each kind with its defaults, and then the
+ * variants that kinds offer. Valid until the advice is freed.
+ */
 QUIRE_API const quire_forecast *quire_advice_forecast(const quire_advice *advice, size_t i);
 QUIRE_API void quire_advice_free(const quire_advice *advice);
 
