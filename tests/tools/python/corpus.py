@@ -1,5 +1,8 @@
 """Seeded documents, and the answers that a naive scan gives on them."""
+import json
+import os
 import random
+import subprocess
 from pathlib import Path
 
 import quire
@@ -36,3 +39,26 @@ def scan(documents: dict[str, bytes], pattern: bytes) -> list[quire.Hit]:
             hits.append(quire.Hit(number, offset))
             offset = text.find(pattern, offset + 1)
     return hits
+
+
+def make_shards(root: Path, shards: int) -> dict[str, dict]:
+    """Writes compressed JSON Lines, and returns each record by the name of its document."""
+    chance = random.Random(3)
+    words = ["the", "cat", "Cat", "sat", "on", "a", "mat", "café", "ACGT", "TTGACA", "\n"]
+    records = {}
+    root.mkdir()
+    for shard in range(shards):
+        path = root / f"shard{shard}.jsonl"
+        some = [{"text": " ".join(chance.choices(words, k=chance.randrange(1, 80))),
+                 "url": f"page/{shard}/{i}", "meta": {"score": i}} for i in range(25)]
+        path.write_text("".join(json.dumps(record) + "\n" for record in some))
+        subprocess.run(["zstd", "-q", "--rm", path], check=True)
+        for line, record in enumerate(some, 1):
+            records[f"{path}.zst:{line}"] = record
+    return records
+
+
+def command(*arguments: object) -> bytes:
+    """What the quire command prints."""
+    return subprocess.run([os.environ["QUIRE_COMMAND"], *map(str, arguments)], check=True,
+                          capture_output=True, env={**os.environ, "LC_ALL": "C.UTF-8"}).stdout

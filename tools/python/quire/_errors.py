@@ -1,4 +1,8 @@
 """An exception for each quire_status. Where Python has one of that meaning, it is that too."""
+from __future__ import annotations
+
+import functools
+from typing import Any
 
 
 class Error(Exception):
@@ -7,6 +11,21 @@ class Error(Exception):
 
 class InputOutputError(Error, OSError):
     """The system refused a read, a write or a path."""
+
+    @staticmethod
+    def of_cause(number: int, message: str) -> InputOutputError:
+        """One that is also Python's exception for an errno, such as PermissionError."""
+        return _also(number)(number, message)
+
+
+@functools.cache
+def _also(number: int) -> type[InputOutputError]:
+    builtin = type(OSError(number, ""))
+
+    def reduce(error: OSError) -> tuple[Any, ...]:
+        return InputOutputError.of_cause, error.args
+
+    return type(builtin.__name__, (InputOutputError, builtin), {"__reduce__": reduce})
 
 
 class CorruptError(Error):
@@ -49,8 +68,20 @@ class BudgetError(Error):
     """The work cannot be done within the memory limit."""
 
 
-BY_STATUS: dict[int, type[Error]] = {
+class CancelledError(Error):
+    """The work was asked to stop."""
+
+
+class InputError(Error, ValueError):
+    """A file to be read is damaged, or not in the format asked for."""
+
+
+_BY_STATUS: dict[int, type[Error]] = {
     1: InputOutputError, 2: CorruptError, 3: VersionError, 4: OutOfMemoryError, 5: ArgumentError,
     6: NotIndexError, 7: NotFoundError, 8: ExistsError, 9: BusyError, 10: UnsupportedError,
-    12: BudgetError,
+    11: CancelledError, 12: BudgetError, 13: InputError,
 }
+
+
+def failure_of(status: int, message: bytes) -> Error:
+    return _BY_STATUS.get(status, Error)(message.decode(errors="backslashreplace"))
