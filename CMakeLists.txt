@@ -5,7 +5,7 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(Quire VERSION ${version} DESCRIPTION "Compressed full-text index on disk" LANGUAGES C)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
-option(QUIRE_TOOLS "Build the quire command and the Pizza&Chili library" ${top_level})
+option(QUIRE_TOOLS "Build the quire command, libquire_tools and the Pizza&Chili library" ${top_level})
 option(QUIRE_TESTS "Build the tests, if cmocka is installed" ${top_level})
 option(QUIRE_INSTALL "Generate the rules for installing" ${top_level})
 option(QUIRE_BENCH "Build the programs that bench/run uses; needs sdsl-lite" OFF)
