@@ -11,12 +11,14 @@ from . import _structs as c
 from . import _tools_structs as t
 from ._arguments import Path, Paths, c_string, c_strings, choice, each_string, flags, to_name
 from ._documents import metadata_of
-from ._errors import InputOutputError
+from ._errors import ArgumentError, InputOutputError
 from ._library import Handle, lib, tools
 from ._monitor import Monitor
 from ._values import Record
 
 Words = Union[str, Sequence[str]]
+
+_UNPACKING = {True: t.UNPACK_ALL, False: t.UNPACK_NONE, "once": t.UNPACK_SHALLOW}
 
 
 def make_filter(include: Words, exclude: Words, exclude_dir: Words) -> t.quire_filter:
@@ -35,7 +37,7 @@ class Reading:
     field: Words = ()
     keep: Words = ()
     upper: bool = False
-    unpack: Optional[bool] = None
+    unpack: Union[bool, str, None] = None
     detect_encodings: Optional[bool] = None
     include: Words = ()
     exclude: Words = ()
@@ -55,7 +57,9 @@ class Reading:
         fields, keep = c_strings(self.field), c_strings(self.keep)
         form = 1 + choice(self.format, t.FORMATS[1:], "format") if self.format else 0
         if self.unpack is not None:
-            unpack = t.UNPACK_ALL if self.unpack else t.UNPACK_NONE
+            if self.unpack not in _UNPACKING:
+                raise ArgumentError(f"unpack is True, False or 'once', not {self.unpack!r}")
+            unpack = _UNPACKING[self.unpack]
         else:
             unpack = t.UNPACK_DEFAULT if self.format not in (None, "plain") else unsaid
         encodings = {None: t.ENCODINGS_DEFAULT, True: t.ENCODINGS_DETECT, False: t.ENCODINGS_NONE}
@@ -140,7 +144,8 @@ def remembered(index: Handle) -> dict[str, Any]:
             format=t.FORMATS[how.format or 1], upper=bool(how.flags & t.INPUT_UPPER),
             field=[os.fsdecode(each) for each in how.fields[:how.field_count]],
             keep=[os.fsdecode(each) for each in how.keep[:how.keep_count]],
-            unpack=how.unpack not in (t.UNPACK_NONE, t.UNPACK_WARN),
+            unpack={t.UNPACK_NONE: False, t.UNPACK_WARN: False,
+                    t.UNPACK_SHALLOW: "once"}.get(how.unpack, True),
             detect_encodings=how.encodings != t.ENCODINGS_NONE)
     return found
 
