@@ -34,10 +34,10 @@ static inline int progress_report(struct progress progress, const char *phase, u
 }
 
 struct job {
-    const struct scratch *text; /* bytes [0, length), of any values */
-    uint64_t length;            /* at least 1 */
-    const uint64_t *histogram;  /* how often each of the 256 values occurs */
-    const uint64_t *options;    /* values, in the order of the kind's table */
+    struct scratch *text;      /* bytes [0, length), of any values */
+    uint64_t length;           /* at least 1 */
+    const uint64_t *histogram; /* how often each of the 256 values occurs */
+    const uint64_t *options;   /* values, in the order of the kind's table */
 
     /*
      * All sizeable memory comes from the pool, whose limit is the budget, and which the engine

@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <stdatomic.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -10,9 +12,14 @@
 
 #include "io/files/file.h"
 
+enum {
+    COPY_BYTES = 256 << 10 /* of an unaligned request, that go to the device at once */
+};
+
 struct scratch {
     int fd;
-    char name[]; /* for messages */
+    atomic_bool direct; /* the descriptor may have O_DIRECT */
+    char name[];        /* for messages */
 };
 
 static int open_nameless(const char *folder)
@@ -40,6 +47,7 @@ int scratch_open(const char *folder, struct scratch **result)
     if (!scratch)
         return error_set(ERROR_MEMORY, "out of memory");
     snprintf(scratch->name, size, "a scratch file in %s", place);
+    scratch->direct = false;
     scratch->fd = open_nameless(folder);
     if (scratch->fd < 0) {
         int code = error_system(errno, "cannot make %s", scratch->name);
@@ -57,14 +65,100 @@ void scratch_close(struct scratch *scratch)
     free(scratch);
 }
 
+void scratch_bypass_cache(struct scratch *scratch)
+{
+    int flags = fcntl(scratch->fd, F_GETFL);
+    if (scratch->direct || flags < 0 || fcntl(scratch->fd, F_SETFL, flags | O_DIRECT))
+        return;
+    scratch->direct = true;
+}
+
+void scratch_evict(const struct scratch *scratch, uint64_t offset, uint64_t length)
+{
+    posix_fadvise(scratch->fd, (off_t)offset, (off_t)length, POSIX_FADV_DONTNEED);
+}
+
+static size_t at_most(size_t length, size_t most)
+{
+    return length < most ? length : most;
+}
+
+static size_t whole_blocks(size_t length)
+{
+    return (length + SCRATCH_ALIGN - 1) / SCRATCH_ALIGN * SCRATCH_ALIGN;
+}
+
+/* The offset and the length are aligned. */
+static int write_direct(const struct scratch *scratch, uint64_t offset, const uint8_t *bytes,
+                        size_t length)
+{
+    if ((uintptr_t)bytes % SCRATCH_ALIGN == 0)
+        return file_write(scratch->fd, scratch->name, offset, bytes, length);
+    void *copy = malloc(at_most(length, COPY_BYTES) + SCRATCH_ALIGN);
+    int code = copy ? 0 : error_set(ERROR_MEMORY, "out of memory");
+    for (size_t done = 0; !code && done < length; done += COPY_BYTES) {
+        size_t step = at_most(length - done, COPY_BYTES);
+        memcpy(scratch_aligned(copy), bytes + done, step);
+        code = file_write(scratch->fd, scratch->name, offset + done, scratch_aligned(copy), step);
+    }
+    free(copy);
+    return code;
+}
+
+/* A file system may accept O_DIRECT and then refuse the request, so a failure gets another try. */
 int scratch_write(struct scratch *scratch, uint64_t offset, const void *bytes, size_t length)
 {
+    if (scratch->direct) {
+        if ((offset | length) % SCRATCH_ALIGN == 0 && !write_direct(scratch, offset, bytes, length))
+            return 0;
+        file_leave_direct(scratch->fd);
+        scratch->direct = false;
+    }
     return file_write(scratch->fd, scratch->name, offset, bytes, length);
 }
 
+static int read_through(const struct scratch *scratch, uint8_t *copy, uint64_t offset,
+                        uint8_t *bytes, size_t length)
+{
+    while (length) {
+        size_t skipped = offset % SCRATCH_ALIGN, step = at_most(length, COPY_BYTES - skipped), got;
+        TRY(file_read_some(scratch->fd, scratch->name, offset - skipped, copy,
+                           whole_blocks(skipped + step), &got));
+        if (got < skipped + step)
+            return error_set(ERROR_IO, "cannot read %s: it ends too soon", scratch->name);
+        memcpy(bytes, copy + skipped, step);
+        offset += step;
+        bytes += step;
+        length -= step;
+    }
+    return 0;
+}
+
+static int read_direct(const struct scratch *scratch, uint64_t offset, uint8_t *bytes,
+                       size_t length)
+{
+    bool is_aligned = (offset | (uintptr_t)bytes) % SCRATCH_ALIGN == 0;
+    size_t whole = is_aligned ? length - length % SCRATCH_ALIGN : 0;
+    TRY(file_read(scratch->fd, scratch->name, offset, bytes, whole));
+    if (whole == length)
+        return 0;
+    void *copy = malloc(at_most(length - whole, COPY_BYTES) + 3 * SCRATCH_ALIGN);
+    int code = copy ? read_through(scratch, scratch_aligned(copy), offset + whole, bytes + whole,
+                                   length - whole)
+                    : error_set(ERROR_MEMORY, "out of memory");
+    free(copy);
+    return code;
+}
+
+/* A read that was refused while another thread ended the bypass is made again. */
 int scratch_read(const struct scratch *scratch, uint64_t offset, void *bytes, size_t length)
 {
-    return file_read(scratch->fd, scratch->name, offset, bytes, length);
+    if (!scratch->direct)
+        return file_read(scratch->fd, scratch->name, offset, bytes, length);
+    int code = read_direct(scratch, offset, bytes, length);
+    if (code == ERROR_IO && !(fcntl(scratch->fd, F_GETFL) & O_DIRECT))
+        code = file_read(scratch->fd, scratch->name, offset, bytes, length);
+    return code;
 }
 
 void scratch_discard(struct scratch *scratch, uint64_t offset, uint64_t length)

@@ -23,6 +23,26 @@ void scratch_close(struct scratch *scratch);
 int scratch_write(struct scratch *scratch, uint64_t offset, const void *bytes, size_t length);
 int scratch_read(const struct scratch *scratch, uint64_t offset, void *bytes, size_t length);
 
+enum {
+    SCRATCH_ALIGN = 4096
+};
+
+/*
+ * From now on moves the file's bytes straight to and from the device, if the file system can. Any
+ * request still works. One whose address, offset and length are multiples of SCRATCH_ALIGN takes no
+ * copy; a write whose offset or length is not ends the bypass.
+ */
+void scratch_bypass_cache(struct scratch *scratch);
+
+/* Drops a range from the page cache. What has not yet reached the device is sent, but stays. */
+void scratch_evict(const struct scratch *scratch, uint64_t offset, uint64_t length);
+
+/* The first aligned address in a block that has SCRATCH_ALIGN bytes to spare. */
+static inline uint8_t *scratch_aligned(void *block)
+{
+    return (uint8_t *)block + -(uintptr_t)block % SCRATCH_ALIGN;
+}
+
 /* Gives the disk blocks that lie wholly inside a range back, where the file system can. */
 void scratch_discard(struct scratch *scratch, uint64_t offset, uint64_t length);
 

@@ -32,6 +32,7 @@ struct digits_writer {
     struct starts_run *starts;
     struct scratch *text;
     struct suffix_order *order;
+    struct suffix_reader *reader;
 
     struct section_writer *lines, *totals;
     struct sparse_writer marks;
@@ -209,10 +210,10 @@ CPU_DISPATCH static int put_rows(struct digits_writer *writer, uint64_t first, s
     uint64_t digits[READ_ROWS],
         stored = stored_rows(writer->coding, writer->rows, writer->job->length);
     uint8_t bwt[READ_ROWS];
-    TRY(suffix_order_read(writer->order, first, count,
-                          &(struct suffix_rows){.position = digits, .bwt = bwt}));
+    TRY(suffix_reader_read(writer->reader, first, count,
+                           &(struct suffix_rows){.position = digits, .bwt = bwt}));
     for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(&writer->starts[digits[min_u64(i + 16, count - 1)] / RUN_DIGITS]);
+        __builtin_prefetch(&writer->starts[digits[min_u64(i + 64, count - 1)] / RUN_DIGITS]);
         uint64_t position;
         bool flag =
             codeword_at(writer, digits[i], &position) && put_start(writer, first + i, position);
@@ -265,6 +266,8 @@ static int sort_and_write(struct digits_writer *writer)
     struct suffix_request request = digit_request;
     request.progress = progress_span(coded.progress, 0.05, 0.85);
     TRY(suffix_order_build(&coded, &request, &writer->order));
+    TRY(suffix_reader_open(writer->order, request.columns, &writer->reader));
+    suffix_reader_expect(writer->reader, 0, writer->rows);
     return write_transform(writer, progress_span(coded.progress, 0.85, 0.99));
 }
 

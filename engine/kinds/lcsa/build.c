@@ -111,7 +111,8 @@ static int make_dictionary(struct builder *builder, struct progress progress)
     struct job *job = builder->source.job;
     uint64_t budget = dictionary_budget(job), method = job->options[LCSA_REPAIR];
     uint64_t memory = pool_room(job->pool);
-    memory -= min_u64(memory, beside_learning(job->length, segment_writer_payload(job->out)));
+    memory -= min_u64(memory, beside_learning(job->length, segment_writer_payload(job->out)) +
+                                  SAMPLING_THREADS * suffix_reader_memory(builder->source.order));
     uint64_t affordable = WIDE_MOST_RULES;
     if (method == REPAIR_SAMPLED)
         affordable = min_u64(affordable, memory / DICTIONARY_BYTES_PER_RULE);

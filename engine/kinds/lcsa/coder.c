@@ -57,13 +57,16 @@ int coder_fit(struct coder *coder)
     allow_all(coder, counts);
     struct coded_window *coded;
     POOL_NEW(job->pool, coded, 1);
+    TRY(window_open(&coded->window, coder->source, true));
     uint64_t windows = min_u64(window_count(job->length), FITTING_WINDOWS);
     for (uint64_t i = 0; i < windows; i++) {
-        TRY(window_read(&coded->window, coder->source, window_spread(job->length, i, windows),
-                        job->options[LCSA_SAMPLE]));
+        uint64_t first = window_spread(job->length, i, windows);
+        window_expect(&coded->window, first, first + WINDOW_ROWS);
+        TRY(window_read(&coded->window, first, job->options[LCSA_SAMPLE]));
         dictionary_parse(&coder->dictionary, &coded->window, &coded->parse);
         count_window(job, coded, counts);
     }
+    window_close(&coded->window);
     pool_free(job->pool, coded);
     for (unsigned code = first_stream(job->options[LCSA_SEARCH]); code < STREAMS; code++) {
         prefix_encoder_init(&coder->codes[code], counts[code]);
@@ -146,7 +149,7 @@ static CPU_DISPATCH void code_window(const struct coder *coder, struct coded_win
 int coder_run(const struct coder *coder, uint64_t first, size_t block_rows,
               struct coded_window *coded)
 {
-    TRY(window_read(&coded->window, coder->source, first, block_rows));
+    TRY(window_read(&coded->window, first, block_rows));
     dictionary_parse(&coder->dictionary, &coded->window, &coded->parse);
     code_window(coder, coded);
     return 0;

@@ -34,7 +34,7 @@ struct coded_window {
     uint8_t streams[STREAMS][WINDOW_ROWS * SYMBOL_BITS / 8 + BIT_STREAM_SLACK];
 };
 
-/* Takes the arguments of window_read(). */
+/* Takes the arguments of window_read(). The window is open, and has branch bytes. */
 int coder_run(const struct coder *coder, uint64_t first, size_t block_rows,
               struct coded_window *coded);
 

@@ -8,7 +8,8 @@
 #include "engine/kinds/lcsa/directory.h"
 
 enum {
-    TEXT_BUFFER = 32 << 10,
+    TEXT_BUFFER = 256 << 10,
+    LONGEST_SKIP = 32 << 10, /* text that is read in passing, rather than start another request */
     ENTRY_BYTES = 3 * VARINT_MAX + DEPTH_CAP + 1 /* at most */
 };
 
@@ -102,7 +103,8 @@ static int run_errands(const struct job *job, struct errand *errands, size_t cou
     qsort(errands, count, sizeof *errands, by_position);
     for (size_t first = 0, end = 0; first < count;) {
         uint64_t from = errands[first].position, until = from;
-        for (; end < count && errands[end].position + errands[end].length <= from + TEXT_BUFFER;
+        for (; end < count && errands[end].position + errands[end].length <= from + TEXT_BUFFER &&
+               errands[end].position <= until + LONGEST_SKIP;
              end++)
             until = max_u64(until, errands[end].position + errands[end].length);
         TRY(scratch_read(job->text, from, buffer, until - from));

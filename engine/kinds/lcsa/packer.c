@@ -27,7 +27,7 @@ int packer_open(const struct coder *coder, struct packer **result)
     packer->starts = NULL;
     packer->capacity = 0;
     *result = packer;
-    return 0;
+    return window_open(&packer->coded.window, coder->source, true);
 }
 
 void packer_close(struct packer *packer)
@@ -35,6 +35,7 @@ void packer_close(struct packer *packer)
     if (!packer)
         return;
     struct pool *pool = packer->coder->source->job->pool;
+    window_close(&packer->coded.window);
     pool_free(pool, packer->pages);
     pool_free(pool, packer->starts);
     pool_free(pool, packer);
@@ -177,6 +178,7 @@ static int pack_window(struct packer *packer, uint64_t first)
 int packer_run(struct packer *packer, uint64_t first, uint64_t end)
 {
     packer->count = 0;
+    window_expect(&packer->coded.window, first, end);
     for (; first < end; first += WINDOW_ROWS)
         TRY(pack_window(packer, first));
     return end_page(packer);

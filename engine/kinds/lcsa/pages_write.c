@@ -74,7 +74,8 @@ int pages_write(const struct coder *coder, struct scratch *starts, uint64_t *pag
     section_set_fact(pass.section, FACT_SAMPLE, job->options[LCSA_SAMPLE]);
     section_set_fact(pass.section, FACT_DEPTH_CAP, DEPTH_CAP);
 
-    uint64_t affordable = max_u64(pool_room(job->pool) / pages_memory(job->length, payload), 1);
+    uint64_t each = pages_memory(job->length, payload) + suffix_reader_memory(coder->source->order);
+    uint64_t affordable = max_u64(pool_room(job->pool) / each, 1);
     unsigned threads = min_u64(min_u64(job->threads, MOST_THREADS), affordable);
     int code = parallel_in_order(threads, divide_up(job->length, pass.chunk_rows), pack_chunk,
                                  write_chunk, &pass);

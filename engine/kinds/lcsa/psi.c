@@ -48,8 +48,10 @@ static int read_rows(struct walker *walker, const struct source *source)
     POOL_NEW(walker->pool, window, 1);
     POOL_NEW(walker->pool, walker->cells, n + 1);
     POOL_NEW(walker->pool, walker->walk, n);
+    TRY(window_open(window, source, false));
+    window_expect(window, 0, n);
     for (uint64_t first = 0; first < n; first += WINDOW_ROWS) {
-        TRY(window_read(window, source, first, source->job->options[LCSA_SAMPLE]));
+        TRY(window_read(window, first, source->job->options[LCSA_SAMPLE]));
         for (size_t i = 0; i < window->rows; i++) {
             uint32_t difference = (uint32_t)window->differences[i];
             walker->cells[first + i] = (struct cell){difference ? difference : REPAIR_BREAK, 1};
@@ -58,6 +60,7 @@ static int read_rows(struct walker *walker, const struct source *source)
     }
     walker->cells[n] = (struct cell){REPAIR_BREAK, 1};
     walker->walk_length = n;
+    window_close(window);
     pool_free(walker->pool, window);
     return 0;
 }

@@ -17,9 +17,8 @@ enum {
     ROWS_PER_WORD = 6, /* of the sketch */
     LEAST_BYTES_PER_ROW = 4,
     WINDOW_STRIDE = 1000003, /* a prime, so that stopping early leaves an even sample */
-    BATCH_WINDOWS = 4,
+    BATCH_WINDOWS = SUFFIX_EXPECTED,
     WINDOW_ITEMS = WINDOW_ROWS + WINDOW_ROWS / 2 + 1, /* symbols and breaks, at most */
-    MOST_THREADS = 4                                  /* more would only wait for their turns */
 };
 
 struct reader {
@@ -31,7 +30,7 @@ struct reader {
     uint64_t batch[BATCH_WINDOWS * WINDOW_ITEMS + LOOK_AHEAD]; /* hashes, or later symbols */
 };
 
-_Static_assert(MOST_THREADS * sizeof(struct reader) < SAMPLING_MEMORY, "the readers fit");
+_Static_assert(SAMPLING_THREADS * sizeof(struct reader) < SAMPLING_MEMORY, "the readers fit");
 
 struct sampler {
     const struct source *source;
@@ -73,16 +72,23 @@ static uint64_t batch_end(const struct sampler *sampler, uint64_t batch)
     return min_u64((batch + 1) * BATCH_WINDOWS, sampler->windows);
 }
 
+static uint64_t first_row_of(const struct sampler *sampler, uint64_t window)
+{
+    uint64_t spread = sampler->spread, stride = spread % WINDOW_STRIDE ? WINDOW_STRIDE : 1;
+    return window_spread(sampler->source->job->length,
+                         (sampler->skipped + window) * stride % spread, spread);
+}
+
 static int read_batch(struct sampler *sampler, uint64_t batch, struct reader *reader,
                       void (*take)(const struct sampler *, struct reader *))
 {
     const struct job *job = sampler->source->job;
-    uint64_t spread = sampler->spread, stride = spread % WINDOW_STRIDE ? WINDOW_STRIDE : 1;
     reader->count = 0;
+    for (uint64_t i = batch * BATCH_WINDOWS; i < batch_end(sampler, batch) && !sampler->full; i++)
+        window_expect(&reader->window, first_row_of(sampler, i),
+                      first_row_of(sampler, i) + WINDOW_ROWS);
     for (uint64_t i = batch * BATCH_WINDOWS; i < batch_end(sampler, batch) && !sampler->full; i++) {
-        uint64_t first =
-            window_spread(job->length, (sampler->skipped + i) * stride % spread, spread);
-        TRY(window_read(&reader->window, sampler->source, first, job->options[LCSA_SAMPLE]));
+        TRY(window_read(&reader->window, first_row_of(sampler, i), job->options[LCSA_SAMPLE]));
         parse_window(sampler->table, &reader->window, &reader->parse);
         const uint64_t *symbols = reader->parse.symbols;
         for (size_t at = 1; at < reader->parse.count; at++)
@@ -235,10 +241,14 @@ int sample_take(const struct source *source, const struct learning *learning,
         TRY(repair_table_make(pool, so_far, &sampler.table));
         room -= min_u64(room, repair_table_memory(so_far->count));
     }
-    unsigned threads = min_u64(min_u64(source->job->threads, MOST_THREADS),
+    unsigned threads = min_u64(min_u64(source->job->threads, SAMPLING_THREADS),
                                divide_up(sampler.spread, BATCH_WINDOWS));
     POOL_ZERO(pool, sampler.readers, threads);
+    for (unsigned i = 0; i < threads; i++)
+        TRY(window_open(&sampler.readers[i].window, source, false));
     TRY(sample_in(&sampler, room, threads));
+    for (unsigned i = 0; i < threads; i++)
+        window_close(&sampler.readers[i].window);
     pool_free(pool, sampler.readers);
     pool_free(pool, sampler.sketch);
     pool_free(pool, sampler.table);

@@ -26,6 +26,7 @@ bool sample_fits(const struct learning *learning, uint64_t length, uint64_t pair
                  uint64_t variety);
 
 enum {
+    SAMPLING_THREADS = 4, /* at most, each with a reader; more would only wait for their turns */
     SAMPLING_MEMORY = 2 << 20 /* for the threads' buffers, beside `learning->memory` */
 };
 

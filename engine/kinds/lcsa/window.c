@@ -13,7 +13,7 @@ uint64_t window_spread(uint64_t n, uint64_t i, uint64_t count)
 }
 
 /* The last of the rows [first, last] whose LCP is least. */
-static ALWAYS_INLINE size_t shallowest(const uint16_t *lcps, size_t first, size_t last)
+static ALWAYS_INLINE size_t shallowest(const uint8_t *lcps, size_t first, size_t last)
 {
     uint32_t best = UINT32_MAX;
     for (uint32_t row = first; row <= last; row++) {
@@ -36,15 +36,36 @@ static CPU_DISPATCH void take_differences(struct window *window, uint64_t n, siz
     }
 }
 
-int window_read(struct window *window, const struct source *source, uint64_t first,
-                size_t block_rows)
+int window_open(struct window *window, const struct source *source, bool has_branches)
 {
-    uint64_t n = source->job->length;
+    window->reader = NULL;
+    window->n = source->job->length;
+    window->has_branches = has_branches;
+    return suffix_reader_open(source->order,
+                              SUFFIX_POSITION | SUFFIX_LCP | (has_branches ? SUFFIX_BRANCH : 0),
+                              &window->reader);
+}
+
+void window_close(struct window *window)
+{
+    suffix_reader_close(window->reader);
+    window->reader = NULL;
+}
+
+void window_expect(const struct window *window, uint64_t first, uint64_t end)
+{
+    suffix_reader_expect(window->reader, first, end - first + 1);
+}
+
+int window_read(struct window *window, uint64_t first, size_t block_rows)
+{
+    uint64_t n = window->n;
     window->first = first;
     window->rows = min_u64(n - first, WINDOW_ROWS - first % WINDOW_ROWS);
     window->lcps[window->rows] = 0;
-    struct suffix_rows columns = {window->positions, window->lcps, window->branches, NULL};
-    TRY(suffix_order_read(source->order, first, min_u64(n - first, window->rows + 1), &columns));
+    struct suffix_rows columns = {window->positions, window->lcps,
+                                  window->has_branches ? window->branches : NULL, NULL};
+    TRY(suffix_reader_read(window->reader, first, min_u64(n - first, window->rows + 1), &columns));
     take_differences(window, n, block_rows);
     return 0;
 }
@@ -52,7 +73,7 @@ int window_read(struct window *window, const struct source *source, uint64_t fir
 /* Whether `row` is the first of `count` or more rows that agree as deep as keys go. */
 static bool starts_tie(const struct window *window, size_t row, size_t count)
 {
-    const uint16_t *lcps = window->lcps + row;
+    const uint8_t *lcps = window->lcps + row;
     if (row + count > window->rows || lcps[count - 1] < DEPTH_CAP || lcps[0] == DEPTH_CAP)
         return false;
     size_t tied = 1;
@@ -64,7 +85,7 @@ static bool starts_tie(const struct window *window, size_t row, size_t count)
 /* The end of the longest group from `row` that stops short of any tie of `long_tie` rows. */
 static size_t longest_group(const struct window *window, size_t row, size_t last, size_t long_tie)
 {
-    const uint16_t *lcps = window->lcps;
+    const uint8_t *lcps = window->lcps;
     size_t end = row + 1;
     unsigned least_inside = DEPTH_CAP;
     for (size_t next = row + 1;; next++) {

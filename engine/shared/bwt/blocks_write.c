@@ -1,7 +1,7 @@
 /*
  * Writing blocks from a stream of suffixes. Threads code a stretch each, with counts that start
- * from zero, and the results are then written in order. Memory does not grow with the text, and
- * the output does not depend on the number of threads.
+ * from zero, and take turns to write them in order. Memory does not grow with the text, and the
+ * output does not depend on the number of threads.
  */
 #include "engine/shared/bwt/blocks.h"
 
@@ -29,11 +29,13 @@ struct stretch {
     uint32_t totals[COUNTERS];
     struct counter counters[COUNTERS];
     struct block_encoder *encoder;
+    struct suffix_reader *reader;
 };
 
 struct blocks_writer {
     const struct job *job;
-    const struct suffix_order *order;
+    struct suffix_order *order;
+    struct progress progress;
     struct samples_writer *samples;
     struct stretch *work;
     unsigned threads;
@@ -69,10 +71,11 @@ static int read_stretch(const struct blocks_writer *writer, struct stretch *stre
 {
     uint64_t positions[READ_ROWS];
     stretch->pick_count = stretch->mark_count = 0;
+    suffix_reader_expect(stretch->reader, stretch->first_row, stretch->rows);
     for (uint32_t row = 0; row < stretch->rows; row += READ_ROWS) {
         uint32_t count = min_u64(stretch->rows - row, READ_ROWS);
         struct suffix_rows rows = {.position = positions, .bwt = stretch->symbols + row};
-        TRY(suffix_order_read(writer->order, stretch->first_row + row, count, &rows));
+        TRY(suffix_reader_read(stretch->reader, stretch->first_row + row, count, &rows));
         for (uint32_t i = 0; i < count; i++)
             if (writer->samples ? samples_want(writer->samples, positions[i]) : positions[i] == 0)
                 TRY(keep_pick(writer, stretch, (struct pick){positions[i], row + i}));
@@ -105,9 +108,10 @@ static void put_counts(const struct stretch *stretch, const uint32_t *counts, ui
 
 static int code_stretch(void *context, uint64_t item, unsigned thread)
 {
-    (void)thread;
     const struct blocks_writer *writer = context;
-    struct stretch *stretch = &writer->work[item];
+    struct stretch *stretch = &writer->work[thread];
+    stretch->first_row = item * STRETCH_ROWS;
+    stretch->rows = min_u64(writer->job->length - stretch->first_row, STRETCH_ROWS);
     TRY(read_stretch(writer, stretch));
     struct block_source source = {.symbols = stretch->symbols,
                                   .marks = stretch->marks,
@@ -155,6 +159,19 @@ static void put_stretch(struct blocks_writer *writer, struct stretch *stretch)
     }
 }
 
+static int write_stretch(void *context, uint64_t item, unsigned thread)
+{
+    (void)item;
+    struct blocks_writer *writer = context;
+    struct stretch *stretch = &writer->work[thread];
+    uint64_t end = stretch->first_row + stretch->rows;
+    put_stretch(writer, stretch);
+    TRY(segment_writer_status(writer->job->out));
+    if (writer->samples)
+        suffix_order_discard(writer->order, end);
+    return progress_report(writer->progress, "coding the transform", end, writer->job->length);
+}
+
 static int begin_sections(struct blocks_writer *writer)
 {
     struct segment_writer *out = writer->job->out;
@@ -183,13 +200,16 @@ static int take_work(struct blocks_writer *writer)
 {
     const struct job *job = writer->job;
     uint64_t rows = min_u64(job->length, STRETCH_ROWS);
-    uint64_t each = blocks_memory(job->length, writer->samples ? writer->samples->step : 0);
+    uint64_t each = blocks_memory(job->length, writer->samples ? writer->samples->step : 0) +
+                    suffix_reader_memory(writer->order);
     uint64_t threads = min_u64(job->threads, divide_up(job->length, STRETCH_ROWS));
     writer->threads = max_u64(min_u64(threads, pool_room(job->pool) / each), 1);
     POOL_ZERO(job->pool, writer->work, writer->threads);
     for (unsigned t = 0; t < writer->threads; t++) {
         POOL_NEW(job->pool, writer->work[t].symbols, rows);
         POOL_TAKE(job->pool, writer->work[t].encoder, block_encoder_new(job->pool, rows));
+        TRY(suffix_reader_open(writer->order, SUFFIX_POSITION | SUFFIX_BWT,
+                               &writer->work[t].reader));
     }
     return 0;
 }
@@ -203,6 +223,7 @@ static void free_work(struct blocks_writer *writer)
         pool_free(pool, work->marks);
         pool_free(pool, work->blocks);
         pool_free(pool, work->encoder);
+        suffix_reader_close(work->reader);
     }
     pool_free(pool, writer->work);
 }
@@ -212,25 +233,13 @@ int blocks_write(const struct job *job, struct suffix_order *order, struct sampl
 {
     if (job->length >> COUNTER_BASE_BITS)
         return error_set(ERROR_ARGUMENT, "an FM-index segment holds less than 64 TiB");
-    struct blocks_writer writer = {.job = job, .order = order, .samples = samples};
+    struct blocks_writer writer = {
+        .job = job, .order = order, .progress = progress, .samples = samples};
     TRY(grams_write(job));
     TRY(take_work(&writer));
     TRY(begin_sections(&writer));
-    for (uint64_t row = 0; row < job->length;) {
-        TRY(progress_report(progress, "coding the transform", row, job->length));
-        unsigned count = 0;
-        for (; count < writer.threads && row < job->length; count++) {
-            writer.work[count].first_row = row;
-            writer.work[count].rows = min_u64(job->length - row, STRETCH_ROWS);
-            row += writer.work[count].rows;
-        }
-        TRY(parallel_each(count, count, code_stretch, &writer));
-        for (unsigned t = 0; t < count; t++)
-            put_stretch(&writer, &writer.work[t]);
-        TRY(segment_writer_status(job->out));
-        if (samples)
-            suffix_order_discard(order, row);
-    }
+    TRY(parallel_in_order(writer.threads, divide_up(job->length, STRETCH_ROWS), code_stretch,
+                          write_stretch, &writer));
     *primary = writer.primary;
     free_work(&writer);
     return end_sections(&writer);

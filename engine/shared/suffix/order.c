@@ -1,19 +1,14 @@
-/*
- * An order in memory is the text and its suffix array. The other columns are worked out as rows
- * are read, on the reader's thread: they all come from the text around the row's position, which is
- * one cache miss, and the cap on LCPs bounds the work.
+/* An order in memory is the text and its suffix array. Other columns are derived as they are read.
  */
 #include "engine/shared/suffix/order.h"
 
 #include <inttypes.h>
 
-#include "engine/shared/suffix/external.h"
-#include "engine/shared/suffix/prefix.h"
-#include "engine/shared/suffix/sort.h"
+#include "engine/shared/suffix/derive.h"
+#include "engine/shared/suffix/external/external.h"
 #include "io/base/machine.h"
 
 enum {
-    ROWS_AHEAD = 64, /* how far prefetching runs ahead */
     SMALL_ALLOCATIONS = 4096,
     LOAD_STEP = 16 << 20,
     LEAST_HELPED = 1 << 20,  /* text that is worth a second thread */
@@ -27,6 +22,15 @@ struct suffix_order {
     uint8_t *text; /* NULL if the order is on disk */
     struct suffix_array array;
     struct external_order external;
+    pthread_mutex_t lock;
+    struct suffix_reader *readers;
+};
+
+struct suffix_reader {
+    struct suffix_order *order;
+    struct suffix_reader *next;
+    unsigned columns;
+    struct external_reader external;
 };
 
 static uint64_t bytes_in_memory(uint64_t n)
@@ -115,7 +119,7 @@ static int build(const struct job *job, const struct suffix_request *request,
         return build_in_memory(job, request, order);
     struct sort_plan plan;
     if (sort_plan_make(job->length, memory, job->threads, &plan))
-        return external_build(job, request, &plan, &order->external);
+        return external_build(job, request, &plan, 0, &order->external);
     return error_set(ERROR_BUDGET,
                      "the memory limit is too small: %" PRIu64
                      " bytes of text cannot be sorted in %" PRIu64,
@@ -133,7 +137,9 @@ int suffix_order_build(const struct job *job, const struct suffix_request *reque
     POOL_NEW(job->pool, made, 1);
     *made = (struct suffix_order){.pool = job->pool,
                                   .length = job->length,
-                                  .columns = request->columns,
+                                  .columns = request->columns |
+                                             (request->columns & SUFFIX_LCP ? SUFFIX_BRANCH : 0),
+                                  .lock = PTHREAD_MUTEX_INITIALIZER,
                                   .lcp_cap = request->lcp_cap};
     int code = build(job, request, made);
     if (code)
@@ -143,59 +149,72 @@ int suffix_order_build(const struct job *job, const struct suffix_request *reque
     return code;
 }
 
-static void read_lcps(const struct suffix_order *order, uint64_t first, size_t count,
-                      const struct suffix_rows *rows)
+int suffix_reader_open(struct suffix_order *order, unsigned columns, struct suffix_reader **result)
 {
-    const uint8_t *text = order->text;
-    struct suffix_array array = order->array;
-    uint64_t n = order->length, cap = order->lcp_cap;
-    uint64_t before = first ? suffix_array_get(array, first - 1) : n;
-    size_t lcp = 0;
-    for (size_t i = 0; i < count; i++) {
-        prefetch_prefix(text + suffix_array_get(array, min_u64(first + i + ROWS_AHEAD, n - 1)),
-                        lcp);
-        uint64_t position = suffix_array_get(array, first + i);
-        uint64_t limit = min_u64(cap, n - max_u64(before, position));
-        lcp = common_prefix(text + before, text + position, limit);
-        if (rows->lcp)
-            rows->lcp[i] = (uint16_t)lcp;
-        if (rows->branch)
-            rows->branch[i] = text[position + lcp];
-        before = position;
-    }
-}
-
-static void read_bwt(const struct suffix_order *order, uint64_t first, size_t count, uint8_t *bwt)
-{
-    const uint8_t *text = order->text;
-    struct suffix_array array = order->array;
-    uint64_t n = order->length;
-    for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(text + suffix_array_get(array, min_u64(first + i + ROWS_AHEAD, n - 1)));
-        uint64_t position = suffix_array_get(array, first + i);
-        bwt[i] = text[(position ? position : n) - 1];
-    }
-}
-
-int suffix_order_read(const struct suffix_order *order, uint64_t first, size_t count,
-                      const struct suffix_rows *rows)
-{
-    if (first > order->length || count > order->length - first)
-        return error_set(ERROR_ARGUMENT, "rows past the end of a suffix order were asked for");
-    unsigned columns = (rows->position ? SUFFIX_POSITION : 0) |
-                       (rows->lcp || rows->branch ? SUFFIX_LCP : 0) | (rows->bwt ? SUFFIX_BWT : 0);
     if (columns & ~order->columns)
         return error_set(ERROR_ARGUMENT, "a suffix order was built without a column that is read");
+    struct suffix_reader *reader;
+    POOL_ZERO(order->pool, reader, 1);
+    reader->order = order;
+    reader->columns = columns;
+    pthread_mutex_lock(&order->lock);
+    reader->next = order->readers;
+    order->readers = reader;
+    pthread_mutex_unlock(&order->lock);
+    int code = order->text ? 0 : external_reader_open(&reader->external, &order->external, columns);
+    if (code)
+        suffix_reader_close(reader);
+    else
+        *result = reader;
+    return code;
+}
+
+void suffix_reader_close(struct suffix_reader *reader)
+{
+    if (!reader)
+        return;
+    struct suffix_order *order = reader->order;
+    pthread_mutex_lock(&order->lock);
+    struct suffix_reader **link = &order->readers;
+    while (*link != reader)
+        link = &(*link)->next;
+    *link = reader->next;
+    pthread_mutex_unlock(&order->lock);
+    external_reader_close(&reader->external);
+    pool_free(order->pool, reader);
+}
+
+uint64_t suffix_reader_memory(const struct suffix_order *order)
+{
+    return sizeof(struct suffix_reader) + 64 +
+           (order->text ? 0 : external_reader_memory(&order->external));
+}
+
+int suffix_reader_read(struct suffix_reader *reader, uint64_t first, size_t count,
+                       const struct suffix_rows *rows)
+{
+    const struct suffix_order *order = reader->order;
+    uint64_t n = order->length;
+    if (first > n || count > n - first)
+        return error_set(ERROR_ARGUMENT, "rows past the end of a suffix order were asked for");
+    unsigned columns = (rows->position ? SUFFIX_POSITION : 0) | (rows->lcp ? SUFFIX_LCP : 0) |
+                       (rows->branch ? SUFFIX_BRANCH : 0) | (rows->bwt ? SUFFIX_BWT : 0);
+    if (columns & ~reader->columns)
+        return error_set(ERROR_ARGUMENT, "a reader was opened without a column that is read");
     if (!order->text)
-        return external_read(&order->external, first, count, rows);
-    if (rows->position)
-        for (size_t i = 0; i < count; i++)
-            rows->position[i] = suffix_array_get(order->array, first + i);
-    if (rows->lcp || rows->branch)
-        read_lcps(order, first, count, rows);
-    if (rows->bwt)
-        read_bwt(order, first, count, rows->bwt);
+        return external_read(&reader->external, first, count, rows);
+    struct sorted_text sorted = {order->text,  n, order->text[n - 1],
+                                 order->array, n, order->lcp_cap};
+    derive_rows(&sorted, first, count, rows);
     return 0;
+}
+
+void suffix_reader_expect(struct suffix_reader *reader, uint64_t first, uint64_t count)
+{
+    _Static_assert((int)SUFFIX_EXPECTED <= (int)REEL_SLOTS, "a reel keeps as many in mind");
+    uint64_t n = reader->order->length;
+    if (!reader->order->text && first < n)
+        external_expect(&reader->external, first, min_u64(count, n - first));
 }
 
 void suffix_order_discard(struct suffix_order *order, uint64_t end)
@@ -212,6 +231,8 @@ void suffix_order_close(struct suffix_order *order)
 {
     if (!order)
         return;
+    while (order->readers)
+        suffix_reader_close(order->readers);
     external_close(&order->external);
     pool_free(order->pool, order->array.items);
     pool_free(order->pool, order->text);

@@ -11,8 +11,9 @@
 
 enum suffix_column {
     SUFFIX_POSITION = 1,
-    SUFFIX_LCP = 2, /* and the branch byte */
-    SUFFIX_BWT = 4
+    SUFFIX_LCP = 2,
+    SUFFIX_BWT = 4,
+    SUFFIX_BRANCH = 8 /* an order with LCPs has these too */
 };
 
 enum {
@@ -32,10 +33,10 @@ struct suffix_request {
     void *context;
 };
 
-/* Where rows are copied to. A column that is NULL is left out; others must have been requested. */
+/* Where rows are copied to. A column that is NULL is left out; others must be the reader's. */
 struct suffix_rows {
     uint64_t *position;
-    uint16_t *lcp;   /* with the row before; 0 in row 0 */
+    uint8_t *lcp;    /* with the row before; 0 in row 0 */
     uint8_t *branch; /* text[position + lcp]: meaningless where the LCP is at its cap */
     uint8_t *bwt;    /* text[position - 1]; text[n - 1] for position 0 */
 };
@@ -46,9 +47,30 @@ struct suffix_order;
 int suffix_order_build(const struct job *job, const struct suffix_request *request,
                        struct suffix_order **order);
 
-/* Rows [first, first + count), from any thread. Cheapest in runs of a thousand or more. */
-int suffix_order_read(const struct suffix_order *order, uint64_t first, size_t count,
-                      const struct suffix_rows *rows);
+/* One thread's way into some columns of an order. Any that is still open goes with the order. */
+struct suffix_reader;
+
+int suffix_reader_open(struct suffix_order *order, unsigned columns, struct suffix_reader **reader);
+
+/* Accepts NULL. */
+void suffix_reader_close(struct suffix_reader *reader);
+
+/* What a reader takes of the pool at most. */
+uint64_t suffix_reader_memory(const struct suffix_order *order);
+
+/* Rows [first, first + count). Cheapest in runs of a thousand or more. */
+int suffix_reader_read(struct suffix_reader *reader, uint64_t first, size_t count,
+                       const struct suffix_rows *rows);
+
+/*
+ * Says that some rows will be read in order, after those that were expected before, so that an
+ * order on disk can fetch them ahead. It keeps SUFFIX_EXPECTED runs in mind, of any length.
+ */
+void suffix_reader_expect(struct suffix_reader *reader, uint64_t first, uint64_t count);
+
+enum {
+    SUFFIX_EXPECTED = 4
+};
 
 /* Says that rows before `end` will not be read again, so that their scratch space can go. */
 void suffix_order_discard(struct suffix_order *order, uint64_t end);

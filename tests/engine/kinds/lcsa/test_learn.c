@@ -61,15 +61,17 @@ static struct wide_grammar learn(struct lesson *lesson, unsigned threads, uint64
 static uint64_t symbols_left(struct lesson *lesson, const struct wide_grammar *grammar)
 {
     struct window *window = must_alloc(1, sizeof *window);
+    assert_ok(window_open(window, &lesson->source, false));
     struct parse *parse = must_alloc(1, sizeof *parse);
     struct repair_table *table;
     assert_ok(repair_table_make(&lesson->subject.pool, grammar, &table));
     uint64_t symbols = 0;
     for (uint64_t first = 0; first < LENGTH; first += WINDOW_ROWS) {
-        assert_ok(window_read(window, &lesson->source, first, BLOCK_ROWS));
+        assert_ok(window_read(window, first, BLOCK_ROWS));
         parse_window(table, window, parse);
         symbols += parse->count;
     }
+    window_close(window);
     free(window);
     free(parse);
     return symbols;

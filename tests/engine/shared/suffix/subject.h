@@ -22,7 +22,7 @@ enum shape {
 };
 
 enum {
-    ALL_COLUMNS = SUFFIX_POSITION | SUFFIX_LCP | SUFFIX_BWT
+    ALL_COLUMNS = SUFFIX_POSITION | SUFFIX_LCP | SUFFIX_BRANCH | SUFFIX_BWT
 };
 
 static inline void fill_fibonacci(uint8_t *text, size_t n)
@@ -91,8 +91,8 @@ static inline struct suffix_rows rows_make(size_t n, unsigned columns)
 {
     return (struct suffix_rows){
         .position = columns & SUFFIX_POSITION ? must_alloc(n, sizeof(uint64_t)) : NULL,
-        .lcp = columns & SUFFIX_LCP ? must_alloc(n, sizeof(uint16_t)) : NULL,
-        .branch = columns & SUFFIX_LCP ? must_alloc(n, 1) : NULL,
+        .lcp = columns & SUFFIX_LCP ? must_alloc(n, 1) : NULL,
+        .branch = columns & SUFFIX_BRANCH ? must_alloc(n, 1) : NULL,
         .bwt = columns & SUFFIX_BWT ? must_alloc(n, 1) : NULL};
 }
 
@@ -112,7 +112,9 @@ static inline struct suffix_rows rows_in_memory(struct subject *subject, unsigne
     struct suffix_order *order;
     assert_ok(suffix_order_build(&subject->job, &request, &order));
     assert_non_null(suffix_order_text(order));
-    assert_ok(suffix_order_read(order, 0, subject->job.length, &rows));
+    struct suffix_reader *reader;
+    assert_ok(suffix_reader_open(order, ALL_COLUMNS, &reader));
+    assert_ok(suffix_reader_read(reader, 0, subject->job.length, &rows));
     suffix_order_close(order);
     return rows;
 }

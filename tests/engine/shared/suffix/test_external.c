@@ -1,5 +1,5 @@
 /* The construction on disk against the one in memory, under plans far smaller than any real one. */
-#include "engine/shared/suffix/external.h"
+#include "engine/shared/suffix/external/external.h"
 #include "tests/engine/shared/suffix/subject.h"
 
 static uint64_t random_size(uint64_t *seed, uint64_t least, uint64_t most)
@@ -10,34 +10,53 @@ static uint64_t random_size(uint64_t *seed, uint64_t least, uint64_t most)
 static struct sort_plan random_plan(uint64_t n, uint64_t *seed)
 {
     struct sort_plan plan = {.threads = random_below(seed, 4) ? 1 : 2 + random_below(seed, 2)};
-    plan.sorters = 1 + random_below(seed, plan.threads);
-    plan.shards = 1 + random_below(seed, 9);
-    plan.block = random_size(seed, n / 6 + 1, n / (1 + random_below(seed, 4)) + 9);
-    plan.tile = random_size(seed, plan.block / 4, plan.block);
+    plan.buffer = random_size(seed, n / 100 + 1, n / 4 + 9);
+    plan.block = random_size(seed, n / 9 + 1, n / (1 + random_below(seed, 4)) + 9);
+    plan.final_frame = random_size(seed, n / 60 + 1, n / 10 + 1);
+    plan.batch = plan.final_frame * (1 + random_below(seed, 4));
+    plan.frame = n / 100 + 1 + random_below(seed, plan.batch);
+    plan.lanes = 1 + random_below(seed, 20);
     plan.window = random_size(seed, n / 400 + 1, n / 50 + 1);
-    plan.batch = random_size(seed, n / 50 + 1, min_u64(n, PLAN_BATCH_MAX));
-    plan.chunk = random_size(seed, n / 5 + 1, n + 9);
-    plan.bucket_bytes = random_below(seed, 2) ? random_size(seed, 1, n) : 1 << 20;
+    plan.shards = 1 + random_below(seed, 9);
+    plan.group = 1 + random_below(seed, 4);
+    plan.extent = n / 200 + 1 + random_below(seed, n / 20 + 1);
+    plan.extents = 1 + random_below(seed, 100);
+    plan.scratch = random_below(seed, 8 * n);
     return plan;
+}
+
+/* Reads runs that were expected, runs that were not, and runs that were only in part. */
+static void check_rows(const struct external_order *order, const struct suffix_rows *expected,
+                       size_t n, unsigned columns, unsigned cap, uint64_t *seed)
+{
+    struct suffix_rows found = rows_make(n, columns);
+    struct external_reader reader;
+    assert_ok(external_reader_open(&reader, order, columns));
+    for (size_t first = 0, count; first < n; first += count) {
+        size_t elsewhere = first + random_below(seed, n - first);
+        count = 1 + random_below(seed, min_u64(n - first, n / 3 + 1));
+        if (random_below(seed, 2))
+            external_expect(&reader, elsewhere, 1 + random_below(seed, n - elsewhere));
+        if (random_below(seed, 2))
+            external_expect(&reader, first, 1 + random_below(seed, n - first));
+        assert_ok(external_read(&reader, first, count, &found));
+        assert_rows(expected, first, count, cap, &found);
+        external_discard(order, first + count);
+    }
+    external_reader_close(&reader);
+    rows_free(&found);
 }
 
 static void check_plan(struct subject *subject, const struct sort_plan *plan, unsigned columns,
                        unsigned cap, uint64_t *seed)
 {
-    size_t n = subject->job.length;
     struct suffix_request request = {.columns = columns, .lcp_cap = cap};
-    struct suffix_rows expected = rows_in_memory(subject, cap), found = rows_make(n, columns);
+    struct suffix_rows expected = rows_in_memory(subject, cap);
     struct external_order order;
-    assert_ok(external_build(&subject->job, &request, plan, &order));
-    for (size_t first = 0, count; first < n; first += count) {
-        count = 1 + random_below(seed, n - first);
-        assert_ok(external_read(&order, first, count, &found));
-        assert_rows(&expected, first, count, cap, &found);
-        external_discard(&order, first + count);
-    }
+    assert_ok(external_build(&subject->job, &request, plan, 0, &order));
+    check_rows(&order, &expected, subject->job.length, columns, cap, seed);
     external_close(&order);
     rows_free(&expected);
-    rows_free(&found);
 }
 
 static void check_random(uint64_t seed, unsigned cases, size_t longest)
@@ -59,43 +78,84 @@ static void short_texts(void **state)
     check_random(1, 63, 70);
 }
 
-static void texts_with_tiles_that_hold_every_byte(void **state)
+static void texts_with_blocks_that_hold_every_byte(void **state)
 {
     (void)state;
     check_random(2, 108, 8000);
 }
 
-/* Several spans of the LF mapping, full batches, and gaps that are longer than a batch. */
+/*
+ * Several spans of the LF mapping, full batches, and gaps that are longer than a batch and wrap
+ * their counts. The files are on a real file system, and bypass its cache.
+ */
 static void long_blocks(void **state)
 {
     (void)state;
     uint64_t seed = 3;
     struct sort_plan plan = {.threads = 2,
-                             .sorters = 2,
+                             .direct = true,
+                             .buffer = 4 * SCRATCH_ALIGN,
+                             .block = 3 << 15,
+                             .frame = 10000,
+                             .final_frame = 1 << 12,
+                             .lanes = 2,
+                             .window = 1 << 15,
                              .shards = PLAN_SHARDS_MAX,
-                             .tile = 50000,
-                             .block = 140000,
-                             .window = 1024,
-                             .batch = PLAN_BATCH_MAX,
-                             .chunk = 100000,
-                             .bucket_bytes = 1 << 20};
+                             .group = 2,
+                             .extent = SCRATCH_ALIGN,
+                             .extents = 20};
+    char *folder = folder_make();
     for (unsigned shape = 0; shape < SHAPES; shape++) {
         struct subject subject;
         subject_open(&subject, 300001, shape, &seed);
+        subject.job.scratch = folder;
+        assert_ok(scratch_open(folder, &subject.job.text));
+        assert_ok(scratch_write(subject.job.text, 0, subject.text, subject.job.length));
+        plan.batch = shape % 2 ? PLAN_BATCH_MAX : plan.final_frame;
         check_plan(&subject, &plan, ALL_COLUMNS, SUFFIX_LCP_CAP, &seed);
+        scratch_close(subject.job.text);
         subject_close(&subject);
     }
+    folder_remove(folder);
 }
 
 static const struct sort_plan small_plan = {.threads = 1,
-                                            .sorters = 1,
-                                            .shards = 2,
-                                            .tile = 600,
-                                            .block = 1200,
-                                            .window = 512,
+                                            .buffer = 256,
+                                            .block = 1000,
                                             .batch = 512,
-                                            .chunk = 1600,
-                                            .bucket_bytes = 4096};
+                                            .frame = 512,
+                                            .final_frame = 256,
+                                            .lanes = 3,
+                                            .window = 256,
+                                            .shards = 2,
+                                            .group = 1,
+                                            .extent = 200,
+                                            .extents = 4};
+
+/* The last blocks of a text of over 4 GiB, of which the rest is a hole in its file. */
+static void positions_pass_4_gib(void **state)
+{
+    (void)state;
+    const uint64_t origin = (UINT64_C(1) << 32) - 4400, length = 9001;
+    uint64_t seed = 6;
+    for (unsigned shape = 0; shape < SHAPES; shape++) {
+        struct subject subject;
+        subject_open(&subject, length, shape, &seed);
+        struct suffix_rows expected = rows_in_memory(&subject, 40);
+        for (size_t row = 0; row < length; row++)
+            expected.position[row] += origin;
+        assert_ok(scratch_write(subject.file, origin - 1, subject.text + length - 1, 1));
+        assert_ok(scratch_write(subject.file, origin, subject.text, length));
+        subject.job.length = origin + length;
+        struct suffix_request request = {.columns = ALL_COLUMNS, .lcp_cap = 40};
+        struct external_order order;
+        assert_ok(external_build(&subject.job, &request, &small_plan, origin, &order));
+        check_rows(&order, &expected, length, ALL_COLUMNS, 40, &seed);
+        external_close(&order);
+        rows_free(&expected);
+        subject_close(&subject);
+    }
+}
 
 struct watch {
     uint64_t calls, cancel_at;
@@ -123,13 +183,14 @@ static void cancelling_at_any_point_leaves_nothing(void **state)
     struct external_order order;
     for (uint64_t cancel_at = 0;; cancel_at++) {
         watch = (struct watch){.cancel_at = cancel_at};
-        int code = external_build(&subject.job, &request, &small_plan, &order);
-        assert_int_equal(subject.pool.used, 0);
+        int code = external_build(&subject.job, &request, &small_plan, 0, &order);
         if (!code)
             break;
+        assert_int_equal(subject.pool.used, 0);
         assert_int_equal(code, ERROR_CANCELLED);
         assert_int_equal(watch.calls, cancel_at + 1);
-        assert_true(!order.positions.file && !order.lcps.file && !order.bwt.file);
+        for (unsigned column = 0; column < COLUMN_GAPS; column++)
+            assert_null(order.reels[column].file);
     }
     assert_true(watch.calls > 50 && watch.fraction == 1);
     external_close(&order);
@@ -146,7 +207,7 @@ static void too_little_memory_leaves_nothing(void **state)
     struct external_order order;
     int code;
     for (subject.pool.limit = 0;
-         (code = external_build(&subject.job, &request, &small_plan, &order));
+         (code = external_build(&subject.job, &request, &small_plan, 0, &order));
          subject.pool.limit += subject.pool.limit / 16 + 64) {
         assert_int_equal(code, ERROR_BUDGET);
         assert_int_equal(subject.pool.used, 0);
@@ -160,8 +221,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(short_texts),
-        cmocka_unit_test(texts_with_tiles_that_hold_every_byte),
+        cmocka_unit_test(texts_with_blocks_that_hold_every_byte),
         cmocka_unit_test(long_blocks),
+        cmocka_unit_test(positions_pass_4_gib),
         cmocka_unit_test(cancelling_at_any_point_leaves_nothing),
         cmocka_unit_test(too_little_memory_leaves_nothing),
     };

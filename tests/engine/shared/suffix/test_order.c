@@ -69,9 +69,12 @@ static bool check_under(size_t n, enum shape shape, uint64_t memory, uint64_t sp
     assert_in_range(peak, subject.pool.peak, memory);
     assert_int_equal(scratch == 0, in_memory);
     assert_int_equal(calls, in_memory);
+    struct suffix_reader *reader;
+    assert_ok(suffix_reader_open(order, ALL_COLUMNS, &reader));
+    suffix_reader_expect(reader, 0, n);
     for (size_t first = 0, count; first < n; first += count) {
         count = min_u64(1 + random_below(&seed, n / 4), n - first);
-        assert_ok(suffix_order_read(order, first, count, &found));
+        assert_ok(suffix_reader_read(reader, first, count, &found));
         assert_rows(&expected, first, count, 100, &found);
         suffix_order_discard(order, first + count);
     }
@@ -97,6 +100,7 @@ static void the_costliest_texts_keep_within_the_budget(void **state)
     (void)state;
     assert_false(check_under(1500000, SHAPE_NOISE, MIB + 4096, 0, 2));
     assert_false(check_under(2700000, SHAPE_NOISE, 8 * MIB + 4096, 0, 2));
+    assert_false(check_under(700000, SHAPE_ONE_BYTE, MIB + 4096, 0, 2));
 }
 
 static void bad_requests_are_refused(void **state)
@@ -112,10 +116,13 @@ static void bad_requests_are_refused(void **state)
 
     request = (struct suffix_request){.columns = SUFFIX_POSITION};
     assert_ok(suffix_order_build(&subject.job, &request, &order));
+    struct suffix_reader *reader;
+    assert_int_equal(suffix_reader_open(order, SUFFIX_BWT, &reader), ERROR_ARGUMENT);
+    assert_ok(suffix_reader_open(order, SUFFIX_POSITION, &reader));
     assert_int_equal(
-        suffix_order_read(order, 99999, 2, &(struct suffix_rows){.position = positions}),
+        suffix_reader_read(reader, 99999, 2, &(struct suffix_rows){.position = positions}),
         ERROR_ARGUMENT);
-    assert_int_equal(suffix_order_read(order, 0, 1, &(struct suffix_rows){.bwt = &byte}),
+    assert_int_equal(suffix_reader_read(reader, 0, 1, &(struct suffix_rows){.bwt = &byte}),
                      ERROR_ARGUMENT);
     suffix_order_close(order);
 
