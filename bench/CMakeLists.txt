@@ -1,6 +1,11 @@
 add_executable(lz78_levels lz78_levels.c)
 target_link_libraries(lz78_levels PRIVATE quire_internal)
 
+foreach(program sort_alone build_phases)
+  add_executable(${program} ${program}.c)
+  target_link_libraries(${program} PRIVATE quire_internal)
+endforeach()
+
 find_package(ZLIB REQUIRED)
 add_executable(scan_all scan_all.c)
 target_link_libraries(scan_all PRIVATE quire_internal ZLIB::ZLIB)
@@ -22,5 +27,5 @@ foreach(peer peer_suffix_array peer_sdsl)
   target_link_libraries(${peer} PRIVATE PkgConfig::QUIRE_DEPS PkgConfig::DIVSUFSORT Threads::Threads)
 endforeach()
 
-add_custom_target(bench_programs DEPENDS quire quire_shared lz78_levels scan_all
+add_custom_target(bench_programs DEPENDS quire quire_shared lz78_levels scan_all sort_alone build_phases
                   peer_suffix_array peer_sdsl)

@@ -1,6 +1,6 @@
 /*
  * Plans and runs a build: sort the suffixes, learn R, stream the order into pages, and write the
- * directory. The text store is written beside a sort in memory.
+ * directory. Re-Pair uses one core, so the text store is written beside it.
  *
  * The order is only ever read a window at a time, so nothing here knows whether it is in memory or
  * on disk. With little memory, R is learnt from fewer rows and is smaller; all else stays the same.
@@ -106,30 +106,6 @@ static uint64_t dictionary_budget(const struct job *job)
     return option_is_percentage(option) ? min_u64(budget, job->dictionary_limit) : budget;
 }
 
-static int make_dictionary(struct builder *builder, struct progress progress)
-{
-    struct job *job = builder->source.job;
-    uint64_t budget = dictionary_budget(job), method = job->options[LCSA_REPAIR];
-    uint64_t memory = pool_room(job->pool);
-    memory -= min_u64(memory, beside_learning(job->length, segment_writer_payload(job->out)) +
-                                  SAMPLING_THREADS * suffix_reader_memory(builder->source.order));
-    uint64_t affordable = WIDE_MOST_RULES;
-    if (method == REPAIR_SAMPLED)
-        affordable = min_u64(affordable, memory / DICTIONARY_BYTES_PER_RULE);
-    struct learning learning = {
-        .rows = method == REPAIR_SAMPLED ? sample_rows(job->length, budget) : job->length,
-        .must_be_exact = method == REPAIR_EXACT,
-        .most_rules = (uint32_t)min_u64(forest_capacity(job->length, budget), affordable),
-        .memory = memory,
-        .progress = progress};
-    struct learnt_rules rules = {.grammar = {.terminals = job->length}};
-    if (learning.most_rules && job->options[LCSA_MAX_RULE] > 1)
-        TRY((method == REPAIR_PSI ? learn_along_psi : learn_by_frequency)(&builder->source,
-                                                                          &learning, &rules));
-    TRY(dictionary_make(job, &rules, budget, &builder->coder.dictionary));
-    return coder_fit(&builder->coder);
-}
-
 static int report_text(void *context, uint64_t done)
 {
     const struct builder *builder = context;
@@ -158,24 +134,54 @@ static int write_text(void *context, struct progress progress)
     return text_store_write(job->out, &text);
 }
 
+static int make_dictionary(struct builder *builder, struct progress progress)
+{
+    struct job *job = builder->source.job;
+    uint64_t budget = dictionary_budget(job), method = job->options[LCSA_REPAIR];
+    uint64_t memory = pool_room(job->pool);
+    unsigned text_cores = text_threads(MOST_TEXT_THREADS, memory / 32);
+    builder->text_threads = min_u64(text_cores, job->threads - 1);
+    memory -= min_u64(memory, beside_learning(job->length, segment_writer_payload(job->out)) +
+                                  (text_cores - 1) * TEXT_STORE_MEMORY +
+                                  SAMPLING_THREADS * suffix_reader_memory(builder->source.order));
+    uint64_t affordable = WIDE_MOST_RULES;
+    if (method == REPAIR_SAMPLED)
+        affordable = min_u64(affordable, memory / DICTIONARY_BYTES_PER_RULE);
+    struct learning learning = {
+        .rows = method == REPAIR_SAMPLED ? sample_rows(job->length, budget) : job->length,
+        .must_be_exact = method == REPAIR_EXACT,
+        .most_rules = (uint32_t)min_u64(forest_capacity(job->length, budget), affordable),
+        .memory = memory,
+        .progress = progress,
+        .meanwhile = method == REPAIR_SAMPLED && job->length > LEAST_SAMPLE ? write_text : NULL,
+        .context = builder};
+    struct learnt_rules rules = {.grammar = {.terminals = job->length}};
+    if (learning.most_rules && job->options[LCSA_MAX_RULE] > 1)
+        TRY((method == REPAIR_PSI ? learn_along_psi : learn_by_frequency)(&builder->source,
+                                                                          &learning, &rules));
+    TRY(progress_report(progress, "learning rules", 1, 1));
+    TRY(dictionary_make(job, &rules, budget, &builder->coder.dictionary));
+    TRY(progress_report(progress, "laying out rules", 1, 1));
+    return coder_fit(&builder->coder);
+}
+
 static int write_sections(struct builder *builder, struct scratch *starts, struct progress progress)
 {
     struct job *job = builder->source.job;
-    if (!builder->has_text) {
-        builder->text_threads = text_threads(job->threads, pool_room(job->pool));
-        TRY(write_text(builder, progress_span(progress, 0, 0.08)));
-        progress = progress_span(progress, 0.08, 1);
-    }
     if (job->options[LCSA_SEARCH] == SEARCH_FM) {
         TRY(backward_write(job, builder->source.order, progress_span(progress, 0, 0.3)));
         progress = progress_span(progress, 0.3, 1);
     }
-    TRY(make_dictionary(builder, progress_span(progress, 0, 0.45)));
+    TRY(make_dictionary(builder, progress_span(progress, 0, 0.3)));
     uint64_t pages;
-    TRY(pages_write(&builder->coder, starts, &pages, progress_span(progress, 0.45, 0.97)));
+    TRY(pages_write(&builder->coder, starts, &pages, progress_span(progress, 0.3, 0.93)));
     dictionary_free(job->pool, &builder->coder.dictionary);
     suffix_order_close(builder->source.order);
     builder->source.order = NULL;
+    if (!builder->has_text) {
+        builder->text_threads = text_threads(job->threads, pool_room(job->pool));
+        TRY(write_text(builder, progress_span(progress, 0.93, 0.97)));
+    }
     return directory_write(job, starts, pages, progress_span(progress, 0.97, 1));
 }
 
@@ -186,18 +192,17 @@ int lcsa_build(struct job *job)
     struct kind_means means = {job->options, pool_room(job->pool), job->threads,
                                segment_writer_payload(job->out)};
     struct suffix_request request = order_request(&means, job->length);
-    request.progress = progress_span(job->progress, 0, 0.6);
-    struct builder builder = {.source = {.job = job},
-                              .coder = {.source = &builder.source},
-                              .text_threads = text_threads(job->threads - 1, request.spare)};
-    request.meanwhile = write_text;
-    request.context = &builder;
+    uint64_t memory, scratch;
+    suffix_order_estimate(job->length, means.memory, &request, &memory, &scratch);
+    double sorted = scratch ? 0.7 : 0.35; /* of the time */
+    request.progress = progress_span(job->progress, 0, sorted);
+    struct builder builder = {.source = {.job = job}, .coder = {.source = &builder.source}};
     TRY(suffix_order_build(job, &request, &builder.source.order));
 
     struct scratch *starts = NULL;
     int code = scratch_open(job->length > LEAST_SAMPLE ? job->scratch : NULL, &starts);
     if (!code)
-        code = write_sections(&builder, starts, progress_span(job->progress, 0.6, 1));
+        code = write_sections(&builder, starts, progress_span(job->progress, sorted, 1));
     scratch_close(starts);
     suffix_order_close(builder.source.order);
     return code;

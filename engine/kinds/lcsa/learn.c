@@ -9,9 +9,10 @@
 #include "engine/shared/repair/map.h"
 
 enum {
-    LOOK_AHEAD = 16,
+    LOOK_AHEAD = 64,
     MOST_ROUNDS = 4,
     NUMBERING_STEP = 4096, /* symbols between two looks at the room */
+    REPORT_STEP = 256 * NUMBERING_STEP,
     BYTES_PER_NUMBER = sizeof(uint64_t) + sizeof(struct map_bucket) / MAP_LOAD + 1
 };
 
@@ -24,6 +25,13 @@ struct round {
     size_t variety, capacity;
     uint32_t *sequence;
     size_t length, breaks;
+
+    const struct job *job;
+    struct sample sample;
+    bool was_cut_short;
+    struct learnt_rules *rules;
+    struct progress progress; /* of Re-Pair */
+    _Atomic double done;      /* of that */
 };
 
 static int reserve_numbers(struct round *round, uint64_t capacity)
@@ -70,6 +78,8 @@ static int number_sample(struct round *round, const struct sample *sample)
         if (variety > round->capacity ||
             !sample_fits(learning, end, end - 2 * round->breaks, variety))
             break;
+        if (round->length % REPORT_STEP == 0)
+            TRY(progress_report(round->progress, "learning rules", 0, 1));
         for (size_t i = round->length; i < end; i++) {
             map_prefetch(&round->numbers,
                          sample->symbols[min_u64(i + LOOK_AHEAD, sample->length - 1)]);
@@ -120,33 +130,62 @@ static int add_rules(const struct round *round, const struct repair_grammar *lea
     return 0;
 }
 
+static int report_rules(void *context, const char *phase, double fraction)
+{
+    struct round *round = context;
+    round->done = fraction;
+    return progress_report(progress_span(round->progress, fraction, 1), phase, 0, 1);
+}
+
+/* What runs beside Re-Pair can be cancelled, but leaves the progress to it. */
+static int report_beside(void *context, const char *phase, double fraction)
+{
+    (void)phase, (void)fraction;
+    struct round *round = context;
+    return progress_report(progress_span(round->progress, round->done, 1), "learning rules", 0, 1);
+}
+
+static int learn_or_help(void *context, uint64_t is_helper, unsigned thread)
+{
+    (void)thread;
+    struct round *round = context;
+    if (is_helper)
+        return round->learning.meanwhile(round->learning.context,
+                                         (struct progress){report_beside, round, 0, 1});
+    TRY(number_sample(round, &round->sample));
+    round->was_cut_short |= round->length < round->sample.length;
+    struct repair_request request = {.terminals = (uint32_t)round->variety,
+                                     .most_rules = affordable_rules(round),
+                                     .least_frequency = 2,
+                                     .longest_expansion = (uint32_t)round->job->options[LCSA_MAX_RULE],
+                                     .progress = {report_rules, round, 0, 1}};
+    struct repair_grammar learnt;
+    TRY(repair_learn(round->pool, &request, round->sequence, &round->length, &learnt));
+    TRY(add_rules(round, &learnt, round->rules));
+    pool_free(round->pool, learnt.rules);
+    pool_free(round->pool, round->sequence);
+    pool_free(round->pool, round->symbols);
+    return 0;
+}
+
 /* Adds the windows that it takes to *windows, and says whether room was what limited it. */
 static int learn_round(const struct source *source, const struct learning *learning,
                        uint64_t *windows, bool *was_cut_short, struct learnt_rules *rules)
 {
-    struct round round = {.pool = source->job->pool, .learning = *learning};
+    struct round round = {.pool = source->job->pool,
+                          .learning = *learning,
+                          .job = source->job,
+                          .rules = rules,
+                          .progress = progress_span(learning->progress, 0.3, 1)};
     uint64_t held = rules->grammar.count * (sizeof *rules->grammar.rules + sizeof *rules->uses);
     round.learning.memory -= min_u64(learning->memory, held);
     round.learning.most_rules -= rules->grammar.count;
     round.learning.progress = progress_span(learning->progress, 0, 0.3);
-    struct sample sample;
-    TRY(sample_take(source, &round.learning, &rules->grammar, *windows, &sample));
-    TRY(number_sample(&round, &sample));
-    *windows += sample.windows;
-    *was_cut_short = sample.windows < window_count(learning->rows) || round.length < sample.length;
-
-    struct repair_request request = {.terminals = (uint32_t)round.variety,
-                                     .most_rules = affordable_rules(&round),
-                                     .least_frequency = 2,
-                                     .longest_expansion =
-                                         (uint32_t)source->job->options[LCSA_MAX_RULE],
-                                     .progress = progress_span(learning->progress, 0.3, 1)};
-    struct repair_grammar learnt;
-    TRY(repair_learn(round.pool, &request, round.sequence, &round.length, &learnt));
-    TRY(add_rules(&round, &learnt, rules));
-    pool_free(round.pool, learnt.rules);
-    pool_free(round.pool, round.sequence);
-    pool_free(round.pool, round.symbols);
+    TRY(sample_take(source, &round.learning, &rules->grammar, *windows, &round.sample));
+    *windows += round.sample.windows;
+    round.was_cut_short = round.sample.windows < window_count(learning->rows);
+    TRY(parallel_each(source->job->threads, learning->meanwhile ? 2 : 1, learn_or_help, &round));
+    *was_cut_short = round.was_cut_short;
     return 0;
 }
 
@@ -165,6 +204,7 @@ int learn_by_frequency(const struct source *source, const struct learning *learn
         round.progress = progress_span(rest, 0, share);
         rest = progress_span(rest, share, 1);
         TRY(learn_round(source, &round, &windows, &was_cut_short, rules));
+        round.meanwhile = NULL;
     }
     return 0;
 }

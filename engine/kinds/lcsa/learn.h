@@ -11,6 +11,12 @@ struct learning {
     uint32_t most_rules;
     uint64_t memory;
     struct progress progress;
+    /*
+     * May be NULL. Re-Pair uses one core, so learn_by_frequency() calls this once beside it, on
+     * another. The memory of sampling is free by then.
+     */
+    int (*meanwhile)(void *context, struct progress progress);
+    void *context;
 };
 
 enum {

@@ -13,7 +13,7 @@
 #include "engine/shared/repair/map.h"
 
 enum {
-    LOOK_AHEAD = 16,
+    LOOK_AHEAD = 64,
     ROWS_PER_WORD = 6, /* of the sketch */
     LEAST_BYTES_PER_ROW = 4,
     WINDOW_STRIDE = 1000003, /* a prime, so that stopping early leaves an even sample */

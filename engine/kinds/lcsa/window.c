@@ -70,11 +70,12 @@ int window_read(struct window *window, uint64_t first, size_t block_rows)
     return 0;
 }
 
-/* Whether `row` is the first of `count` or more rows that agree as deep as keys go. */
-static bool starts_tie(const struct window *window, size_t row, size_t count)
+/* Whether `row` is the first of `count` rows, 2 or more, that agree as deep as keys go. */
+static ALWAYS_INLINE bool starts_tie(const struct window *window, size_t row, size_t count)
 {
     const uint8_t *lcps = window->lcps + row;
-    if (row + count > window->rows || lcps[count - 1] < DEPTH_CAP || lcps[0] == DEPTH_CAP)
+    if (LIKELY((lcps[0] == DEPTH_CAP) | (lcps[1] < DEPTH_CAP)) || row + count > window->rows ||
+        lcps[count - 1] < DEPTH_CAP)
         return false;
     size_t tied = 1;
     while (tied < count && lcps[tied] == DEPTH_CAP)

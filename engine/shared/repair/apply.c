@@ -10,8 +10,9 @@
 #include "engine/shared/repair/table.h"
 
 enum {
-    PIECES = 16,    /* that take turns */
-    LOOK_AHEAD = 16 /* independent look-ups under way */
+    PIECES = 48,    /* that take turns */
+    BURST = 16, /* prefetches together, since only then do their TLB misses overlap */
+    LOOK_AHEAD = 64 /* independent look-ups under way */
 };
 
 #define NOWHERE UINT32_MAX
@@ -63,15 +64,16 @@ static ALWAYS_INLINE void look_up_all(const struct applier *applier, uint32_t *p
         count += applier->previous[i] & applier->previous[i + 1];
     }
     memset(applier->next, 0xff, applier->length * sizeof *applier->next);
-    uint64_t hashes[LOOK_AHEAD] = {0};
-    for (size_t i = 0; i < count + LOOK_AHEAD; i++) {
-        uint64_t *hash = &hashes[i % LOOK_AHEAD];
-        if (i >= LOOK_AHEAD) {
-            uint32_t at = places[i - LOOK_AHEAD];
-            applier->next[at] = table_find(table, sequence[at], sequence[at + 1], *hash);
+    uint64_t hashes[LOOK_AHEAD];
+    for (size_t first = 0, fetched = 0; first < count; first += BURST) {
+        for (size_t end = min_u64(first + LOOK_AHEAD, count); fetched < end; fetched++)
+            hashes[fetched % LOOK_AHEAD] =
+                table_prefetch(table, sequence[places[fetched]], sequence[places[fetched] + 1]);
+        for (size_t i = first, end = min_u64(first + BURST, count); i < end; i++) {
+            uint32_t at = places[i];
+            applier->next[at] =
+                table_find(table, sequence[at], sequence[at + 1], hashes[i % LOOK_AHEAD]);
         }
-        if (i < count)
-            *hash = table_prefetch(table, sequence[places[i]], sequence[places[i] + 1]);
     }
 }
 

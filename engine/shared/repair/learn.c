@@ -18,7 +18,7 @@
 #define HAS_GROUP ((uint32_t)1 << 31)
 
 enum {
-    LOOK_AHEAD = 16,
+    LOOK_AHEAD = 48,
     REPORT_STEP = 1 << 20 /* places between reports of progress */
 };
 

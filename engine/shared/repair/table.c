@@ -3,7 +3,7 @@
 enum {
     RULES_PER_BUCKET = 3,
     RULES_PER_FILTER_WORD = 6,
-    LOOK_AHEAD = 16
+    LOOK_AHEAD = 64
 };
 
 static struct repair_table table_for(uint64_t rules)

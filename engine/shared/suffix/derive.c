@@ -1,10 +1,12 @@
 #include "engine/shared/suffix/derive.h"
 
+#include "engine/shared/suffix/neighbours.h"
 #include "engine/shared/suffix/prefix.h"
-#include "io/base/machine.h"
+
+_Static_assert((int)PREFIX_SLACK <= (int)JOB_TEXT_SLACK, "a job's text can be compared");
 
 enum {
-    ROWS_AHEAD = 64 /* how far prefetching runs ahead */
+    ROWS_AHEAD = 128 /* how far prefetching runs ahead */
 };
 
 static ALWAYS_INLINE void derive_bwt(struct sorted_text sorted, uint64_t first, size_t count,
@@ -18,36 +20,40 @@ static ALWAYS_INLINE void derive_bwt(struct sorted_text sorted, uint64_t first, 
     }
 }
 
-static ALWAYS_INLINE void derive_lcps(struct sorted_text sorted, uint64_t first, size_t count,
-                                      struct suffix_rows rows)
+/* For rows first + [done, done + count), of which there are at most NEIGHBOURS_MOST. */
+static ALWAYS_INLINE void derive_lcps(struct sorted_text sorted, uint64_t first, size_t done,
+                                      size_t count, struct suffix_rows rows)
 {
-    const uint8_t *text = sorted.text;
+    const uint8_t *suffixes[NEIGHBOURS_MOST + 1];
+    uint8_t limits[NEIGHBOURS_MOST], unwanted[NEIGHBOURS_MOST];
+    uint8_t *lcps = rows.lcp ? rows.lcp + done : unwanted;
+    first += done;
     uint64_t before = first ? suffix_array_get(sorted.array, first - 1) : sorted.length;
-    size_t lcp = 0;
+    suffixes[0] = sorted.text + before;
     for (size_t i = 0; i < count; i++) {
-        uint64_t ahead = suffix_array_get(sorted.array, first + min_u64(i + ROWS_AHEAD, count - 1));
-        prefetch_prefix(text + ahead - (ahead > 0), lcp);
         uint64_t position = suffix_array_get(sorted.array, first + i);
-        uint64_t limit = min_u64(sorted.lcp_cap, sorted.length - max_u64(before, position));
-        lcp = common_prefix(text + before, text + position, limit);
-        if (rows.lcp)
-            rows.lcp[i] = (uint8_t)lcp;
-        if (rows.branch)
-            rows.branch[i] = lcp < sorted.lcp_cap ? text[position + lcp] : 0;
-        if (rows.bwt)
-            rows.bwt[i] = LIKELY(position) ? text[position - 1] : sorted.before;
+        suffixes[i + 1] = sorted.text + position;
+        limits[i] = (uint8_t)min_u64(sorted.lcp_cap, sorted.length - max_u64(before, position));
         before = position;
     }
+    neighbours_compare(&(struct neighbours){count, suffixes, suffixes + 1, limits}, lcps);
+    for (size_t i = 0; rows.branch && i < count; i++)
+        rows.branch[done + i] = suffixes[i + 1][lcps[i]] & -(lcps[i] < sorted.lcp_cap);
+    for (size_t i = 0; rows.bwt && i < count; i++)
+        rows.bwt[done + i] =
+            LIKELY(suffixes[i + 1] > sorted.text) ? suffixes[i + 1][-1] : sorted.before;
 }
 
 CPU_DISPATCH void derive_rows(const struct sorted_text *sorted, uint64_t first, size_t count,
                               const struct suffix_rows *rows)
 {
     struct suffix_array array = sorted->array;
-    for (size_t i = 0; rows->position && i < count; i++)
-        rows->position[i] = suffix_array_get(array, first + i);
+    uint64_t *positions = rows->position;
+    for (size_t i = 0; positions && i < count; i++)
+        positions[i] = suffix_array_get(array, first + i);
     if (rows->lcp || rows->branch)
-        derive_lcps(*sorted, first, count, *rows);
+        for (size_t done = 0; done < count; done += NEIGHBOURS_MOST)
+            derive_lcps(*sorted, first, done, min_u64(count - done, NEIGHBOURS_MOST), *rows);
     else if (rows->bwt)
         derive_bwt(*sorted, first, count, rows->bwt);
 }

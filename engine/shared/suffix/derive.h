@@ -9,7 +9,7 @@
 #include "engine/shared/suffix/sort.h"
 
 struct sorted_text {
-    const uint8_t *text; /* readable for PREFIX_SLACK + 1 bytes past its length */
+    const uint8_t *text; /* readable for PREFIX_SLACK bytes past its length */
     uint64_t length;
     uint8_t before; /* stands for text[-1] */
     struct suffix_array array;

@@ -11,7 +11,6 @@
 enum {
     SMALL_ALLOCATIONS = 4096,
     LOAD_STEP = 16 << 20,
-    LEAST_HELPED = 1 << 20,  /* text that is worth a second thread */
     ENGINE_MEMORY = 16 << 20 /* about what the user's budget has that the pool's lacks */
 };
 
@@ -33,81 +32,49 @@ struct suffix_reader {
     struct external_reader external;
 };
 
-static uint64_t bytes_in_memory(uint64_t n)
+/* The sorter's own memory is free again by the time that the spare room is needed. */
+static uint64_t bytes_in_memory(uint64_t n, uint64_t spare, unsigned threads)
 {
-    return n + suffix_array_bytes(n) + suffix_sort_memory(n, 1) + SMALL_ALLOCATIONS;
+    return n + suffix_array_bytes(n) + max_u64(suffix_sort_memory(n, threads), spare) +
+           SMALL_ALLOCATIONS;
 }
 
 static bool fits_in_memory(uint64_t n, uint64_t memory, uint64_t spare)
 {
-    return spare <= memory && bytes_in_memory(n) <= memory - spare;
+    return spare <= memory && bytes_in_memory(n, spare, 1) <= memory;
 }
 
-struct memory_sort {
+struct load {
     const struct job *job;
-    const struct suffix_request *request;
-    struct suffix_order *order;
-    unsigned threads;
-    _Atomic double done;
+    struct progress progress;
+    uint8_t *text;
 };
 
-static int report_sort(void *context, const char *phase, double fraction)
-{
-    struct memory_sort *sort = context;
-    sort->done = fraction;
-    return progress_report(progress_span(sort->request->progress, fraction, 1), phase, 0, 1);
-}
-
-/* What runs beside the sort can be cancelled, but leaves the progress to the sort. */
-static int report_beside(void *context, const char *phase, double fraction)
-{
-    (void)phase, (void)fraction;
-    struct memory_sort *sort = context;
-    return progress_report(progress_span(sort->request->progress, sort->done, 1), "sorting", 0, 1);
-}
-
-static int load_text(const struct job *job, struct progress progress, uint8_t *text)
-{
-    memset(text + job->length, 0, JOB_TEXT_SLACK);
-    for (uint64_t at = 0; at < job->length; at += LOAD_STEP) {
-        TRY(progress_report(progress, "sorting", 0, 1));
-        TRY(scratch_read(job->text, at, text + at, min_u64(LOAD_STEP, job->length - at)));
-    }
-    return 0;
-}
-
-/* Fewer threads need less memory, and any number of them is faster than a sort on disk. */
-static unsigned sort_threads(const struct job *job, uint64_t spare)
-{
-    unsigned threads = job->threads;
-    while (threads > 1 && suffix_sort_memory(job->length, threads) + spare + SMALL_ALLOCATIONS >
-                              pool_room(job->pool))
-        threads--;
-    return threads;
-}
-
-static int sort_or_help(void *context, uint64_t is_helper, unsigned thread)
+static int load_step(void *context, uint64_t item, unsigned thread)
 {
     (void)thread;
-    struct memory_sort *sort = context;
-    const struct suffix_request *request = sort->request;
-    struct suffix_order *order = sort->order;
-    if (is_helper)
-        return request->meanwhile(request->context, (struct progress){report_beside, sort, 0, 1});
-    struct progress progress = {report_sort, sort, 0, 1};
-    TRY(load_text(sort->job, progress, order->text));
-    return suffix_array_sort(order->pool, sort->threads, progress, order->text, order->length,
-                             order->array);
+    const struct load *load = context;
+    uint64_t at = item * LOAD_STEP;
+    TRY(progress_report(load->progress, "sorting", 0, 1));
+    return scratch_read(load->job->text, at, load->text + at,
+                        min_u64(LOAD_STEP, load->job->length - at));
 }
 
 static int build_in_memory(const struct job *job, const struct suffix_request *request,
                            struct suffix_order *order)
 {
-    POOL_NEW(job->pool, order->text, job->length + JOB_TEXT_SLACK);
-    TRY(suffix_array_new(job->pool, job->length, &order->array));
-    struct memory_sort sort = {job, request, order, sort_threads(job, request->spare), 0};
-    TRY(parallel_each(job->length > LEAST_HELPED ? job->threads : 1, request->meanwhile ? 2 : 1,
-                      sort_or_help, &sort));
+    uint64_t n = job->length;
+    POOL_NEW(job->pool, order->text, n + JOB_TEXT_SLACK);
+    memset(order->text + n, 0, JOB_TEXT_SLACK);
+    TRY(parallel_each(job->threads, divide_up(n, LOAD_STEP), load_step,
+                      &(struct load){job, request->progress, order->text}));
+    TRY(suffix_array_new(job->pool, n, &order->array));
+
+    /* Fewer threads need less memory, and one is still faster than a sort on disk. */
+    unsigned threads = job->threads;
+    while (threads > 1 && suffix_sort_memory(n, threads) > pool_room(job->pool))
+        threads--;
+    TRY(suffix_array_sort(job->pool, threads, request->progress, order->text, n, order->array));
     return progress_report(request->progress, "sorting", 1, 1);
 }
 
@@ -249,8 +216,6 @@ void suffix_order_estimate(uint64_t n, uint64_t memory, const struct suffix_requ
                            uint64_t *peak_memory, uint64_t *scratch_bytes)
 {
     bool fits = fits_in_memory(n, memory, request->spare);
-    uint64_t for_threads = suffix_sort_memory(n, machine_cores()) - suffix_sort_memory(n, 1);
-    *peak_memory =
-        fits ? min_u64(bytes_in_memory(n) + for_threads + request->spare, memory) : memory;
+    *peak_memory = fits ? min_u64(bytes_in_memory(n, request->spare, machine_cores()), memory) : memory;
     *scratch_bytes = fits ? 0 : sort_scratch_bytes(n, request->columns);
 }

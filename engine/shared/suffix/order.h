@@ -25,12 +25,6 @@ struct suffix_request {
     unsigned lcp_cap; /* longer common prefixes are given as this */
     uint64_t spare;   /* room that the finished order must leave in the job's pool */
     struct progress progress;
-    /*
-     * May be NULL. Some steps of a sort in memory leave cores idle, so it calls this beside them,
-     * on another thread. It may take `spare` of the pool. A sort on disk does not call it.
-     */
-    int (*meanwhile)(void *context, struct progress progress);
-    void *context;
 };
 
 /* Where rows are copied to. A column that is NULL is left out; others must be the reader's. */

@@ -6,53 +6,51 @@
 #include <emmintrin.h>
 #endif
 
+#include "io/base/machine.h"
 #include "layout/file/bytes.h"
 
 enum {
-    PREFIX_SLACK = 32, /* both strings must be readable for this many bytes past the limit */
-    CACHE_LINE = 64
+    PREFIX_STEP = 64,          /* bytes that are compared at once: a cache line's worth */
+    PREFIX_SLACK = PREFIX_STEP /* both strings must be readable for so many bytes past the limit */
 };
 
-static inline size_t common_prefix_portable(const uint8_t *a, const uint8_t *b, size_t limit)
+/* How many of the first PREFIX_STEP bytes come before a difference. */
+static inline unsigned equal_length_portable(const uint8_t *a, const uint8_t *b)
 {
-    for (size_t length = 0; length < limit; length += 8) {
+    for (unsigned length = 0; length < PREFIX_STEP; length += 8) {
         uint64_t differing = load_u64(a + length) ^ load_u64(b + length);
         if (differing)
-            return min_u64(length + (size_t)__builtin_ctzll(differing) / 8, limit);
+            return length + (unsigned)__builtin_ctzll(differing) / 8;
     }
-    return limit;
+    return PREFIX_STEP;
 }
 
-#ifdef __SSE2__
-static inline uint32_t equal_bytes(const uint8_t *a, const uint8_t *b)
+static ALWAYS_INLINE unsigned equal_length(const uint8_t *a, const uint8_t *b)
 {
-    return (uint32_t)_mm_movemask_epi8(
-        _mm_cmpeq_epi8(_mm_loadu_si128((const void *)a), _mm_loadu_si128((const void *)b)));
-}
+#ifdef __SSE2__
+    uint64_t equal = 0;
+#pragma GCC unroll 4
+    for (unsigned at = 0; at < PREFIX_STEP; at += 16)
+        equal |= (uint64_t)(unsigned)_mm_movemask_epi8(
+                     _mm_cmpeq_epi8(_mm_loadu_si128((const void *)(a + at)),
+                                    _mm_loadu_si128((const void *)(b + at))))
+                 << at;
+    /* The top bit stands in for a difference, so that there is one to find without a branch. */
+    return (unsigned)__builtin_ctzll(~equal | UINT64_C(1) << 63) + (equal == UINT64_MAX);
+#else
+    return equal_length_portable(a, b);
 #endif
+}
 
-/* At most `limit`. Most neighbours differ within 32 bytes, so a wide step is well predicted. */
+/* At most `limit`. */
 static inline size_t common_prefix(const uint8_t *a, const uint8_t *b, size_t limit)
 {
-#ifdef __SSE2__
-    for (size_t length = 0; length < limit; length += 32) {
-        uint32_t differing = ~(equal_bytes(a + length, b + length) |
-                               equal_bytes(a + length + 16, b + length + 16) << 16);
-        if (differing)
-            return min_u64(length + (size_t)__builtin_ctz(differing), limit);
+    for (size_t length = 0; length < limit; length += PREFIX_STEP) {
+        unsigned same = equal_length(a + length, b + length);
+        if (same < PREFIX_STEP)
+            return min_u64(length + same, limit);
     }
     return limit;
-#else
-    return common_prefix_portable(a, b, limit);
-#endif
-}
-
-/* Prefetches what common_prefix() reads of a string if the answer is `expected`. */
-static inline void prefetch_prefix(const uint8_t *string, size_t expected)
-{
-    __builtin_prefetch(string);
-    for (size_t at = 0; at <= expected; at += CACHE_LINE)
-        __builtin_prefetch(string + at + CACHE_LINE - 1);
 }
 
 #endif

@@ -35,26 +35,16 @@ static void rows_in_memory_follow_their_definitions(void **state)
     }
 }
 
-static int count_call(void *context, struct progress progress)
-{
-    (void)progress;
-    ++*(unsigned *)context;
-    return 0;
-}
-
 /* Returns whether the order was made in memory. */
 static bool check_under(size_t n, enum shape shape, uint64_t memory, uint64_t spare,
                         unsigned threads)
 {
     uint64_t seed = n, peak, scratch;
-    unsigned calls = 0;
     struct subject subject;
     subject_open(&subject, n, shape, &seed);
     struct suffix_request request = {.columns = ALL_COLUMNS,
                                      .lcp_cap = 100,
-                                     .spare = spare,
-                                     .meanwhile = count_call,
-                                     .context = &calls};
+                                     .spare = spare};
     struct suffix_rows expected = rows_in_memory(&subject, 100), found = rows_make(n, ALL_COLUMNS);
     struct suffix_order *order;
     char *folder = folder_make();
@@ -68,7 +58,6 @@ static bool check_under(size_t n, enum shape shape, uint64_t memory, uint64_t sp
     suffix_order_estimate(n, memory, &request, &peak, &scratch);
     assert_in_range(peak, subject.pool.peak, memory);
     assert_int_equal(scratch == 0, in_memory);
-    assert_int_equal(calls, in_memory);
     struct suffix_reader *reader;
     assert_ok(suffix_reader_open(order, ALL_COLUMNS, &reader));
     suffix_reader_expect(reader, 0, n);

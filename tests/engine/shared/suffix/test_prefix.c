@@ -18,8 +18,8 @@ static void both_versions_find_the_first_difference(void **state)
         b[same] ^= 1 << same % 8;
         for (size_t limit = 0; limit <= LONGEST; limit++) {
             assert_int_equal(common_prefix(a, b, limit), min_u64(same, limit));
-            assert_int_equal(common_prefix_portable(a, b, limit), min_u64(same, limit));
         }
+        assert_int_equal(equal_length_portable(a, b), equal_length(a, b));
     }
 }
 
