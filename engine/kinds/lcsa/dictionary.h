@@ -14,7 +14,7 @@ struct dictionary {
 };
 
 enum {
-    DICTIONARY_BYTES_PER_RULE = 43 /* of the pool, at the peak of dictionary_make() */
+    DICTIONARY_BYTES_PER_RULE = 44 /* of the pool, at the peak of dictionary_make() */
 };
 
 /* Writes the forest of the rules that fit in `budget` bytes, and frees the rules. */

@@ -157,7 +157,8 @@ static int learn_or_help(void *context, uint64_t is_helper, unsigned thread)
     struct repair_request request = {.terminals = (uint32_t)round->variety,
                                      .most_rules = affordable_rules(round),
                                      .least_frequency = 2,
-                                     .longest_expansion = (uint32_t)round->job->options[LCSA_MAX_RULE],
+                                     .longest_expansion =
+                                         (uint32_t)round->job->options[LCSA_MAX_RULE],
                                      .progress = {report_rules, round, 0, 1}};
     struct repair_grammar learnt;
     TRY(repair_learn(round->pool, &request, round->sequence, &round->length, &learnt));

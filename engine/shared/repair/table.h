@@ -2,8 +2,12 @@
  * Finds the rule of a pair of wide symbols. It probes as map.h does, but a pair has 88 bits, which
  * a key there cannot hold. Here four of them and their rules fill a cache line.
  *
- * In a large table every look-up misses the TLB too, which prefetching cannot hide. So a Bloom
- * filter of the terminals, a sixteenth of the size, rules most of them out.
+ * In a large table every look-up misses the cache and the TLB, so most are avoided. A Bloom filter
+ * rules out terminals that no rule mentions, and pairs of terminals that have no rule. And a rule
+ * that has just been applied is the newer symbol of both pairs that it forms, so only its parents
+ * can match: the rules in which it is the newer. Re-Pair tends to make a rule's first parent right
+ * after the rule, so that one is not hashed but linked, in an array that a chain of rules runs
+ * along.
  */
 #ifndef QUIRE_ENGINE_SHARED_REPAIR_TABLE_H
 #define QUIRE_ENGINE_SHARED_REPAIR_TABLE_H
@@ -12,8 +16,8 @@
 #include "engine/shared/repair/repair.h"
 
 /*
- * A find gives a match: the rule's number above two flags, which say whether any rule has this one
- * as its left or right symbol. Most have it on one side at most, which saves half of the look-ups.
+ * A find gives a match: the rule's number above two flags, which say whether it is the left or the
+ * right symbol of a parent that is hashed.
  */
 #define NO_MATCH UINT32_MAX
 
@@ -34,11 +38,21 @@ struct pair_bucket {
     slots matches;
 };
 
+/*
+ * A link is 0, or from the low bit up: the parent's other symbol, whether that is on the left, and
+ * how much greater the parent's match is than the rule's without its flags.
+ */
+enum {
+    LINK_SIDE_BIT = WIDE_SYMBOL_BITS,
+    LINK_STEP_BIT = WIDE_SYMBOL_BITS + 1
+};
+
 struct repair_table {
     uint64_t terminals;
     uint64_t filter_words, bucket_count;
     uint64_t *filter;
-    struct pair_bucket *buckets;
+    struct pair_bucket *buckets; /* and one more, which is only prefetched */
+    uint64_t *links;             /* for each rule; NULL if too few would have one */
 };
 
 static inline uint32_t pair_highs(uint64_t left, uint64_t right)
@@ -61,12 +75,13 @@ static inline uint32_t spill_bit(uint64_t hash)
     return (uint32_t)1 << (hash >> 27 & (SPILL_BITS - 1));
 }
 
-/* Returns the pair's hash, which table_find() takes. */
+/* Returns the pair's hash, which table_find() takes. One key in eight lies in the next bucket. */
 static ALWAYS_INLINE uint64_t table_prefetch(const struct repair_table *table, uint64_t left,
                                              uint64_t right)
 {
     uint64_t hash = pair_hash(left, right);
     __builtin_prefetch(&table->buckets[pair_home(table, hash)]);
+    __builtin_prefetch(&table->buckets[pair_home(table, hash) + 1]);
     return hash;
 }
 

@@ -1,7 +1,8 @@
 /*
- * LCPs vary too much for a loop's end to be predicted. So a first pass compares a cache line's worth
- * of every pair, and a second all the rest of those that agree so far, each with no branch on the
- * text. Prefetches go in bursts, since only those that are close together overlap their TLB misses.
+ * LCPs vary too much for a loop's end to be predicted. So a first pass compares a cache line's
+ * worth of every pair, and a second all the rest of those that agree so far, each with no branch on
+ * the text. Prefetches go in bursts, since only those that are close together overlap their TLB
+ * misses.
  */
 #include "engine/shared/suffix/neighbours.h"
 

@@ -1,4 +1,5 @@
-/* The LCPs of many pairs of suffixes that lie anywhere in memory, with their cache misses overlapped. */
+/* The LCPs of many pairs of suffixes that lie anywhere in memory, with their cache misses
+ * overlapped. */
 #ifndef QUIRE_ENGINE_SHARED_SUFFIX_NEIGHBOURS_H
 #define QUIRE_ENGINE_SHARED_SUFFIX_NEIGHBOURS_H
 

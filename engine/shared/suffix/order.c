@@ -216,6 +216,7 @@ void suffix_order_estimate(uint64_t n, uint64_t memory, const struct suffix_requ
                            uint64_t *peak_memory, uint64_t *scratch_bytes)
 {
     bool fits = fits_in_memory(n, memory, request->spare);
-    *peak_memory = fits ? min_u64(bytes_in_memory(n, request->spare, machine_cores()), memory) : memory;
+    *peak_memory =
+        fits ? min_u64(bytes_in_memory(n, request->spare, machine_cores()), memory) : memory;
     *scratch_bytes = fits ? 0 : sort_scratch_bytes(n, request->columns);
 }

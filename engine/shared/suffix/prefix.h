@@ -31,10 +31,10 @@ static ALWAYS_INLINE unsigned equal_length(const uint8_t *a, const uint8_t *b)
     uint64_t equal = 0;
 #pragma GCC unroll 4
     for (unsigned at = 0; at < PREFIX_STEP; at += 16)
-        equal |= (uint64_t)(unsigned)_mm_movemask_epi8(
-                     _mm_cmpeq_epi8(_mm_loadu_si128((const void *)(a + at)),
-                                    _mm_loadu_si128((const void *)(b + at))))
-                 << at;
+        equal |=
+            (uint64_t)(unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(
+                _mm_loadu_si128((const void *)(a + at)), _mm_loadu_si128((const void *)(b + at))))
+            << at;
     /* The top bit stands in for a difference, so that there is one to find without a branch. */
     return (unsigned)__builtin_ctzll(~equal | UINT64_C(1) << 63) + (equal == UINT64_MAX);
 #else

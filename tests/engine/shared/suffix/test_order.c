@@ -42,9 +42,7 @@ static bool check_under(size_t n, enum shape shape, uint64_t memory, uint64_t sp
     uint64_t seed = n, peak, scratch;
     struct subject subject;
     subject_open(&subject, n, shape, &seed);
-    struct suffix_request request = {.columns = ALL_COLUMNS,
-                                     .lcp_cap = 100,
-                                     .spare = spare};
+    struct suffix_request request = {.columns = ALL_COLUMNS, .lcp_cap = 100, .spare = spare};
     struct suffix_rows expected = rows_in_memory(&subject, 100), found = rows_make(n, ALL_COLUMNS);
     struct suffix_order *order;
     char *folder = folder_make();
