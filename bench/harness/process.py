@@ -74,24 +74,35 @@ def evict(*files: Path) -> None:
 
 
 class DiskWatch(threading.Thread):
-    """Samples the space that a process takes in a folder, its nameless scratch files included."""
+    """Samples the space that a process takes in a folder, its nameless scratch files included.
 
-    def __init__(self, folder: Path, pid_file: Path) -> None:
+    It also follows the bytes that the process moves, and if `evicts`, drops its files from the page
+    cache twice a second.
+    """
+
+    def __init__(self, folder: Path, pid_file: Path, evicts: bool) -> None:
         super().__init__(daemon=True)
-        self.folder, self.pid_file = folder, pid_file
+        self.folder, self.pid_file, self.evicts = folder, pid_file, evicts
         self.finished = threading.Event()
-        self.peak_scratch = self.peak_total = 0
+        self.peak_scratch = self.peak_total = self.samples = self.read = self.written = 0
 
     def sample(self) -> None:
         files = list(files_under(self.folder))
         with suppress(OSError, ValueError):
-            for link in Path(f"/proc/{int(self.pid_file.read_text())}/fd").iterdir():
+            process = Path(f"/proc/{int(self.pid_file.read_text())}")
+            moved = dict(line.split(": ") for line in (process / "io").read_text().splitlines())
+            self.read = max(int(moved["rchar"]), int(moved["read_bytes"]))
+            self.written = max(int(moved["wchar"]), int(moved["write_bytes"]))
+            for link in (process / "fd").iterdir():
                 if link.readlink().is_relative_to(self.folder):
                     files.append(link)
         inodes = {status.st_ino: status for status in map(os.stat, files)}.values()
         self.peak_total = max(self.peak_total, sum(512 * s.st_blocks for s in inodes))
         self.peak_scratch = max(self.peak_scratch,
                                 sum(512 * s.st_blocks for s in inodes if not s.st_nlink))
+        self.samples += 1
+        if self.evicts and self.samples % 5 == 0:
+            evict(*files)
 
     def run(self) -> None:
         while not self.finished.wait(0.1):
@@ -99,14 +110,14 @@ class DiskWatch(threading.Thread):
                 self.sample()
 
 
-def measure(*command: Word, folder: Path) -> tuple[Outcome, Json]:
+def measure(*command: Word, folder: Path, evicts: bool = False) -> tuple[Outcome, Json]:
     """Runs a command in a folder, and gives its cost.
 
     GNU time stands between, since a direct child would inherit this process's peak memory.
     """
     with tempfile.TemporaryDirectory() as notes:
         pid_file, usage_file = Path(notes, "pid"), Path(notes, "usage")
-        watch = DiskWatch(folder, pid_file)
+        watch = DiskWatch(folder, pid_file, evicts)
         watch.start()
         try:
             outcome = run("time", "-o", usage_file, "-f", "%M %U %S",
@@ -118,7 +129,8 @@ def measure(*command: Word, folder: Path) -> tuple[Outcome, Json]:
         peak, user, system = map(float, usage_file.read_text().split())
     return outcome, {"seconds": outcome.seconds, "cpu_seconds": user + system,
                      "peak_memory": peak * KIB, "peak_scratch": watch.peak_scratch,
-                     "peak_disk": watch.peak_total, "load": os.getloadavg()[0]}
+                     "peak_disk": watch.peak_total, "bytes_read": watch.read,
+                     "bytes_written": watch.written, "load": os.getloadavg()[0]}
 
 
 def turn_about(*sides: Callable[[], float], rounds: int = 3) -> list[float]:

@@ -2,6 +2,7 @@
 
 from . import (
     archives,
+    building,
     construction,
     counting,
     daily,
@@ -27,6 +28,7 @@ GROUPS = {
     "The small kinds as archives": archives.EXPERIMENTS,
     "Speed of lcsa beside the peers": speed.EXPERIMENTS,
     "Trade-offs": laboratory.EXPERIMENTS,
+    "Speed of building": building.EXPERIMENTS,
     "Building within a budget": construction.EXPERIMENTS,
     "Reading input": reading.EXPERIMENTS,
     "An index that changes daily": daily.EXPERIMENTS,

@@ -1,4 +1,4 @@
-"""The default kind beside the mmap suffix array, sdsl and libdivsufsort; and the device's limit."""
+"""The default kind beside the mmap suffix array and sdsl; and the device's limit."""
 
 from functools import partial
 
@@ -13,7 +13,6 @@ from . import common
 SINGLY_FASTER, BATCH_FASTER, RING_FASTER = 5, 10, 2.5
 DISK_OVER_MEMORY = 0.5
 LOCATE_FASTER, COUNT_FASTER = 500, 3
-BUILD_OVER_SORT = 2
 
 
 def device(lab: Lab) -> Findings:
@@ -98,14 +97,8 @@ def in_memory(lab: Lab) -> Findings:
                              *common.race(index, "count", common.count_patterns(index), *IN_MEMORY))
 
 
-def build(name: str, lab: Lab) -> Findings:
-    """Build time, beside libdivsufsort alone."""
-    yield common.build_time(Quire(lab, lab.corpus(name), "lcsa"), BUILD_OVER_SORT)
-
-
 EXPERIMENTS = [
     single("device", device, 30), single("mmap-linux", against_mmap, 510),
     *for_each("devices", devices, {"sources": 28, "linux": 360}),
     single("memory-sources", in_memory, 60),
-    *for_each("build", build, {"sources": 32, "linux": 480}),
 ]

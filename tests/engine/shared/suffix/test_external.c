@@ -197,6 +197,34 @@ static void cancelling_at_any_point_leaves_nothing(void **state)
     subject_close(&subject);
 }
 
+/* With reads and writes under way, whose buffers must outlive them. */
+static void cancelling_waits_for_the_couriers(void **state)
+{
+    (void)state;
+    uint64_t seed = 7;
+    struct subject subject;
+    subject_open(&subject, 100000, SHAPE_SKEWED, &seed);
+    struct sort_plan plan = small_plan;
+    plan.direct = true;
+    plan.buffer = plan.batch = plan.extent = SCRATCH_ALIGN;
+    plan.block = plan.window = sort_plan_unit(&plan);
+    struct watch watch;
+    struct suffix_request request = {
+        .columns = ALL_COLUMNS, .lcp_cap = 16, .progress = {watch_progress, &watch, 0, 1}};
+    struct external_order order;
+    for (uint64_t cancel_at = 0;; cancel_at += 1 + random_below(&seed, 20)) {
+        watch = (struct watch){.cancel_at = cancel_at};
+        int code = external_build(&subject.job, &request, &plan, 0, &order);
+        if (!code)
+            break;
+        assert_int_equal(code, ERROR_CANCELLED);
+        assert_int_equal(subject.pool.used, 0);
+    }
+    assert_true(watch.calls > 100);
+    external_close(&order);
+    subject_close(&subject);
+}
+
 static void too_little_memory_leaves_nothing(void **state)
 {
     (void)state;
@@ -225,6 +253,7 @@ int main(void)
         cmocka_unit_test(long_blocks),
         cmocka_unit_test(positions_pass_4_gib),
         cmocka_unit_test(cancelling_at_any_point_leaves_nothing),
+        cmocka_unit_test(cancelling_waits_for_the_couriers),
         cmocka_unit_test(too_little_memory_leaves_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
