@@ -95,14 +95,14 @@ static void start(struct couriers *couriers, struct transfer *transfer)
 void couriers_read(struct couriers *couriers, struct transfer *transfer, struct scratch *file,
                    uint64_t offset, void *bytes, size_t length)
 {
-    *transfer = (struct transfer){file, false, offset, bytes, length, true, NULL};
+    *transfer = (struct transfer){file, offset, bytes, length, .writes = false, .pending = true};
     start(couriers, transfer);
 }
 
 void couriers_write(struct couriers *couriers, struct transfer *transfer, struct scratch *file,
                     uint64_t offset, void *bytes, size_t length)
 {
-    *transfer = (struct transfer){file, true, offset, bytes, length, true, NULL};
+    *transfer = (struct transfer){file, offset, bytes, length, .writes = true, .pending = true};
     start(couriers, transfer);
 }
 

@@ -14,12 +14,12 @@
 /* A request. From its start until a wait for it, it and its bytes belong to the couriers. */
 struct transfer {
     struct scratch *file;
-    bool writes;
     uint64_t offset;
     void *bytes;
     size_t length;
-    atomic_bool pending;
     struct transfer *next;
+    bool writes;
+    atomic_bool pending;
 };
 
 struct couriers;

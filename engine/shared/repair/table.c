@@ -88,7 +88,7 @@ static void add_rules(const struct repair_table *table, const struct wide_gramma
         if (!(marks[ahead] & IS_LINKED))
             table_prefetch(table, rules[ahead].left, rules[ahead].right);
         uint32_t match = i << MATCH_FLAG_BITS | (marks[i] & (IS_LEFT | IS_RIGHT));
-        if (!(marks[i] & IS_LINKED)) {
+        if (!table->links || !(marks[i] & IS_LINKED)) {
             add_pair(table, rules[i], match);
             continue;
         }

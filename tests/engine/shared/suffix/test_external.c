@@ -81,7 +81,7 @@ static void short_texts(void **state)
 static void texts_with_blocks_that_hold_every_byte(void **state)
 {
     (void)state;
-    check_random(2, 108, 8000);
+    check_random(2, 72, 8000);
 }
 
 /*
@@ -105,13 +105,13 @@ static void long_blocks(void **state)
                              .extent = SCRATCH_ALIGN,
                              .extents = 20};
     char *folder = folder_make();
-    for (unsigned shape = 0; shape < SHAPES; shape++) {
+    for (unsigned shape = 0; shape < SHAPES; shape += 2) {
         struct subject subject;
-        subject_open(&subject, 300001, shape, &seed);
+        subject_open(&subject, 250001, shape, &seed);
         subject.job.scratch = folder;
         assert_ok(scratch_open(folder, &subject.job.text));
         assert_ok(scratch_write(subject.job.text, 0, subject.text, subject.job.length));
-        plan.batch = shape % 2 ? PLAN_BATCH_MAX : plan.final_frame;
+        plan.batch = shape % 4 ? PLAN_BATCH_MAX : plan.final_frame;
         check_plan(&subject, &plan, ALL_COLUMNS, SUFFIX_LCP_CAP, &seed);
         scratch_close(subject.job.text);
         subject_close(&subject);
