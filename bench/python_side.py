@@ -1,12 +1,14 @@
 """What the `python` and `dask` experiments time. Prints one JSON object.
 
 usage: python_side.py count INDEX PATTERN_FILE
+       python_side.py records INDEX PATH
        python_side.py build INDEX PATH WORKERS
 """
 
 import json
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import quire
@@ -22,6 +24,11 @@ def count(index: str, pattern_file: str) -> dict[str, object]:
     return {"seconds": time.perf_counter() - start, "counts": counts}
 
 
+def records(index: str, path: str) -> dict[str, object]:
+    quire.build(path, index, format="jsonl", keep="id", force=True)
+    return {}
+
+
 def build(index: str, path: str, workers: str) -> dict[str, object]:
     """Two parts, whatever the number of workers, so that the work is the same."""
     import distributed
@@ -34,4 +41,5 @@ def build(index: str, path: str, workers: str) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(count(*sys.argv[2:]) if sys.argv[1] == "count" else build(*sys.argv[2:])))
+    JOBS: dict[str, Callable[..., object]] = {"count": count, "records": records, "build": build}
+    print(json.dumps(JOBS[sys.argv[1]](*sys.argv[2:])))

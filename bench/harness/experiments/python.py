@@ -1,5 +1,7 @@
 """The Python package beside the command, and builds on a Dask cluster."""
 
+import json
+import tempfile
 from pathlib import Path
 
 from ..experiment import Findings, against, at_most, faster, single
@@ -10,6 +12,8 @@ from ..systems import Quire
 
 ROOT = Path(__file__).resolve().parents[3]
 TIME_OVER_COMMAND = 1.2
+BUILD_OVER_COMMAND = 1.1
+RECORD_BYTES = 2000
 TWO_WORKERS_FASTER = 1.6
 
 
@@ -34,6 +38,27 @@ def batch(lab: Lab) -> Findings:
                   times[0] / times[1], against(*times))
 
 
+def records(lab: Lab) -> Findings:
+    """A build from compressed JSON Lines in Python, against the command."""
+    text = lab.head("english", 4).text.read_text(encoding="latin-1")
+    with tempfile.TemporaryDirectory(dir=lab.work) as name:
+        folder, quire = Path(name), lab.programs / "quire"
+        with (folder / "shard.jsonl").open("w") as shard:
+            for at in range(0, len(text), RECORD_BYTES):
+                print(json.dumps({"text": text[at:at + RECORD_BYTES], "id": at}), file=shard)
+        run("zstd", "shard.jsonl", folder=folder)
+        times = turn_about(
+            lambda: run(*python_side(lab), "records", "python", "shard.jsonl.zst",
+                        folder=folder).seconds,
+            lambda: run(quire, "build", "--force", "--format", "jsonl", "--keep", "id", "-o",
+                        "command", "shard.jsonl.zst", folder=folder).seconds)
+        agree("documents, against the command's",
+              *(run(quire, "list", "--json", folder / side).output.splitlines()
+                for side in ("python", "command")))
+    yield at_most(BUILD_OVER_COMMAND, "time over the command's, the interpreter's start included",
+                  times[0] / times[1], against(*times))
+
+
 def dask(lab: Lab) -> Findings:
     """linux, built in two parts by one and by two Dask workers of one thread."""
     corpus = lab.corpus("linux")
@@ -48,4 +73,5 @@ def dask(lab: Lab) -> Findings:
     yield faster(TWO_WORKERS_FASTER, "build on two workers", "on one", *seconds)
 
 
-EXPERIMENTS = [single("python-linux", batch, 150), single("dask-linux", dask, 500)]
+EXPERIMENTS = [single("python-linux", batch, 150), single("python-records", records, 40),
+               single("dask-linux", dask, 500)]
