@@ -107,42 +107,40 @@ static void finish_lane(struct dfa *dfa, const struct lines *text, struct lane *
 
 /*
  * Each step of a DFA waits for the one before, but the processor can take steps in several places
- * at once. This goes on until some lane has a step that is not an ordinary one, or for `most`.
+ * at once. This takes `most` in each lane, or stops after one that leads some lane to no state. It
+ * is kept out of line because it needs every register.
  */
-static size_t step_together(const struct dfa *dfa, const uint8_t *bytes, struct lane lanes[LANES],
-                            size_t most)
+__attribute__((noinline)) static void step_together(const struct dfa *dfa, const uint8_t *bytes, struct lane lanes[LANES], size_t most)
 {
     const int32_t *table = dfa_table(dfa);
     const uint16_t *columns = dfa->columns->of_byte;
     const uint8_t *a = bytes + lanes[0].at, *b = bytes + lanes[1].at, *c = bytes + lanes[2].at,
                   *d = bytes + lanes[3].at;
-    ptrdiff_t in_a = lanes[0].state, in_b = lanes[1].state, in_c = lanes[2].state,
-              in_d = lanes[3].state;
+    ptrdiff_t in_a = lanes[0].state, in_b = lanes[1].state, in_c = lanes[2].state, in_d = lanes[3].state;
     size_t i = 0;
-    for (; i < most; i++) {
-        ptrdiff_t to_a = table[in_a + columns[a[i]]], to_b = table[in_b + columns[b[i]]];
-        ptrdiff_t to_c = table[in_c + columns[c[i]]], to_d = table[in_d + columns[d[i]]];
-        if ((to_a | to_b | to_c | to_d) < 0)
-            break;
-        in_a = to_a, in_b = to_b, in_c = to_c, in_d = to_d;
+    for (; i < most && (in_a | in_b | in_c | in_d) >= 0; i++) {
+        in_a = table[in_a + columns[a[i]]], in_b = table[in_b + columns[b[i]]];
+        in_c = table[in_c + columns[c[i]]], in_d = table[in_d + columns[d[i]]];
     }
     lanes[0].state = (int32_t)in_a, lanes[1].state = (int32_t)in_b;
     lanes[2].state = (int32_t)in_c, lanes[3].state = (int32_t)in_d;
     for (size_t lane = 0; lane < LANES; lane++)
-        lanes[lane].at += i;
-    return i;
+        lanes[lane].at += i - (lanes[lane].state < 0);
 }
 
-/* Takes a lane's steps for as long as they are not ordinary ones. */
+/* Deals with a step that led to no state, and with any characters past ASCII that follow it. */
 static void step_aside(struct dfa *dfa, const struct lines *text, struct lane *lane)
 {
-    while (lane->at < lane->end &&
-           dfa_table(dfa)[lane->state + dfa->columns->of_byte[text->bytes[lane->at]]] < 0) {
-        size_t at = lane->at;
-        lane->state = dfa_step(dfa, lane->state, text->bytes, lane->end, &lane->at);
-        if (lane->state == DFA_FOUND)
-            take_line(dfa, text, lane, at);
+    size_t at = lane->at;
+    if (lane->state != DFA_FOUND) {
+        lane->state = DFA_UNKNOWN - lane->state;
+        do {
+            at = lane->at;
+            lane->state = dfa_step(dfa, lane->state, text->bytes, lane->end, &lane->at);
+        } while (lane->state >= 0 && lane->at < lane->end && text->bytes[lane->at] >= 0x80);
     }
+    if (lane->state == DFA_FOUND)
+        take_line(dfa, text, lane, at);
 }
 
 /* Until one of them ends, or states are forgotten. */
@@ -151,14 +149,16 @@ static void run_together(struct dfa *dfa, const struct lines *text, struct lane 
     for (uint64_t flushes = dfa->flushes;;) {
         size_t most = SIZE_MAX;
         for (size_t i = 0; i < LANES; i++) {
-            step_aside(dfa, text, &lanes[i]);
+            if (lanes[i].state < 0)
+ step_aside(dfa, text, &lanes[i]);
             if (dfa->flushes != flushes)
                 return;
             if (lanes[i].end - lanes[i].at < most)
                 most = lanes[i].end - lanes[i].at;
         }
-        if (step_together(dfa, text->bytes, lanes, most) == most)
-            return;
+        if (most == 0)
+ return;
+ step_together(dfa, text->bytes, lanes, most);
     }
 }
 

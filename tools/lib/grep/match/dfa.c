@@ -102,7 +102,7 @@ static int32_t state_of(struct dfa *dfa, unsigned flags, size_t count)
     row[ROW_FIRST] = first;
     memcpy(&row[ROW_HASH], &hash, sizeof hash);
     for (size_t i = ROW_STEPS; i < row_length; i++)
-        row[i] = DFA_UNKNOWN;
+        row[i] = DFA_UNKNOWN - state;
     map_add(&dfa->states, hash, state + 1);
     return state;
 }

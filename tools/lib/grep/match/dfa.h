@@ -14,8 +14,8 @@
 
 /* A state is the place of its row in the table. A step may give one of these instead. */
 enum {
-    DFA_UNKNOWN = -1, /* only in the table: not worked out yet */
-    DFA_FOUND = -2    /* to a state that is not anchored: the line matches */
+    DFA_FOUND = -1, /* from a state that is not anchored: the line matches */
+    DFA_UNKNOWN = -2 /* less the state itself, and only in the table: not worked out yet */
 };
 
 /* A state's flags are PLACE_LINE_START, PLACE_AFTER_WORD, and these. */
@@ -88,7 +88,7 @@ static inline int32_t dfa_step(struct dfa *dfa, int32_t state, const uint8_t *by
                                size_t *at)
 {
     int32_t next = dfa_table(dfa)[state + dfa->columns->of_byte[bytes[*at]]];
-    if (next == DFA_UNKNOWN)
+    if (next <= DFA_UNKNOWN)
         return dfa_step_slowly(dfa, state, bytes, length, at);
     ++*at;
     return next;
