@@ -1,5 +1,6 @@
 /* grep's patterns, in each syntax, and the literals that are drawn from them. */
 #include "tests/trust/fuzz.h"
+#include "tools/lib/formats/perl_outline.h"
 #include "tools/lib/formats/regex.h"
 
 static void check_clause(const struct literal_set *clause)
@@ -22,8 +23,10 @@ static void check(const uint8_t *patterns, size_t length, enum regex_syntax synt
         struct required_literals required;
         insist(regex.root->height <= REGEX_MAX_HEIGHT);
         regex_literals(&regex, &required);
-        for (size_t i = 0; i < required.count; i++)
+        for (size_t i = 0; i < required.count; i++) {
             check_clause(&required.clauses[i]);
+ insist(required.clauses[i].shortest <= regex_longest_match(&regex));
+}
         regex_literals_free(&required);
     }
     regex_free(&regex);
@@ -38,6 +41,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     patterns[size] = '\n';
     for (enum regex_syntax syntax = REGEX_FIXED; syntax <= REGEX_BASIC; syntax++)
         check(patterns, size + 1, syntax, size % 2);
+    struct buffer outline = {0};
+    if (perl_outline(patterns, size + 1, &(bool){size % 3 == 0}, &outline))
+ check(outline.bytes, outline.length, REGEX_EXTENDED, size % 2);
+ buffer_release(&outline);
     free(patterns);
     return 0;
 }

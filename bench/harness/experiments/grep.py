@@ -1,9 +1,9 @@
-"""`quire grep` on the Linux tree beside csearch and ripgrep: whole processes, cold."""
+"""`quire grep` on the Linux tree beside csearch and ripgrep: whole processes."""
 
 import re
 from dataclasses import dataclass
 
-from ..experiment import Findings, Row, faster, for_each
+from ..experiment import Findings, Row, against, at_most, faster, for_each
 from ..lab import Lab
 from ..patterns import agree
 from ..process import Outcome, evict, run
@@ -25,7 +25,7 @@ class Search:
 
 
 SEARCHES = {
-    "rare": Search("-F", "io_uring_cmd_done", {"csearch": 5, "ripgrep": 200}, turns=15),
+    "rare": Search("-F", "io_uring_cmd_done", {"csearch": 6, "ripgrep": 200}, turns=15),
     "common": Search("-F", "spin_lock_irqsave(", {"csearch": 2}),
     "case": Search("-i", "IO_uring_CMD_done", {"csearch": 1}),
     "regex": Search("-E", "io_uring_cmd_[a-z]+\\(.*(ret|res)", {"csearch": 1}),
@@ -69,4 +69,27 @@ def grep(name: str, lab: Lab) -> Findings:
         yield faster(limit, "cold", peer, best["quire"], best[peer])
 
 
-EXPERIMENTS = [*for_each("grep", grep, dict.fromkeys(SEARCHES, 390))]
+# The options of quire grep, and the most of ripgrep's time that it may take.
+WARM_SEARCHES = {
+    "names": (["-l", "struct"], 0.5),
+    "counts": (["-c", "-i", "error"], 1.2),
+    "scan": (["-E", "[A-Z]{12}[0-9]{4}"], 1.0),
+}
+
+
+def warm(name: str, lab: Lab) -> Findings:
+    """One search of the Linux tree, beside ripgrep with the tree in the page cache."""
+    (words, limit), corpus = WARM_SEARCHES[name], lab.corpus("linux")
+    index = Quire(lab, corpus, "lcsa")
+    theirs = ["rg", "--no-config", "-uuu", *(word for word in words if word != "-E")]
+    turns = [(index.run("grep", *words), run(*theirs, corpus.tree)) for _ in range(6)]
+    found = [{line for line in outcome.output.splitlines() if not line.endswith(b":0")}
+             for outcome in turns[0]]
+    agree("output, against ripgrep", found[0], found[1])
+    ours, peer = (min(outcome.seconds for outcome in side) for side in zip(*turns))
+    yield at_most(limit, f"`grep {' '.join(words)}`: over warm ripgrep's time", ours / peer,
+                  against(ours, peer))
+
+
+EXPERIMENTS = [*for_each("grep", grep, dict.fromkeys(SEARCHES, 390)),
+               *for_each("grep-warm", warm, dict.fromkeys(WARM_SEARCHES, 390))]

@@ -1,7 +1,7 @@
 /*
  * Batch number i lives in slot i % slot_count. The caller consumes the next batch if it is ready,
  * and otherwise works like any other thread, so the search goes on even if no thread can be made.
- * Threads are made only once a second batch is known to exist: most searches have one.
+ * Threads are counted and made only once a second batch is known to exist: most searches have one.
  */
 #include "tools/lib/grep/pipeline.h"
 
@@ -24,10 +24,10 @@ struct pipeline {
     const struct query *query;
     struct matcher *callers_matcher;
     struct slot *lent; /* to the caller, or NULL */
-    struct slot *slots;
+    struct slot slots[MOST_THREADS * SLOTS_PER_THREAD];
     size_t slot_count;
     pthread_t threads[MOST_THREADS];
-    size_t thread_count, most_helpers;
+    size_t thread_count;
 
     pthread_mutex_t lock; /* guards the rest, and each slot's `ready` */
     pthread_cond_t changed;
@@ -88,7 +88,11 @@ static void *help(void *context)
 static void start(struct pipeline *pipeline)
 {
     struct slot *first = take(pipeline);
-    while (!pipeline->ended && pipeline->thread_count < pipeline->most_helpers &&
+    size_t threads = pipeline->ended ? 1 : pipeline->query->settings->threads;
+    threads = threads ? threads : quire_default_threads();
+    threads = threads < MOST_THREADS ? threads : MOST_THREADS;
+    pipeline->slot_count = threads * SLOTS_PER_THREAD;
+    while (pipeline->thread_count + 1 < threads &&
            !pthread_create(&pipeline->threads[pipeline->thread_count], NULL, help, pipeline))
         pipeline->thread_count++;
     run(pipeline, first, pipeline->callers_matcher);
@@ -120,19 +124,13 @@ struct batch *pipeline_next(struct pipeline *pipeline)
 
 struct pipeline *pipeline_open(struct source *source, struct matcher *matcher)
 {
-    size_t threads = matcher->query->settings->threads;
-    if (threads > MOST_THREADS)
-        threads = MOST_THREADS;
-    size_t slot_count = threads * SLOTS_PER_THREAD;
-    struct pipeline *pipeline = calloc(1, sizeof *pipeline + slot_count * sizeof(struct slot));
+    struct pipeline *pipeline = malloc(sizeof *pipeline);
     if (pipeline)
         *pipeline = (struct pipeline){.source = source,
                                       .query = matcher->query,
                                       .callers_matcher = matcher,
-                                      .slots = (struct slot *)(pipeline + 1),
-                                      .slot_count = slot_count,
-                                      .most_helpers = threads - 1,
-                                      .lock = PTHREAD_MUTEX_INITIALIZER,
+                                      .slot_count = 1,
+.lock = PTHREAD_MUTEX_INITIALIZER,
                                       .changed = PTHREAD_COND_INITIALIZER};
     return pipeline;
 }

@@ -45,7 +45,7 @@ static void adopt(struct grep_settings *settings, const quire_grep_options *opti
     }
 
     settings->strategy = options->strategy;
-    settings->threads = options->threads ? options->threads : quire_default_threads();
+    settings->threads = options->threads;
     settings->listener = options->listener;
 }
 

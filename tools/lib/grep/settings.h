@@ -27,7 +27,7 @@ struct grep_settings {
     uint64_t before, after;
 
     quire_grep_strategy strategy;
-    unsigned threads;
+    unsigned threads; /* 0 for the default */
     quire_listener listener;
 };
 
