@@ -26,6 +26,8 @@ for LC_ALL in C C.UTF-8; do
         same_as_grep "$option" -e foo
     done
     same_as_grep -f patterns
+    same_as_grep -E -c -e 'caf\>'
+    same_as_grep -E -cw -e 'ca.'
     same_as_grep -iow -f many
     same_as_grep -c -e $'\xe9'
     same_as_grep -e $'abab\none' -A1 --group-separator=+

@@ -16,6 +16,7 @@ quire_status charset_open(struct charset *charset, const char *name)
     locale_t locale = newlocale(LC_CTYPE_MASK, name ? name : "", (locale_t)0);
     if (!locale && name && name[0])
         return failure(QUIRE_E_ARGUMENT, "there is no locale '%s'", name);
+    *charset = (struct charset){0};
     charset->utf8 = locale && strcmp(nl_langinfo_l(CODESET, locale), "UTF-8") == 0;
     if (charset->utf8) {
         locale_t collating = newlocale(LC_COLLATE_MASK, name ? name : "", locale);
@@ -74,6 +75,8 @@ size_t character_cases(const struct charset *charset, uint32_t code, uint32_t ca
 
 bool character_is_word(const struct charset *charset, uint32_t code)
 {
+    if (code >= STRAY_BYTE && charset->has_stray_letters)
+ code -= STRAY_BYTE;
     return code == '_' || (code < STRAY_BYTE && iswalnum_l(code, charset->locale));
 }
 
@@ -85,8 +88,9 @@ bool word_before(const struct charset *charset, const uint8_t *line, size_t at)
     while (charset->utf8 && length < at && length < UTF8_MAX && (line[at - length] & 0xC0) == 0x80)
         length++;
     uint32_t code;
-    return character_read(charset->utf8, line + at - length, length, &code) == length &&
-           character_is_word(charset, code);
+    if (character_read(charset->utf8, line + at - length, length, &code) != length)
+        character_read(false, line + at - 1, 1, &code);
+    return character_is_word(charset, code);
 }
 
 bool word_after(const struct charset *charset, const uint8_t *line, size_t length, size_t at)

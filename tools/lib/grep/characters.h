@@ -15,6 +15,7 @@ enum {
 struct charset {
     locale_t locale;
     bool utf8;
+    bool has_stray_letters; /* a stray byte is part of a word if it would be in Latin-1 */
 };
 
 /* `name` is a locale's, or NULL for the environment's. One that is not UTF-8 is taken as "C". */

@@ -21,6 +21,8 @@ static void adopt(struct grep_settings *settings, const quire_grep_options *opti
     settings->ignore_case = flags & QUIRE_GREP_IGNORE_CASE;
     settings->whole_lines = flags & QUIRE_GREP_WHOLE_LINES;
     settings->words = flags & QUIRE_GREP_WORDS && !settings->whole_lines;
+    /* GNU grep has it so for \b and the like, but not for -w. */
+    settings->charset.has_stray_letters = settings->charset.utf8 && !settings->words;
     settings->invert = flags & QUIRE_GREP_INVERT;
     settings->all_match = flags & QUIRE_GREP_ALL_MATCH;
     settings->nul_ends_lines = flags & QUIRE_GREP_NUL_LINES;
