@@ -25,8 +25,8 @@ static void check(const uint8_t *patterns, size_t length, enum regex_syntax synt
         regex_literals(&regex, &required);
         for (size_t i = 0; i < required.count; i++) {
             check_clause(&required.clauses[i]);
- insist(required.clauses[i].shortest <= regex_longest_match(&regex));
-}
+            insist(required.clauses[i].shortest <= regex_longest_match(&regex));
+        }
         regex_literals_free(&required);
     }
     regex_free(&regex);
@@ -43,8 +43,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         check(patterns, size + 1, syntax, size % 2);
     struct buffer outline = {0};
     if (perl_outline(patterns, size + 1, &(bool){size % 3 == 0}, &outline))
- check(outline.bytes, outline.length, REGEX_EXTENDED, size % 2);
- buffer_release(&outline);
+        check(outline.bytes, outline.length, REGEX_EXTENDED, size % 2);
+    buffer_release(&outline);
     free(patterns);
     return 0;
 }

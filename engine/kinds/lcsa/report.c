@@ -44,7 +44,8 @@ static void report_rows(struct task *task, const struct lcsa *lcsa, struct rows 
 {
     /* So many rows need much of R, which comes several times faster in order than page by page. */
     const struct section *rules = lcsa->forest.section;
-    if (!section_is_loaded(rules) && rows.end - rows.first >= ROWS_FOR_ALL_RULES * section_pages(rules))
+    if (!section_is_loaded(rules) &&
+        rows.end - rows.first >= ROWS_FOR_ALL_RULES * section_pages(rules))
         section_want(task, rules, 0, rules->size);
     pages_visit(task, lcsa, rows.first_page, rows.last_page, REPORT_LANES, report_page,
                 &(struct report){lcsa, rows, hits});

@@ -72,7 +72,7 @@ cp small/signs mixed/a
 seq 40000 >mixed/b
 : >mixed/c
 seq 3 3 30000 >mixed/d
-for kind in lcsa fm lz78 lz77 slp 'fm -O sample=0'; do
+for kind in lcsa fm lz78 lz77 slp 'fm -O sample=0' 'fm -O text=store,sample=0'; do
     read -ra options <<<"$kind"
     make_index -k "${options[@]}" --segment-size 64K mixed
     same_as_grep -nb -C1 -e 2777

@@ -47,6 +47,11 @@ finds 0 -w -f patterns
 refuses 'too many ways' -E '^0(0*)(0*)(0*)\1\2\3$'
 refuses 'gave up' -P '^(0+)+\D'
 
+awk 'BEGIN { srand(1); for (i = 0; i < 1000000; i++) printf "%s", rand() < 0.5 ? "a" : "b" }' >coins
+make_index coins
+"$quire" grep -cE 'a.{40}[^ab]' --strategy scan index >got.out 2>got.err
+[[ $(<got.out) == 0 && $(<got.err) == *'is slow'* ]] || fail "too many states gave $(cat got.*)"
+
 seq 60000 | tr 0-9 a-j >numbers
 seq 10001 7 60000 | tr 0-9 a-j >plain
 sed 's/$/[a-c]?$/' plain >patterns

@@ -76,7 +76,7 @@ size_t character_cases(const struct charset *charset, uint32_t code, uint32_t ca
 bool character_is_word(const struct charset *charset, uint32_t code)
 {
     if (code >= STRAY_BYTE && charset->has_stray_letters)
- code -= STRAY_BYTE;
+        code -= STRAY_BYTE;
     return code == '_' || (code < STRAY_BYTE && iswalnum_l(code, charset->locale));
 }
 

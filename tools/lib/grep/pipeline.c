@@ -130,7 +130,7 @@ struct pipeline *pipeline_open(struct source *source, struct matcher *matcher)
                                       .query = matcher->query,
                                       .callers_matcher = matcher,
                                       .slot_count = 1,
-.lock = PTHREAD_MUTEX_INITIALIZER,
+                                      .lock = PTHREAD_MUTEX_INITIALIZER,
                                       .changed = PTHREAD_COND_INITIALIZER};
     return pipeline;
 }

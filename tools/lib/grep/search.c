@@ -255,12 +255,6 @@ static quire_status take_batch(struct search *search)
     if (waits_for_caller(search))
         return QUIRE_OK;
     TRY(check_cancelled(&search->settings->listener));
-    if (!search->has_warned && __atomic_load_n(&search->matcher.query->is_slow, __ATOMIC_RELAXED)) {
-        tell_notice(&search->settings->listener,
-                    "this search is slow: its patterns can be partly matched in more ways than fit "
-                    "in memory; shorter intervals would help");
-        search->has_warned = true;
-    }
     if (search->batch && search->document_is_in_batch) {
         quire_documents_free(search->kept);
         search->kept = search->batch->documents;
@@ -311,11 +305,22 @@ static quire_status load_metadata(struct search *search)
     return QUIRE_OK;
 }
 
+static void warn_if_slow(struct search *search)
+{
+    if (!search->has_warned && __atomic_load_n(&search->matcher.query->is_slow, __ATOMIC_RELAXED)) {
+        tell_notice(&search->settings->listener,
+                    "this search is slow: its patterns can be partly matched in more ways than fit "
+                    "in memory; shorter intervals would help");
+        search->has_warned = true;
+    }
+}
+
 quire_status search_next(struct search *search, quire_findings *batch)
 {
     search->totals = batch;
     for (;;) {
         TRY(findings_hand_over(&search->findings, batch));
+        warn_if_slow(search);
         if (batch->count || search->ended)
             return QUIRE_OK;
         search->must_hand_over = false;

@@ -119,7 +119,7 @@ static quire_status take_pieces(struct source *source, struct batch *batch)
     source->document += done;
     source->ended = source->document == total;
     source->batch_items = least(done + done / 2 + FIRST_ITEMS, MOST_DOCUMENTS);
-    if (!source->plan->kind->extracts_in_bulk)
+    if (!source->plan->kind->extracts_in_bulk || !quire_get_info(source->index)->can_locate)
         read_all_from_tape(source, batch);
     return QUIRE_OK;
 }

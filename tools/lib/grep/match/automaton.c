@@ -10,7 +10,7 @@ enum {
     LEAST_FOR_LANES = 512, /* bytes */
     FIRST_SPACING = 32,
     LEAST_VISITS = 1 << 16,
-    FLUSHES_WHEN_SLOW = 8
+    FLUSHES_WHEN_SLOW = 4
 };
 
 /* Some whole lines, and how far they have been read. */
@@ -110,13 +110,15 @@ static void finish_lane(struct dfa *dfa, const struct lines *text, struct lane *
  * at once. This takes `most` in each lane, or stops after one that leads some lane to no state. It
  * is kept out of line because it needs every register.
  */
-__attribute__((noinline)) static void step_together(const struct dfa *dfa, const uint8_t *bytes, struct lane lanes[LANES], size_t most)
+__attribute__((noinline)) static void step_together(const struct dfa *dfa, const uint8_t *bytes,
+                                                    struct lane lanes[LANES], size_t most)
 {
     const int32_t *table = dfa_table(dfa);
     const uint16_t *columns = dfa->columns->of_byte;
     const uint8_t *a = bytes + lanes[0].at, *b = bytes + lanes[1].at, *c = bytes + lanes[2].at,
                   *d = bytes + lanes[3].at;
-    ptrdiff_t in_a = lanes[0].state, in_b = lanes[1].state, in_c = lanes[2].state, in_d = lanes[3].state;
+    ptrdiff_t in_a = lanes[0].state, in_b = lanes[1].state, in_c = lanes[2].state,
+              in_d = lanes[3].state;
     size_t i = 0;
     for (; i < most && (in_a | in_b | in_c | in_d) >= 0; i++) {
         in_a = table[in_a + columns[a[i]]], in_b = table[in_b + columns[b[i]]];
@@ -150,15 +152,15 @@ static void run_together(struct dfa *dfa, const struct lines *text, struct lane 
         size_t most = SIZE_MAX;
         for (size_t i = 0; i < LANES; i++) {
             if (lanes[i].state < 0)
- step_aside(dfa, text, &lanes[i]);
+                step_aside(dfa, text, &lanes[i]);
             if (dfa->flushes != flushes)
                 return;
             if (lanes[i].end - lanes[i].at < most)
                 most = lanes[i].end - lanes[i].at;
         }
         if (most == 0)
- return;
- step_together(dfa, text->bytes, lanes, most);
+            return;
+        step_together(dfa, text->bytes, lanes, most);
     }
 }
 

@@ -14,7 +14,7 @@
 
 /* A state is the place of its row in the table. A step may give one of these instead. */
 enum {
-    DFA_FOUND = -1, /* from a state that is not anchored: the line matches */
+    DFA_FOUND = -1,  /* from a state that is not anchored: the line matches */
     DFA_UNKNOWN = -2 /* less the state itself, and only in the table: not worked out yet */
 };
 
