@@ -48,6 +48,7 @@ warns() {
     [[ $(<got.err) == "quire: patterns: "*"$1"* ]] || fail "-f with $2 said $(<got.err)"
 }
 warns CRLF 'heron\r\n'
+warns CR 'heron\regret\r'
 warns byte-order '\xef\xbb\xbfheron\n'
 warns UTF-16 '\xff\xfeh\0e\0\n\0'
 finish

@@ -154,7 +154,7 @@ const char *quire_grep_doubt(const void *bytes, size_t length)
     if (length == 0)
         return NULL;
     uint32_t encoding = encoding_from_start(bytes, length);
-    bool has_returns = memmem(bytes, length, "\r\n", 2);
+    bool has_returns = memchr(bytes, '\r', length);
     if (encoding & ENCODING_UTF16)
         return "the patterns are in UTF-16, and are taken as bytes; save them as UTF-8";
     if (encoding && has_returns)
@@ -162,9 +162,9 @@ const char *quire_grep_doubt(const void *bytes, size_t length)
                "patterns";
     if (encoding)
         return "the byte-order mark is taken as part of the first pattern";
-    return has_returns
-               ? "lines end with CRLF, and the carriage returns are taken as part of the patterns"
-               : NULL;
+    return has_returns ? "lines end with CRLF or CR, and the carriage returns are taken as part of "
+                         "the patterns"
+                       : NULL;
 }
 
 const char *quire_encoding_notice(const quire_index *index, const void *pattern, size_t length)
