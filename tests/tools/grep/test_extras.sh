@@ -49,11 +49,11 @@ prints 'docs/a:red  [5 bytes omitted]' --max-columns 4 -m1 --include=a red
 make_index docs/old
 prints 'docs/old/d:green' -o green
 
-# A damaged page loses its own document only.
+# Without parity, a damaged page loses its own document only.
 mkdir pair
 awk 'BEGIN { srand(1); for (i = 0; i < 200000; i++) print rand() }' >pair/1
 echo 'needle' >pair/2
-make_index pair
+make_index --parity 0 pair
 "$quire" grep --strategy scan --trace trace.csv -c 1 index >/dev/null
 page=$(awk -F, '$5 == "text" { print $6 + 1; exit }' trace.csv)
 largest=$(find index -type f -printf '%s %p\n' | sort -n | tail -1)
