@@ -12,6 +12,7 @@
 enum {
     BUILDER_MEMORY = 18 << 20, /* what a build takes whatever the text */
     DOCUMENT_BYTES = 40, /* of the table of documents, for each, beside about half of its name */
+    CATALOG_BYTES = 16 << 10, /* the least that one takes. A trial has none */
     MOST_HITS = 100
 };
 
@@ -89,7 +90,7 @@ static void extrapolate(const struct survey *survey, struct trial trial, quire_f
     double fixed = fmin(profile->size_floor, trial.bytes / sample);
     double wider = profile->size_per_bit * fmax(width - log2(sample + 1), 0);
     double per_byte = fixed + (trial.bytes / sample - fixed + wider) * scale(profile->size, ratios);
-    forecast->index_bytes = (uint64_t)(per_byte * length) +
+    forecast->index_bytes = (uint64_t)(per_byte * length) + CATALOG_BYTES +
                             (survey->documents - 1) * DOCUMENT_BYTES + survey->name_bytes / 2;
     forecast->build_seconds = trial.seconds * length / sample * scale(profile->build_time, ratios);
     double copies = 1 / repetition_novelty(survey->repetition, survey->text_bytes, 1).lines;

@@ -46,9 +46,19 @@ static quire_status end_document(void *context, const quire_attributes *given)
     return quire_builder_end(feed->builder, &attributes);
 }
 
-static quire_status reserve_memory(void *context, uint64_t bytes)
+static quire_status reserve_for_unpacking(void *context, uint64_t bytes)
 {
-    return quire_builder_reserve(((struct feed *)context)->builder, bytes);
+    struct feed *feed = context;
+    TRY(quire_builder_reserve(feed->builder, feed->for_tables + bytes));
+    feed->for_unpacking = bytes;
+    return QUIRE_OK;
+}
+
+quire_status feed_reserve(struct feed *feed, uint64_t for_tables)
+{
+    TRY(quire_builder_reserve(feed->builder, for_tables + feed->for_unpacking));
+    feed->for_tables = for_tables;
+    return QUIRE_OK;
 }
 
 quire_status feed_start(struct feed *feed, quire_builder *builder, struct job *job)
@@ -60,7 +70,7 @@ quire_status feed_start(struct feed *feed, quire_builder *builder, struct job *j
                                             .write = write_document,
                                             .end = end_document,
                                             .context = feed,
-                                            .reserve = reserve_memory}};
+                                            .reserve = reserve_for_unpacking}};
     return feed->hash ? QUIRE_OK : failure_memory();
 }
 

@@ -24,6 +24,7 @@ struct feed {
     struct history *history;   /* NULL, or shown every document */
     struct hash_set witnesses; /* hashes of documents to look out for; usually none */
     XXH3_state_t *hash;
+    uint64_t for_tables, for_unpacking; /* bytes of the builder's memory that are set aside */
 
     /* The file in hand. */
     const struct walk_file *file;
@@ -34,6 +35,9 @@ struct feed {
 /* feed_free() follows whatever the result. A feed stays where it was started. */
 quire_status feed_start(struct feed *feed, quire_builder *builder, struct job *job);
 void feed_free(struct feed *feed);
+
+/* Has the builder leave so many bytes of its memory limit to the caller's tables. */
+quire_status feed_reserve(struct feed *feed, uint64_t for_tables);
 
 /* Fills in feed->harvest. */
 quire_status feed_file(struct feed *feed, const quire_input_options *way,

@@ -20,7 +20,8 @@ enum {
 
 enum {
     PROBE_BYTES = 256, /* of a document's end, by which its copies are sought */
-    PROBE_HITS = 256
+    PROBE_HITS = 256,
+    SUSPECT_BYTES = 80 /* in the two sets and the lists */
 };
 
 struct history {
@@ -29,6 +30,7 @@ struct history {
     const quire_listener *listener;
     struct document_window window;
     uint8_t *states;
+    uint64_t suspect_count;
     struct hash_set suspects, covered; /* by contents_key() */
     struct buffer sizes;               /* of the suspects */
     size_t sorted_sizes;               /* how many of them are in order, each once */
@@ -92,6 +94,7 @@ quire_status history_suspect(struct history *history, quire_run run)
         if (history->states[number] & IS_SUSPECT)
             continue;
         history->states[number] |= IS_SUSPECT;
+        history->suspect_count++;
         const quire_document *document;
         TRY(describe(history, number, &document));
         if (document->size == 0)
@@ -101,6 +104,11 @@ quire_status history_suspect(struct history *history, quire_run run)
             return failure_memory();
     }
     return QUIRE_OK;
+}
+
+uint64_t history_memory(const struct history *history)
+{
+    return quire_get_info(history->base)->documents + SUSPECT_BYTES * history->suspect_count;
 }
 
 void history_begin(struct history *history)

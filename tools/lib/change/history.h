@@ -7,7 +7,7 @@
  * hashed as it passes, and wherever its length so far is the size of a suspect, the hash is looked
  * up. The suspects that no new document covers are last sought among the old ones that stay.
  *
- * It takes a byte for each document of the base, and up to 70 more for each suspect.
+ * It takes a byte for each document of the base, and up to 80 more for each suspect.
  */
 #ifndef QUIRE_TOOLS_LIB_CHANGE_HISTORY_H
 #define QUIRE_TOOLS_LIB_CHANGE_HISTORY_H
@@ -25,6 +25,9 @@ void history_close(struct history *history);
 
 /* Only the new documents that come after this call can cover these. */
 quire_status history_suspect(struct history *history, quire_run run);
+
+/* What it will have taken at most, for the suspects so far. */
+uint64_t history_memory(const struct history *history);
 
 /* A new document, piece by piece. */
 void history_begin(struct history *history);

@@ -5,9 +5,11 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/lib/base/label.h"
 #include "tools/lib/input/paths.h"
 #include "tools/lib/ledger/settings.h"
 
+#define UNRESERVED ((uint64_t)1 << 20) /* bytes, which the builder's own margin covers */
 #define HISTORY_FLAGS (QUIRE_INGEST_KEEP_HISTORY | QUIRE_INGEST_NO_KEEP_HISTORY)
 
 /* ---- What a walk does --------------------------------------------------------------------- */
@@ -260,6 +262,23 @@ static bool needs_history(const quire_ingest *ingest)
            !(ingest->options.flags & QUIRE_INGEST_DRY_RUN);
 }
 
+/* An index that has outgrown a small limit must still be able to change. */
+static quire_status reserve_tables(quire_ingest *ingest)
+{
+    uint64_t bytes = inventory_all(&ingest->recall.inventory).count * (sizeof(struct holding) + sizeof(void *)) +
+                     (ingest->history ? history_memory(ingest->history) : 0);
+    if (bytes <= ingest->reserved + UNRESERVED)
+        return QUIRE_OK;
+    ingest->reserved = bytes;
+    quire_status status = feed_reserve(&ingest->feed, bytes);
+    if (status != QUIRE_E_BUDGET)
+        return status;
+    tell_notice(&ingest->job.options.listener,
+                "keeping track of the index's files takes %s, by which the memory limit may be passed",
+                size_label(bytes).text);
+    return QUIRE_OK;
+}
+
 static quire_status rehearse(quire_ingest *ingest)
 {
     if (needs_history(ingest) && !ingest->history)
@@ -270,7 +289,9 @@ static quire_status rehearse(quire_ingest *ingest)
     ingest->expected_bytes = 0;
     TRY(walk(ingest, &rehearsal));
     ingest->was_rehearsed = true;
-    return ingest->feed.history ? sweep(ingest) : QUIRE_OK;
+    if (ingest->feed.history)
+        TRY(sweep(ingest));
+    return reserve_tables(ingest);
 }
 
 quire_status quire_ingest_measure(quire_ingest *ingest, uint64_t *bytes)
@@ -302,6 +323,7 @@ quire_status quire_ingest_run(quire_ingest *ingest)
         TRY(rehearse(ingest));
     struct history *history = ingest->feed.history = needs_history(ingest) ? ingest->history : NULL;
     ingest->is_rehearsal = false;
+    TRY(reserve_tables(ingest));
     if (ingest_acts(ingest))
         TRY(store_settings(ingest));
     TRY(walk(ingest, &ingest->job));
