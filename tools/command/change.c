@@ -117,13 +117,25 @@ static void on_notice(void *context, const char *message)
     remark("%s", message);
 }
 
-static void state_plan(const char *work, const quire_plan *plan)
+/* Whether the kind ends a segment by how much of its text is new, which no plan can know. */
+static bool may_take_more_segments(const struct change *change, quire_builder *builder)
 {
-    remark("plan: %s in %s segment%s; peak memory %s (limit %s), scratch space %s, final size "
+    quire_index *base = quire_builder_base(builder);
+    const char *kind = base ? quire_get_info(base)->kind : change->library.kind;
+    const char *options = base ? quire_get_info(base)->options : change->library.options;
+    const quire_kind_profile *profile =
+        quire_kind_profile_of(kind ? kind : quire_kind_name(0), options);
+    return profile && profile->memory_per_new_byte > 0;
+}
+
+static void state_plan(const char *work, const quire_plan *plan, bool or_more)
+{
+    remark("plan: %s in %s segment%s%s; peak memory %s (limit %s), scratch space %s, final size "
            "about %s",
            work, count_label(plan->segments).text, plural(plan->segments),
-           size_label(plan->peak_memory).text, size_label(plan->memory).text,
-           size_label(plan->scratch_bytes).text, size_label(plan->index_bytes).text);
+           or_more ? " or more" : "", size_label(plan->peak_memory).text,
+           size_label(plan->memory).text, size_label(plan->scratch_bytes).text,
+           size_label(plan->index_bytes).text);
 }
 
 static void on_rewriting(void *context, const quire_plan *plan)
@@ -136,7 +148,7 @@ static void on_rewriting(void *context, const quire_plan *plan)
     change->knows_whole = true;
     change->bar_started_at = clock_seconds();
     if (!change->quiet)
-        state_plan(work, plan);
+        state_plan(work, plan, false);
 }
 
 void change_start(struct change *change)
@@ -177,7 +189,7 @@ bool change_plan(struct change *change, quire_builder *builder, uint64_t bytes)
     char work[64];
     snprintf(work, sizeof work, "about %s of text", size_label(bytes).text);
     if (change->knows_whole)
-        state_plan(work, plan);
+        state_plan(work, plan, may_take_more_segments(change, builder));
     else
         remark("plan: text of unknown size in segments of up to %s; peak memory within %s",
                size_label(plan->segment_size).text, size_label(plan->memory).text);

@@ -265,17 +265,19 @@ static bool needs_history(const quire_ingest *ingest)
 /* An index that has outgrown a small limit must still be able to change. */
 static quire_status reserve_tables(quire_ingest *ingest)
 {
-    uint64_t bytes = inventory_all(&ingest->recall.inventory).count * (sizeof(struct holding) + sizeof(void *)) +
-                     (ingest->history ? history_memory(ingest->history) : 0);
+    uint64_t bytes =
+        inventory_all(&ingest->recall.inventory).count * (sizeof(struct holding) + sizeof(void *)) +
+        (ingest->history ? history_memory(ingest->history) : 0);
     if (bytes <= ingest->reserved + UNRESERVED)
         return QUIRE_OK;
     ingest->reserved = bytes;
     quire_status status = feed_reserve(&ingest->feed, bytes);
     if (status != QUIRE_E_BUDGET)
         return status;
-    tell_notice(&ingest->job.options.listener,
-                "keeping track of the index's files takes %s, by which the memory limit may be passed",
-                size_label(bytes).text);
+    tell_notice(
+        &ingest->job.options.listener,
+        "keeping track of the index's files takes %s, by which the memory limit may be passed",
+        size_label(bytes).text);
     return QUIRE_OK;
 }
 
