@@ -323,12 +323,13 @@ quire_status refresh_file(void *context, const struct walk_file *found)
 {
     quire_ingest *ingest = context;
     struct known *known = &ingest->known;
-    TRY(recall_path(&ingest->recall, found->name, known));
+    TRY(recall_holdings(&ingest->recall, found->name, known));
+    if (ingest_has_met_file(ingest))
+        return QUIRE_OK; /* two of the paths lead to it */
     if (ingest->options.flags & QUIRE_INGEST_NO_FILES ||
         (ingest->seeks_originals && !quire_builder_wanted(ingest->builder)))
         return ingest_mark(ingest, SHELTERED);
-    if (ingest_has_met_file(ingest))
-        return QUIRE_OK; /* two of the paths lead to it */
+    TRY(recall_details(&ingest->recall, known));
 
     struct walk_file file = *found;
     if (file.leaf) {

@@ -111,23 +111,29 @@ struct holdings inventory_all(const struct inventory *inventory)
                              inventory->holdings.length / sizeof(struct holding)};
 }
 
+/* How many of the holdings come before those with this hash and type. */
+static size_t count_before(struct holdings holdings, uint64_t hash, unsigned type)
+{
+    size_t low = 0;
+    for (size_t high = holdings.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        const struct holding *holding = &holdings.at[middle];
+        if (holding->hash < hash || (holding->hash == hash && holding->type < type))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 struct holdings inventory_find(const struct inventory *inventory, const char *path, size_t length)
 {
     struct holdings all = inventory_all(inventory);
     if (all.count == 0)
         return all;
     uint64_t hash = XXH3_64bits_withSeed(path, length, inventory->seed);
-    size_t first = 0, count = 0;
-    for (size_t high = all.count; first < high;) {
-        size_t middle = first + (high - first) / 2;
-        if (all.at[middle].hash < hash)
-            first = middle + 1;
-        else
-            high = middle;
-    }
-    while (first + count < all.count && all.at[first + count].hash == hash)
-        count++;
-    return (struct holdings){all.at + first, count};
+    size_t first = count_before(all, hash, 0);
+    return (struct holdings){all.at + first, count_before(all, hash, HOLDING_TYPES) - first};
 }
 
 void inventory_free(struct inventory *inventory)
@@ -137,8 +143,6 @@ void inventory_free(struct inventory *inventory)
 
 const struct holding *holdings_last(struct holdings holdings, enum holding_type type)
 {
-    for (size_t i = holdings.count; i-- > 0;)
-        if (holdings.at[i].type == type)
-            return &holdings.at[i];
-    return NULL;
+    size_t end = holdings.count > 0 ? count_before(holdings, holdings.at->hash, type + 1) : 0;
+    return end > 0 && holdings.at[end - 1].type == type ? &holdings.at[end - 1] : NULL;
 }

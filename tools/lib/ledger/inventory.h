@@ -11,7 +11,8 @@ enum holding_type {
     HOLDS_FILE,      /* a run of the file's documents */
     HOLDS_DOCUMENTS, /* the path is a folder above some files; `first` is one of their documents */
     HOLDS_ENTRY,
-    HOLDS_ENTRIES /* it is a folder above some entries */
+    HOLDS_ENTRIES, /* it is a folder above some entries */
+    HOLDING_TYPES
 };
 
 struct holding {

@@ -56,13 +56,18 @@ static quire_status take_run(struct recall *recall, const struct holding *holdin
                : failure_memory();
 }
 
-quire_status recall_path(struct recall *recall, const char *name, struct known *known)
+quire_status recall_holdings(struct recall *recall, const char *name, struct known *known)
 {
     *known = (struct known){.normal = known->normal, .runs = known->runs, .name = known->name};
     known->runs.length = known->name.length = 0;
     if (!(known->path = path_normal(name, strlen(name), &known->normal)))
         return failure_memory();
     known->holdings = inventory_find(&recall->inventory, known->path, known->normal.length);
+    return QUIRE_OK;
+}
+
+quire_status recall_details(struct recall *recall, struct known *known)
+{
     for (size_t i = 0; i < known->holdings.count; i++) {
         const struct holding *holding = &known->holdings.at[i];
         if (holding->type == HOLDS_FILE)
@@ -71,6 +76,12 @@ quire_status recall_path(struct recall *recall, const char *name, struct known *
             TRY(entries_get(&recall->entries, known->path, &known->entry));
     }
     return QUIRE_OK;
+}
+
+quire_status recall_path(struct recall *recall, const char *name, struct known *known)
+{
+    TRY(recall_holdings(recall, name, known));
+    return recall_details(recall, known);
 }
 
 void known_free(struct known *known)

@@ -38,6 +38,10 @@ struct known {
 };
 
 quire_status recall_path(struct recall *recall, const char *name, struct known *known);
+
+/* The same in two steps. The first sets only the path and the holdings, and reads nothing. */
+quire_status recall_holdings(struct recall *recall, const char *name, struct known *known);
+quire_status recall_details(struct recall *recall, struct known *known);
 void known_free(struct known *known);
 
 static inline const quire_run *known_runs(const struct known *known, size_t *count)

@@ -9,6 +9,7 @@ struct member {
     char *normal;
     size_t length;
     bool *found;
+    bool marked; /* with its equals, since the set was last sorted */
 };
 
 static struct member *members_of(const struct path_set *set, size_t *count)
@@ -36,7 +37,7 @@ quire_status path_set_add(struct path_set *set, const char *path, bool *found)
     if (!path[0])
         return QUIRE_OK;
     const char *normal = path_normal(path, strlen(path), &set->normal);
-    struct member member = {normal ? strdup(normal) : NULL, set->normal.length, NULL};
+    struct member member = {normal ? strdup(normal) : NULL, set->normal.length, NULL, false};
     member.found = found;
     set->sorted = false;
     if (member.normal && buffer_add(&set->members, &member, sizeof member))
@@ -49,7 +50,7 @@ quire_status path_set_add(struct path_set *set, const char *path, bool *found)
 static bool find(const struct path_set *set, const char *normal, size_t length)
 {
     size_t count, low = 0;
-    const struct member *members = members_of(set, &count);
+    struct member *members = members_of(set, &count);
     for (size_t high = count; low < high;) {
         size_t middle = low + (high - low) / 2;
         if (compare(&members[middle], normal, length) < 0)
@@ -57,10 +58,12 @@ static bool find(const struct path_set *set, const char *normal, size_t length)
         else
             high = middle;
     }
-    size_t end = low;
-    while (end < count && compare(&members[end], normal, length) == 0)
-        *members[end++].found = true;
-    return end > low;
+    if (low == count || compare(&members[low], normal, length) != 0)
+        return false;
+    for (size_t i = low;
+         i < count && !members[i].marked && compare(&members[i], normal, length) == 0; i++)
+        *members[i].found = members[i].marked = true;
+    return true;
 }
 
 quire_status path_set_test_exactly(struct path_set *set, const char *name, size_t length,
@@ -70,6 +73,8 @@ quire_status path_set_test_exactly(struct path_set *set, const char *name, size_
     struct member *members = members_of(set, &count);
     if (!set->sorted && count > 1)
         qsort(members, count, sizeof *members, compare_members);
+    for (size_t i = 0; !set->sorted && i < count; i++)
+        members[i].marked = false;
     set->sorted = true;
 
     const char *normal = path_normal(name, length, &set->normal);
