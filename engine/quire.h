@@ -836,6 +836,13 @@ QUIRE_API quire_status quire_builder_erase(quire_builder *builder, const void *k
                                            size_t key_length);
 
 /*
+ * Quire 0.1.0 can read an index with a catalog, but drops the catalog when it makes a change. For
+ * items that must not be lost so, this makes it refuse the index as newer, for good. So does a
+ * document with metadata, unless it has QUIRE_DOCUMENT_FASTA.
+ */
+QUIRE_API quire_status quire_builder_fence(quire_builder *builder);
+
+/*
  * For input that may fail half way. Mark between documents, which costs next to nothing.
  * Withdrawing takes back all that was done since the latest mark, or else since the start: the
  * documents added, an open one too, what they replaced, removals, and changes to the catalog.

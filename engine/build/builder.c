@@ -41,6 +41,7 @@ int builder_take_make(quire_builder *builder, const struct manifest *manifest)
     builder->converts = setup->kind != kind || memcmp(setup->values, values, sizeof values) != 0 ||
                         setup->options.page_size != manifest->page_size;
     builder->next.lineage = manifest_lineage(manifest);
+    builder->next.fenced = manifest->fenced;
     setup->has_base = true;
     return 0;
 }
@@ -128,6 +129,7 @@ int builder_start(quire_builder *builder, const char *job)
     struct setup *setup = &builder->setup;
     struct manifest *next = &builder->next;
     *next = (struct manifest){.lineage = builder->joins ? 0 : next->lineage,
+                              .fenced = next->fenced,
                               .page_size = (uint32_t)setup->options.page_size,
                               .parity = setup->parity + 1,
                               .dictionary_budget = setup->options.memory / 4};
@@ -153,6 +155,11 @@ int builder_start(quire_builder *builder, const char *job)
                                       .dictionary = &builder->dictionary};
     if (job)
         TRY(leftovers_find(&builder->target, next->page_size, mark_of(builder, job)));
+    if (builder->target.leftovers.has_orphan && builder->setup.has_base)
+        setup_notice(setup,
+                     "%s was last changed by Quire 0.1.0, which dropped its links, its folders and "
+                     "its record of how files were read; adding its folders again brings them back",
+                     folder_path(builder->target.folder));
     TRY(builder_plan(builder, setup->options.expected_bytes));
     return builder_mark(builder);
 }
@@ -322,6 +329,8 @@ int builder_end_document(quire_builder *builder, const quire_attributes *attribu
         .metadata = {attributes->metadata, attributes->metadata_length},
     };
     builder->next.document_flags |= attributes->flags;
+    builder->next.fenced |=
+        attributes->metadata_length && !(attributes->flags & QUIRE_DOCUMENT_FASTA);
     builder->added_slots++;
     builder->outcome.added++;
     return builder_sticking(builder, cutter_end(&builder->cutter, &record));

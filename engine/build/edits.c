@@ -251,3 +251,10 @@ quire_status quire_builder_erase(quire_builder *builder, const void *key, size_t
 {
     return put_item(builder, &(struct item){.key = {key, key_length}, .erased = true});
 }
+
+quire_status quire_builder_fence(quire_builder *builder)
+{
+    TRY(builder_require_state(builder, builder && builder->in_document));
+    builder->next.fenced = true;
+    return QUIRE_OK;
+}

@@ -38,6 +38,7 @@ static int append(struct target *target, const quire_index *source, uint64_t slo
                          folder_path(source->folder), manifest->kind, manifest->options,
                          manifest->page_size, joined->kind, joined->options, joined->page_size);
     joined->document_flags |= manifest->document_flags;
+    joined->fenced |= manifest->fenced;
     joined->dictionary_budget = max_u64(joined->dictionary_budget, manifest->dictionary_budget);
     joined->parity = (uint32_t)max_u64(joined->parity, manifest->parity);
     TRY(run_set_add_union(&joined->dead, &target->pool, &manifest->dead, &(struct run_set){0}, 0,

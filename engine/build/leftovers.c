@@ -29,6 +29,7 @@ static int note_leftover(void *context, struct segment_address address, const ch
     struct target *target = search->target;
     struct leftovers *leftovers = &target->leftovers;
     struct leftover leftover = {0};
+    leftovers->has_orphan |= address.catalog && !target->current.lineage;
     int code = address.catalog ? ERROR_NOT_FOUND
                                : segment_identify(target->folder, address.id, search->page_size,
                                                   &leftover.address, &leftover.recipe);

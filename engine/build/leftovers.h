@@ -25,6 +25,7 @@ struct leftovers {
     uint64_t mark;
     unsigned misses; /* segments in a row that had to be built */
     bool in_the_way; /* the disk may not hold them and the change too */
+    bool has_orphan; /* a file of a catalog, beside a manifest whose writer knew of no catalogs */
 };
 
 /* Finds those that a change with this mark may use, and deletes the rest. */

@@ -13,6 +13,9 @@
 
 /* A reader that knows nothing of sifted volumes would miscount. It refuses this as an option. */
 #define SIFTED_OPTION " sifted=1"
+/* A writer that knows nothing of catalogs and metadata would drop them. It refuses this likewise.
+ */
+#define FENCED_OPTION " fenced=1"
 
 static const char MAGIC[8] = {'Q', 'u', 'i', 'r', 'e', 'I', 'd', 'x'};
 
@@ -102,9 +105,9 @@ static size_t encode(const struct manifest *manifest, uint8_t *bytes)
     out += store_varint(out, manifest->page_size);
     out += store_varint(out, manifest->document_flags);
     out += store_varint(out, manifest->dictionary_budget);
-    char options[MANIFEST_OPTIONS_SIZE + sizeof SIFTED_OPTION];
-    snprintf(options, sizeof options, "%s%s", manifest->options,
-             has_sifted(manifest) ? SIFTED_OPTION : "");
+    char options[MANIFEST_OPTIONS_SIZE + sizeof FENCED_OPTION + sizeof SIFTED_OPTION];
+    snprintf(options, sizeof options, "%s%s%s", manifest->options,
+             manifest->fenced ? FENCED_OPTION : "", has_sifted(manifest) ? SIFTED_OPTION : "");
     out = put_string(put_string(out, manifest->kind), options);
     out = put_volumes(put_volumes(out, &manifest->volumes), &manifest->removed);
     out = put_later_fields(put_runs(out, &manifest->dead), manifest);
@@ -250,6 +253,15 @@ static int take_later_fields(struct byte_reader *in, struct pool *pool, struct m
     return 0;
 }
 
+static bool cut_last_option(char *options, const char *option)
+{
+    char *found = strstr(options, option);
+    if (!found || strcmp(found, option) != 0)
+        return false;
+    *found = '\0';
+    return true;
+}
+
 static int take_body(struct byte_reader *in, struct pool *pool, struct manifest *manifest)
 {
     manifest->generation = take_at_most(in, (uint64_t)1 << 62);
@@ -262,9 +274,8 @@ static int take_body(struct byte_reader *in, struct pool *pool, struct manifest 
     TRY(take_volumes(in, pool, &manifest->removed));
     TRY(take_runs(in, pool, volume_list_slots(&manifest->volumes), &manifest->dead));
     TRY(take_later_fields(in, pool, manifest));
-    char *sifted = strstr(manifest->options, SIFTED_OPTION);
-    if (sifted && !strcmp(sifted, SIFTED_OPTION))
-        *sifted = '\0';
+    cut_last_option(manifest->options, SIFTED_OPTION);
+    manifest->fenced = cut_last_option(manifest->options, FENCED_OPTION);
     in->overrun |=
         !manifest->generation || !is_page_size(manifest->page_size) ||
         volume_list_text_bytes(&manifest->removed) > volume_list_text_bytes(&manifest->volumes);

@@ -75,6 +75,7 @@ struct manifest {
     uint32_t parity;             /* 1 + the share of pages (parity.h); 0 if it was never set */
     uint64_t lineage;            /* the same in all versions of an index; see manifest_lineage() */
     uint64_t copied_from;        /* in a copy that has not been changed, the source's generation */
+    bool fenced;                 /* against Quire 0.1.0; see quire_builder_fence() */
     uint64_t bytes;              /* of one copy on disk */
 };
 

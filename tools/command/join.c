@@ -29,6 +29,8 @@ static int run(int argc, char **argv)
     if (replaced > 0 && !change->quiet)
         remark("%s document%s replaced, since a later index has the same name or file",
                count_label(replaced).text, replaced == 1 ? " was" : "s were");
+    if (change->outcome.added > 0 && !change->quiet)
+        remark("%s of them kept as history", count_label(change->outcome.added).text);
     change_sum_up(change, "joined");
     return STATUS_DONE;
 }

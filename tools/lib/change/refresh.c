@@ -260,6 +260,8 @@ static quire_status read_anew(quire_ingest *ingest, const struct walk_file *file
     quire_input_options way = way_apply(&ingest->way, &ingest->job.options);
     TRY(suspect(ingest));
     TRY(call_witnesses(ingest, file));
+    if (!way_can_be_inferred(&ingest->way))
+        TRY(quire_builder_fence(ingest->builder));
     if (known->documents > 0)
         TRY(quire_builder_mark(ingest->builder));
     TRY(feed_file(feed, &way, file, descriptor));

@@ -36,8 +36,10 @@ quire_status settings_put_reading(quire_builder *builder, const struct way *read
 
 quire_status settings_put_history(quire_builder *builder, bool keeps_history)
 {
-    return keeps_history ? quire_builder_put(builder, HISTORY_KEY, strlen(HISTORY_KEY), "", 0)
-                         : quire_builder_erase(builder, HISTORY_KEY, strlen(HISTORY_KEY));
+    if (!keeps_history)
+        return quire_builder_erase(builder, HISTORY_KEY, strlen(HISTORY_KEY));
+    TRY(quire_builder_fence(builder));
+    return quire_builder_put(builder, HISTORY_KEY, strlen(HISTORY_KEY), "", 0);
 }
 
 /* ---- For callers of the library ----------------------------------------------------------- */

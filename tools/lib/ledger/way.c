@@ -129,6 +129,13 @@ bool ways_agree(const struct way *a, const struct way *b, bool is_packed)
                   a->bytes.length - AT_ENCODINGS) == 0;
 }
 
+bool way_can_be_inferred(const struct way *way)
+{
+    const quire_input_options *options = &way->options;
+    return options->format != QUIRE_FORMAT_FASTQ && !options->flags && options->field_count <= 1 &&
+           options->keep_count == 0;
+}
+
 void way_free(struct way *way)
 {
     buffer_release(&way->bytes);

@@ -34,6 +34,9 @@ quire_input_options way_apply(const struct way *way, const quire_input_options *
 /* Whether the two give the same documents, from a file that is packed or from one that is not. */
 bool ways_agree(const struct way *a, const struct way *b, bool is_packed);
 
+/* Whether Quire 0.1.0 had it, so that infer.h can recover it if the catalog is dropped. */
+bool way_can_be_inferred(const struct way *way);
+
 void way_free(struct way *way);
 
 #endif

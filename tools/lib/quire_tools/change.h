@@ -138,7 +138,8 @@ QUIRE_API quire_status quire_parse_time(const char *text, int64_t now, int64_t *
 
 /*
  * quire_join(), by files: one that a later source has too is replaced with all that it gave, and
- * not only where names coincide. The result reads new files as the first source does.
+ * not only where names coincide. The result reads new files as the first source does. If any
+ * source keeps history, so do the result and the join itself; the outcome counts the kept as added.
  */
 QUIRE_API quire_status quire_join_files(const char *path, const char *const *sources, size_t n,
                                         const quire_build_options *options);
