@@ -174,6 +174,11 @@ typedef struct quire_read {
 #define QUIRE_OPEN_PRELOAD 1u /* read the resident sections now, not on first use */
 /* While the device is idle, a search of lcsa reads ahead of its need: fewer rounds, more reads. */
 #define QUIRE_OPEN_SPECULATE 2u
+/*
+ * Keep only a segment's table of documents until its text is needed, in a fifth of the memory. For
+ * totals and names of an index of thousands of segments. quire_info then tells nothing of sections.
+ */
+#define QUIRE_OPEN_LAZILY 4u
 
 typedef struct quire_open_options {
     size_t struct_size;
@@ -690,7 +695,8 @@ typedef struct quire_plan {
     uint64_t segment_size; /* the limit in force; lz77 and slp stop sooner if memory runs out */
     uint64_t segments;     /* at least; this and the rest are 0 if expected_bytes is unknown */
     uint64_t scratch_bytes;
-    uint64_t index_bytes;
+    uint64_t
+        index_bytes; /* by the index being changed, or else by what the kind takes of usual text */
     /* 0, except in a plan to build again: the segments that go, and the text that stays. */
     uint64_t rewritten_segments;
     uint64_t rewritten_bytes;
@@ -769,6 +775,10 @@ QUIRE_API const quire_plan *quire_builder_plan(const quire_builder *builder);
 
 /* Says how much text is to come, if that was not known at the start, and plans again. */
 QUIRE_API quire_status quire_builder_expect(quire_builder *builder, uint64_t bytes);
+
+/* Before that, says how many documents are to come, so that the plan can count their table. */
+QUIRE_API quire_status quire_builder_expect_documents(quire_builder *builder, uint64_t documents,
+                                                      uint64_t name_bytes);
 
 /*
  * Says that the caller will itself hold this many bytes of the memory limit from now on, in all,

@@ -27,6 +27,17 @@ int builder_new(const quire_build_options *options, quire_builder **result)
                         "quire_outcome");
 }
 
+/* 0 unless the segments are large enough for their text, and not their fixed costs, to tell. */
+static double ratio_of(const struct manifest *manifest)
+{
+    uint64_t pages = 0, text = volume_list_text_bytes(&manifest->volumes);
+    for (size_t i = 0; i < manifest->volumes.count; i++)
+        pages += manifest->volumes.entries[i].address.pages;
+    return text > manifest->volumes.count * 256 * manifest->page_size
+               ? (double)pages * manifest->page_size / (double)text
+               : 0;
+}
+
 int builder_take_make(quire_builder *builder, const struct manifest *manifest)
 {
     struct setup *setup = &builder->setup;
@@ -40,6 +51,7 @@ int builder_take_make(quire_builder *builder, const struct manifest *manifest)
         setup->parity = manifest->parity - 1;
     builder->converts = setup->kind != kind || memcmp(setup->values, values, sizeof values) != 0 ||
                         setup->options.page_size != manifest->page_size;
+    setup->known_ratio = builder->converts ? 0 : ratio_of(manifest);
     builder->next.lineage = manifest_lineage(manifest);
     builder->next.fenced = manifest->fenced;
     setup->has_base = true;
@@ -252,6 +264,16 @@ quire_status quire_builder_expect(quire_builder *builder, uint64_t bytes)
     if (builder->added.count || builder->cutter.spool.pieces)
         return error_set(QUIRE_E_ARGUMENT, "the plan cannot change once documents have been added");
     return builder_sticking(builder, builder_plan(builder, bytes));
+}
+
+quire_status quire_builder_expect_documents(quire_builder *builder, uint64_t documents,
+                                            uint64_t name_bytes)
+{
+    TRY(builder_require_state(builder, false));
+    const uint64_t most = (uint64_t)1 << 48;
+    builder->setup.table_bytes =
+        DOC_USUAL_BYTES * min_u64(documents, most) + 2 * min_u64(name_bytes, most);
+    return QUIRE_OK;
 }
 
 quire_status quire_builder_reserve(quire_builder *builder, uint64_t bytes)

@@ -58,9 +58,10 @@ static int copy_run(struct copying *copying, uint64_t place, uint64_t count, boo
     for (uint64_t i = 0; i < count; i++) {
         if (patching && checksum_holds(copying->old + i * size, size, id, place + i))
             continue;
-        copying->bad += !checksum_holds(copying->run + i * size, size, id, place + i);
-        copying->builder->outcome.copied_bytes += size;
-        if (patching)
+        bool sound = checksum_holds(copying->run + i * size, size, id, place + i);
+        copying->bad += !sound;
+        copying->builder->outcome.copied_bytes += sound ? size : 0;
+        if (patching && sound)
             TRY(file_write(copying->to, copying->to_path, (place + i) * size,
                            copying->run + i * size, size));
     }

@@ -17,6 +17,9 @@
 #define BASE_INDEX_MEMORY (12 * MIB)
 #define LEAST_POOL (4 * MIB)
 
+/* Pages that a segment takes however little it holds: headers, second copies and padding. */
+#define SEGMENT_PAGES 12
+
 /* The part of a segment's time that goes to reading its input. */
 #define INPUT_SHARE 0.05
 
@@ -204,9 +207,13 @@ int setup_plan(struct setup *setup)
     plan->segments = divide_up(expected, plan->segment_size);
     plan->peak_memory = min_u64(memory, estimate.memory + FIXED_MEMORY + setup->held +
                                             setup->reserved + setup->base_volumes);
-    plan->scratch_bytes = largest + estimate.scratch_bytes;
-    plan->index_bytes = (uint64_t)((double)estimate.index_bytes / (double)largest *
-                                   (double)min_u64(expected, (uint64_t)1 << 56));
+    plan->scratch_bytes =
+        largest + estimate.scratch_bytes + setup->table_bytes / 2 / plan->segments;
+    double ratio = setup->known_ratio > 0 ? setup->known_ratio
+                                          : (double)estimate.index_bytes / (double)largest;
+    plan->index_bytes = (uint64_t)(ratio * (double)min_u64(expected, (uint64_t)1 << 56)) +
+                        setup->table_bytes +
+                        plan->segments * SEGMENT_PAGES * setup->options.page_size;
     return 0;
 }
 
@@ -224,6 +231,7 @@ int setup_plan_rewriting(struct setup *setup, const struct folder *folder, uint6
                          uint64_t bytes)
 {
     setup->options.expected_bytes = bytes;
+    setup->table_bytes = 0;
     setup->bytes_before += setup->bytes_done;
     setup->bytes_done = setup->bytes_waiting = 0;
     TRY(setup_plan(setup));

@@ -15,6 +15,8 @@ struct setup {
     uint64_t held;         /* of a given limit, what the host program had taken at the start */
     uint64_t reserved;     /* what it has said that it will take */
     uint64_t base_volumes; /* what the open volumes of the base take */
+    uint64_t table_bytes;  /* expected of the tables of documents */
+    double known_ratio;    /* bytes of index for each of text, in the index being changed; or 0 */
     uint32_t parity;       /* the share of pages (parity.h) */
     const struct kind *kind;
     uint64_t values[KIND_OPTIONS];

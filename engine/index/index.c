@@ -37,7 +37,7 @@ static int settle_options(quire_open_options *options, const quire_open_options 
     *options = (quire_open_options)QUIRE_OPEN_OPTIONS_INIT;
     TRY(sized_import(options, given, "quire_open_options"));
     if ((unsigned)options->device > QUIRE_DEVICE_MEMORY ||
-        (options->flags & ~(QUIRE_OPEN_PRELOAD | QUIRE_OPEN_SPECULATE)))
+        (options->flags & ~(QUIRE_OPEN_PRELOAD | QUIRE_OPEN_SPECULATE | QUIRE_OPEN_LAZILY)))
         return error_set(ERROR_ARGUMENT, "unknown device or flags for opening an index");
     if (options->cache == QUIRE_AUTO)
         options->cache = USUAL_CACHE;
@@ -157,6 +157,12 @@ static int open_manifest(quire_index *index, const quire_open_options *options, 
         trace_read(index, &(struct read_event){0, 0, PURPOSE_RESIDENT, 0, "manifest", 0,
                                                index->manifest_reads});
     TRY(open_pager(index, available));
+    if (index->options.flags & QUIRE_OPEN_LAZILY) {
+        if (index->options.device == QUIRE_DEVICE_MEMORY ||
+            (index->options.flags & QUIRE_OPEN_PRELOAD))
+            return error_set(ERROR_ARGUMENT, "an index cannot be both loaded and opened lazily");
+        memory = 0;
+    }
     index->sleepy = (manifest->volumes.count + manifest->removed.count) * VOLUME_MEMORY > memory;
 
     POOL_NEW(&index->pool, index->volumes, manifest->volumes.count + manifest->removed.count);

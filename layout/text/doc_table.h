@@ -12,6 +12,7 @@
 enum {
     DOC_MOST_NAME = 65535,
     DOC_MOST_NOTE = 4096,
+    DOC_USUAL_BYTES = 120, /* that a document takes in both copies of the table, beside its name */
     DOC_MOST_STORED = DOC_MOST_NAME + DOC_MOST_NOTE + 10 * VARINT_MAX, /* a record in the table */
     DOC_MOST_RECORD = DOC_MOST_STORED + VALUE_MOST_BYTES               /* one on its way there */
 };

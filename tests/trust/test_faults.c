@@ -89,9 +89,11 @@ static bool fail_opening(const struct subject *subject, quire_device device, enu
 static void sweep_changes(struct subject *subject)
 {
     for (const struct change *change = changes; change->name; change++) {
+        /* Most calls of a merge are those of an add and a compaction, so a quick run skips more. */
+        uint64_t stride = subject->stride * (strcmp(change->name, "merge") ? 1 : subject->stride);
         for (enum fault fault = 0; fault < FAULTS; fault++)
             for (uint64_t n = subject->start; fail_change(subject, change, fault, n, false);
-                 n += subject->stride)
+                 n += stride)
                 if (fault == FAULT_READ || fault == FAULT_WRITE)
                     fail_change(subject, change, fault, n, true);
     }

@@ -7,6 +7,7 @@
 #include "tools/command/cli/interrupt.h"
 #include "tools/command/cli/origin.h"
 #include "tools/command/cli/report.h"
+#include "tools/lib/quire_tools/advise.h"
 
 struct settings {
     struct change change;
@@ -22,9 +23,21 @@ struct settings {
 static bool is_index(const char *path)
 {
     quire_index *index = NULL;
-    bool opened = quire_open(path, NULL, &index) == QUIRE_OK;
+    quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
+    options.flags = QUIRE_OPEN_LAZILY;
+    bool opened = quire_open(path, &options, &index) == QUIRE_OK;
     quire_close(index);
     return opened;
+}
+
+/* A forecast is only for the plan's line, so the build goes on without one. */
+static bool plan(struct settings *settings, quire_builder *builder, uint64_t bytes)
+{
+    struct change *change = &settings->change;
+    if (!change->quiet && !quire_builder_base(builder))
+        quire_forecast_size(settings->input.names.paths, &settings->input.library, &change->library,
+                            bytes, &change->forecast);
+    return !interrupted() && change_plan(change, builder, bytes);
 }
 
 static bool gather(struct settings *settings, quire_builder *builder, quire_input_report *report)
@@ -43,7 +56,7 @@ static bool gather(struct settings *settings, quire_builder *builder, quire_inpu
     settings->log.prints_all = settings->verbose || settings->dry_run;
     bool planned = change_succeeded(quire_ingest_set_options(ingest, &options)) &&
                    change_succeeded(quire_ingest_measure(ingest, &bytes)) &&
-                   (settings->dry_run || change_plan(change, builder, bytes));
+                   (settings->dry_run || plan(settings, builder, bytes));
     bool read = planned && change_succeeded(quire_ingest_run(ingest));
     quire_ingest_report(ingest, report);
     settings->changed = quire_ingest_changed(ingest);

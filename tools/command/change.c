@@ -185,7 +185,8 @@ bool change_plan(struct change *change, quire_builder *builder, uint64_t bytes)
     if (change->quiet || bytes == 0)
         return true;
 
-    const quire_plan *plan = quire_builder_plan(builder);
+    quire_plan own = *quire_builder_plan(builder), *plan = &own;
+    plan->index_bytes = change->forecast ? change->forecast : plan->index_bytes;
     char work[64];
     snprintf(work, sizeof work, "about %s of text", size_label(bytes).text);
     if (change->knows_whole)
@@ -215,6 +216,7 @@ void change_sum_up(const struct change *change, const char *verb)
 {
     quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
     options.device = QUIRE_DEVICE_PREAD;
+    options.flags = QUIRE_OPEN_LAZILY;
     options.cache = 0;
     quire_index *index;
     if (change->quiet || quire_open(change->path, &options, &index) != QUIRE_OK)

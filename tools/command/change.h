@@ -17,6 +17,7 @@ struct change {
     bool quiet;
     struct buffer kind_options; /* for buffer_release(), where change_make_specs are offered */
     quire_outcome outcome;
+    uint64_t forecast; /* of the final size, from a look at the text; or 0 */
 
     bool shows_bar;
     bool knows_whole; /* whether fractions are of the whole change */

@@ -11,7 +11,9 @@ static int run(int argc, char **argv)
         return operands < 0 ? STATUS_ERROR
                             : usage_error(&copy_command, "an index and a destination are needed");
     quire_index *index;
-    if (!succeeded(quire_open(argv[0], NULL, &index)))
+    quire_open_options reading = QUIRE_OPEN_OPTIONS_INIT;
+    reading.flags = QUIRE_OPEN_LAZILY;
+    if (!succeeded(quire_open(argv[0], &reading, &index)))
         return STATUS_ERROR;
 
     change.path = argv[1];

@@ -16,6 +16,7 @@ from . import (
     reading,
     repetitive,
     speed,
+    upkeep,
 )
 
 GROUPS = {
@@ -32,6 +33,7 @@ GROUPS = {
     "Building within a budget": construction.EXPERIMENTS,
     "Reading input": reading.EXPERIMENTS,
     "An index that changes daily": daily.EXPERIMENTS,
+    "Merging, parity and the plan": upkeep.EXPERIMENTS,
     "Python and Dask": python.EXPERIMENTS,
 }
 ALL = [experiment for group in GROUPS.values() for experiment in group]

@@ -288,7 +288,7 @@ static quire_status rehearse(quire_ingest *ingest)
     ingest->feed.history = needs_history(ingest) ? ingest->history : NULL;
     struct job rehearsal = job_rehearsal(&ingest->job);
     ingest->is_rehearsal = true;
-    ingest->expected_bytes = 0;
+    ingest->expected_bytes = ingest->expected_files = ingest->expected_name_bytes = 0;
     TRY(walk(ingest, &rehearsal));
     ingest->was_rehearsed = true;
     if (ingest->feed.history)
@@ -301,7 +301,8 @@ quire_status quire_ingest_measure(quire_ingest *ingest, uint64_t *bytes)
     TRY(walk_check_paths(&ingest->job, ingest->paths));
     TRY(rehearse(ingest));
     *bytes = ingest->expected_bytes;
-    return QUIRE_OK;
+    return quire_builder_expect_documents(ingest->builder, ingest->expected_files,
+                                          ingest->expected_name_bytes);
 }
 
 static quire_status store_settings(quire_ingest *ingest)

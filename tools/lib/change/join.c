@@ -26,6 +26,7 @@ static quire_status study_source(struct joiner *joiner, const char *path, size_t
 {
     quire_open_options options = QUIRE_OPEN_OPTIONS_INIT;
     options.device = QUIRE_DEVICE_PREAD;
+    options.flags = QUIRE_OPEN_LAZILY;
     quire_index *index;
     TRY(quire_open(path, &options, &index));
     joiner->ends[i] = (i ? joiner->ends[i - 1] : 0) + quire_get_info(index)->documents;

@@ -315,6 +315,8 @@ static quire_status measure(quire_ingest *ingest, const struct walk_file *file)
 {
     quire_input_options way = way_apply(&ingest->way, &ingest->job.options);
     uint64_t bytes = way_expected_bytes(&way, file);
+    ingest->expected_files++;
+    ingest->expected_name_bytes += strlen(file->name);
     if (ingest->expected_bytes != QUIRE_AUTO)
         ingest->expected_bytes = bytes == QUIRE_AUTO ? bytes : ingest->expected_bytes + bytes;
     TRY(suspect(ingest));

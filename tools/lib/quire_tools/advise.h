@@ -59,6 +59,17 @@ QUIRE_API quire_status quire_advise(const quire_paths *paths, const quire_input_
 QUIRE_API const quire_forecast *quire_advice_forecast(const quire_advice *advice, size_t i);
 QUIRE_API void quire_advice_free(const quire_advice *advice);
 
+/*
+ * The size of the index that a build with these options would give, for its plan. It studies a
+ * small share of the `expected_bytes` that the paths hold, and tells the listener nothing.
+ * *index_bytes is 0 where a look would not pay or is not possible: under 16 MiB, for a pipe, or
+ * with under 128 MiB of memory.
+ */
+QUIRE_API quire_status quire_forecast_size(const quire_paths *paths,
+                                           const quire_input_options *input,
+                                           const quire_build_options *options,
+                                           uint64_t expected_bytes, uint64_t *index_bytes);
+
 #ifdef __cplusplus
 }
 #endif
