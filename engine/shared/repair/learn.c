@@ -19,6 +19,7 @@
 
 enum {
     LOOK_AHEAD = 48,
+    GROUPS_AHEAD = 2,
     REPORT_STEP = 1 << 20 /* places between reports of progress */
 };
 
@@ -61,6 +62,22 @@ uint64_t repair_learn_memory(uint64_t pairs, uint64_t terminals, uint64_t most_r
            (terminals + rules) * sizeof(struct symbol) + 4096;
 }
 
+/* Accepts a hole or a break. */
+static ALWAYS_INLINE void prefetch_symbol(const struct learner *learner, uint32_t symbol)
+{
+    __builtin_prefetch(&learner->symbols[symbol < HOLE ? symbol : 0], 1);
+}
+
+/* For a loop that is at places[i], and needs others[place] and then that symbol's entry. */
+static ALWAYS_INLINE void prefetch_others(const struct learner *learner, const uint32_t *places,
+                                          uint32_t i, uint32_t count, const uint32_t *others)
+{
+    if (i + 2 * LOOK_AHEAD < count)
+        __builtin_prefetch(&others[places[i + 2 * LOOK_AHEAD]]);
+    if (i + LOOK_AHEAD < count)
+        prefetch_symbol(learner, others[places[i + LOOK_AHEAD]]);
+}
+
 /*
  * Makes the groups of places that have `known` on one side, and their other symbol in
  * others[place]. A symbol above `greatest` makes no pair. The groups keep the order of the places.
@@ -71,8 +88,7 @@ static void make_groups(struct learner *learner, const uint32_t *places, uint32_
     struct symbol *symbols = learner->symbols;
     struct pair_queue *queue = &learner->queue;
     for (uint32_t i = 0; i < count; i++) {
-        if (i + LOOK_AHEAD < count)
-            __builtin_prefetch(&others[places[i + LOOK_AHEAD]]);
+        prefetch_others(learner, places, i, count, others);
         if (others[places[i]] <= greatest)
             symbols[others[places[i]]].tally++;
     }
@@ -80,8 +96,7 @@ static void make_groups(struct learner *learner, const uint32_t *places, uint32_
     uint32_t first = (uint32_t)queue->used;
     uint32_t longest = learner->request.longest_expansion - symbols[known].length;
     for (uint32_t i = 0; i < count; i++) {
-        if (i + LOOK_AHEAD < count)
-            __builtin_prefetch(&others[places[i + LOOK_AHEAD]]);
+        prefetch_others(learner, places, i, count, others);
         uint32_t other = others[places[i]];
         if (other > greatest)
             continue;
@@ -124,17 +139,24 @@ static uint32_t sort_places(struct learner *learner, uint32_t *sorted)
     const uint32_t *cells = learner->cells;
     struct symbol *symbols = learner->symbols;
     uint32_t alphabet = learner->grammar.terminals + learner->grammar.count, total = 0;
-    for (uint32_t at = cell_after(learner, 0); at < learner->length; at = cell_after(learner, at))
+    uint32_t last = learner->length - 1;
+    for (uint32_t at = cell_after(learner, 0); at <= last; at = cell_after(learner, at)) {
+        prefetch_symbol(learner, cells[min_u64(at + 2 * LOOK_AHEAD, last)]);
         if (is_pair(cells, at))
             symbols[cells[at - 1]].tally++;
+    }
     for (uint32_t i = 0; i < alphabet; i++) {
         uint32_t count = symbols[i].tally;
         symbols[i].tally = total;
         total += count;
     }
-    for (uint32_t at = cell_after(learner, 0); at < learner->length; at = cell_after(learner, at))
+    for (uint32_t at = cell_after(learner, 0); at <= last; at = cell_after(learner, at)) {
+        uint32_t near = cells[min_u64(at + LOOK_AHEAD, last)];
+        prefetch_symbol(learner, cells[min_u64(at + 2 * LOOK_AHEAD, last)]);
+        __builtin_prefetch(&sorted[symbols[near < HOLE ? near : 0].tally], 1);
         if (is_pair(cells, at))
             sorted[symbols[cells[at - 1]].tally++] = at;
+    }
     for (uint32_t i = 0; i < alphabet; i++)
         symbols[i].tally = 0;
     return total;
@@ -149,8 +171,7 @@ static void make_all_groups(struct learner *learner)
     for (uint32_t first = 0, end = 0; first < total; first = end) {
         uint32_t left = cells[sorted[first] - 1];
         for (; end < total && cells[sorted[end] - 1] == left; end++)
-            if (end + LOOK_AHEAD < total)
-                __builtin_prefetch(&cells[sorted[end + LOOK_AHEAD]]);
+            prefetch_others(learner, sorted, end, total, cells);
         if (end - first >= learner->request.least_frequency)
             make_groups(learner, sorted + first, end - first, cells, left, HOLE - 1);
     }
@@ -217,21 +238,26 @@ static void replace(struct learner *learner, struct pair_group *group)
         cells[place - 1] = cells[place] = HOLE;
         cells[place - left] = cells[place + right - 1] = symbol;
         places[count++] = place - left;
+        if (count <= LOOK_AHEAD) { /* for make_groups(), which looks ahead only from there */
+            prefetch_symbol(learner, cells[place - left - (place > left)]);
+            prefetch_symbol(learner, cells[min_u64(place + right, learner->length - 1)]);
+        }
     }
     group_neighbours(learner, symbol, places, count);
 }
 
 /* Most groups are small and stale, so the work is in waiting for their cells. */
-static void prefetch_next(const struct learner *learner)
+static ALWAYS_INLINE void prefetch_next(const struct learner *learner)
 {
     const struct pair_queue *queue = &learner->queue;
     uint32_t next = queue->stacks[queue->highest];
-    if (!next)
-        return;
-    const struct pair_group *group = pair_queue_group(queue, next);
-    __builtin_prefetch(pair_queue_group(queue, group->below));
-    for (uint32_t i = 0; i < group->size && i < LOOK_AHEAD; i++)
-        __builtin_prefetch(&learner->cells[group->places[i]]);
+    for (unsigned depth = 0; next && depth < GROUPS_AHEAD; depth++) {
+        const struct pair_group *group = pair_queue_group(queue, next);
+        next = group->below;
+        __builtin_prefetch(pair_queue_group(queue, next));
+        for (uint32_t i = 0; i < group->size && i < LOOK_AHEAD; i++)
+            __builtin_prefetch(&learner->cells[group->places[i]]);
+    }
 }
 
 static int make_rules(struct learner *learner, uint32_t most)

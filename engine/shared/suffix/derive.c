@@ -26,7 +26,6 @@ static ALWAYS_INLINE void derive_lcps(struct sorted_text sorted, uint64_t first,
 {
     const uint8_t *suffixes[NEIGHBOURS_MOST + 1];
     uint8_t limits[NEIGHBOURS_MOST], unwanted[NEIGHBOURS_MOST];
-    uint8_t *lcps = rows.lcp ? rows.lcp + done : unwanted;
     first += done;
     uint64_t before = first ? suffix_array_get(sorted.array, first - 1) : sorted.length;
     suffixes[0] = sorted.text + before;
@@ -36,9 +35,9 @@ static ALWAYS_INLINE void derive_lcps(struct sorted_text sorted, uint64_t first,
         limits[i] = (uint8_t)min_u64(sorted.lcp_cap, sorted.length - max_u64(before, position));
         before = position;
     }
-    neighbours_compare(&(struct neighbours){count, suffixes, suffixes + 1, limits}, lcps);
-    for (size_t i = 0; rows.branch && i < count; i++)
-        rows.branch[done + i] = suffixes[i + 1][lcps[i]] & -(lcps[i] < sorted.lcp_cap);
+    neighbours_compare(&(struct neighbours){count, suffixes, suffixes + 1, limits, sorted.lcp_cap},
+                       rows.lcp ? rows.lcp + done : unwanted,
+                       rows.branch ? rows.branch + done : unwanted);
     for (size_t i = 0; rows.bwt && i < count; i++)
         rows.bwt[done + i] =
             LIKELY(suffixes[i + 1] > sorted.text) ? suffixes[i + 1][-1] : sorted.before;

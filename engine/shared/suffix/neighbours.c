@@ -24,8 +24,16 @@ static ALWAYS_INLINE void prefetch_lines(const uint8_t *text, unsigned from, uns
         __builtin_prefetch(text + at - (at == end));
 }
 
+static ALWAYS_INLINE void put_result(struct neighbours pairs, size_t i, unsigned lcp, uint8_t *lcps,
+                                     uint8_t *branches)
+{
+    uint8_t branch = pairs.rows[i][lcp] & -(lcp < pairs.cap);
+    lcps[i] = (uint8_t)lcp;
+    branches[i] = branch;
+}
+
 static ALWAYS_INLINE size_t compare_starts(struct neighbours pairs, bool chained, uint8_t *lcps,
-                                           uint16_t *deep)
+                                           uint8_t *branches, uint16_t *deep)
 {
     size_t deep_count = 0, fetched = 0;
     for (size_t first = 0; first < pairs.count; first += BURST) {
@@ -36,7 +44,7 @@ static ALWAYS_INLINE size_t compare_starts(struct neighbours pairs, bool chained
         }
         for (size_t i = first, end = min_u64(first + BURST, pairs.count); i < end; i++) {
             unsigned same = equal_length(pairs.befores[i], pairs.rows[i]), limit = pairs.limits[i];
-            lcps[i] = (uint8_t)(same < limit ? same : limit);
+            put_result(pairs, i, same < limit ? same : limit, lcps, branches);
             deep[deep_count] = (uint16_t)i;
             deep_count += (same == PREFIX_STEP) & (limit > PREFIX_STEP);
         }
@@ -57,18 +65,21 @@ static ALWAYS_INLINE unsigned compare_rest(const uint8_t *a, const uint8_t *b, u
     return (unsigned)min_u64(PREFIX_STEP + same, limit);
 }
 
-CPU_DISPATCH void neighbours_compare(const struct neighbours *given, uint8_t *lcps)
+CPU_DISPATCH void neighbours_compare(const struct neighbours *given, uint8_t *lcps,
+                                     uint8_t *branches)
 {
     const struct neighbours pairs = *given;
     uint16_t deep[NEIGHBOURS_MOST];
-    size_t count = pairs.befores + 1 == pairs.rows ? compare_starts(pairs, true, lcps, deep)
-                                                   : compare_starts(pairs, false, lcps, deep);
+    size_t count = pairs.befores + 1 == pairs.rows
+                       ? compare_starts(pairs, true, lcps, branches, deep)
+                       : compare_starts(pairs, false, lcps, branches, deep);
     for (size_t i = 0, fetched = 0; i < count; i++) {
         for (size_t end = min_u64(i + 2 * BURST, count); fetched < end; fetched++) {
             prefetch_lines(pairs.befores[deep[fetched]], 2 * PREFIX_STEP, 4 * PREFIX_STEP);
             prefetch_lines(pairs.rows[deep[fetched]], 2 * PREFIX_STEP, 4 * PREFIX_STEP);
         }
         size_t at = deep[i];
-        lcps[at] = (uint8_t)compare_rest(pairs.befores[at], pairs.rows[at], pairs.limits[at]);
+        put_result(pairs, at, compare_rest(pairs.befores[at], pairs.rows[at], pairs.limits[at]),
+                   lcps, branches);
     }
 }

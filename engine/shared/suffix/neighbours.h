@@ -15,9 +15,11 @@ enum {
 struct neighbours {
     size_t count;
     const uint8_t *const *befores, *const *rows; /* `befores` may be `rows` - 1 */
-    const uint8_t *limits;
+    const uint8_t *limits;                       /* the cap, or less where the text ends */
+    unsigned cap;
 };
 
-void neighbours_compare(const struct neighbours *pairs, uint8_t *lcps);
+/* A branch is the byte of the row at its LCP, or 0 if that is the cap. */
+void neighbours_compare(const struct neighbours *pairs, uint8_t *lcps, uint8_t *branches);
 
 #endif
