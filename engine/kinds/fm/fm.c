@@ -3,40 +3,16 @@
  * transform, and whether the text is read from it or from a text store beside it. See
  * docs/kinds/fm.md.
  */
-#include "engine/kinds/fm/digits.h"
+#include "engine/kinds/fm/fm.h"
+
 #include "engine/kinds/fm/walk.h"
 #include "engine/row_ops.h"
-#include "engine/shared/bwt/backward.h"
 #include "engine/shared/bwt/blocks.h"
 #include "engine/shared/bwt/search.h"
 
-/* The places of the options in their table. */
-enum {
-    OPTION_CODING,
-    OPTION_ARITY,
-    OPTION_K,
-    OPTION_SAMPLE,
-    OPTION_TEXT
-};
-
-enum {
-    TEXT_SELF,
-    TEXT_STORE
-};
-
-enum {
-    CODING_BLOCK,
-    CODING_HUFFMAN,
-    CODING_KZ
-};
-
-/* The part of the progress bar that writing the text store takes. */
-#define STORE_SHARE 0.1
-
 enum {
     LEAST_UNPACK_MEMORY = 1 << 20,
-    STORE_LINE_STEP = 2048,
-    MOST_STORE_THREADS = 16
+    STORE_LINE_STEP = 2048
 };
 
 static const struct kind_option fm_options[] = {
@@ -55,29 +31,6 @@ static const struct kind_option fm_options[] = {
                "store keeps the text apart: larger, and far quicker to read"},
      .type = OPTION_CHOICE},
 };
-
-struct fm {
-    const struct transform *bwt;
-    struct samples samples;
-    const struct text_store *store; /* NULL with text=self */
-};
-
-static bool has_store(const uint64_t *options)
-{
-    return options[OPTION_TEXT] == TEXT_STORE;
-}
-
-static bool in_blocks(const uint64_t *options)
-{
-    return options[OPTION_CODING] == CODING_BLOCK;
-}
-
-static struct coding coding_of(const uint64_t *options)
-{
-    if (options[OPTION_CODING] == CODING_KZ)
-        return (struct coding){.width = 1, .header = options[OPTION_K]};
-    return (struct coding){.width = options[OPTION_ARITY] + 1};
-}
 
 static void fm_imply_options(uint64_t *options, uint32_t given)
 {
@@ -137,106 +90,6 @@ static struct kind_traits fm_traits(const uint64_t *options)
                                 .profile = has_store(options) ? &profile_with_store : &profile};
 }
 
-/* ---- Building ------------------------------------------------------------------------------ */
-
-static struct suffix_request block_request(uint64_t n, uint64_t sample)
-{
-    return (struct suffix_request){.columns = BACKWARD_COLUMNS, .spare = blocks_memory(n, sample)};
-}
-
-static uint64_t fm_segment_size(const struct kind_means *means)
-{
-    if (has_store(means->options) && means->memory < TEXT_STORE_MEMORY)
-        return 0;
-    if (!in_blocks(means->options))
-        return digits_segment_size(coding_of(means->options), means->memory);
-    uint64_t size = suffix_order_segment_size(means->memory, BACKWARD_COLUMNS);
-    while (size && blocks_memory(size, means->options[OPTION_SAMPLE]) > means->memory / 4 * 3)
-        size /= 2;
-    return size;
-}
-
-static struct kind_estimate fm_estimate(const struct kind_means *means, uint64_t n)
-{
-    uint64_t sample = means->options[OPTION_SAMPLE];
-    bool stored = has_store(means->options);
-    uint64_t memory = means->memory - min_u64(means->memory, samples_memory(n));
-    struct kind_estimate estimate = {.index_bytes = n / 4};
-    if (in_blocks(means->options)) {
-        struct suffix_request request = block_request(n, sample);
-        suffix_order_estimate(n, memory, &request, &estimate.memory, &estimate.scratch_bytes);
-        estimate.memory = max_u64(estimate.memory, request.spare);
-    } else {
-        estimate = digits_estimate(coding_of(means->options), memory, n);
-    }
-    estimate.memory += samples_memory(n);
-    estimate.scratch_bytes += samples_scratch(n, sample, !stored);
-    estimate.index_bytes += samples_bytes(n, sample, !stored);
-    if (stored) {
-        estimate.memory = max_u64(estimate.memory, TEXT_STORE_MEMORY);
-        estimate.index_bytes += n / 4;
-    }
-    return estimate;
-}
-
-/* Unpacked blocks take about half of the text's size, and digits about all of it. */
-static const char *fm_caution(const uint64_t *options, uint64_t n, uint64_t scan_memory)
-{
-    if (has_store(options) || (in_blocks(options) ? n / 2 : n) <= scan_memory)
-        return NULL;
-    return "is too large to decode quickly in this much memory, so restoring, scanning and "
-           "compacting it will be slow; the option text=store avoids that";
-}
-
-static int report_stored(void *context, uint64_t done)
-{
-    const struct job *job = context;
-    return progress_report(progress_span(job->progress, 0, STORE_SHARE), "compressing the text",
-                           done, job->length);
-}
-
-static int write_store(struct job *job)
-{
-    uint64_t most = min_u64(pool_room(job->pool) / TEXT_STORE_MEMORY, MOST_STORE_THREADS);
-    struct text_store_source source = {.text = job->text,
-                                       .length = job->length,
-                                       .pool = job->pool,
-                                       .threads = max_u64(1, min_u64(job->threads, most)),
-                                       .report = report_stored,
-                                       .context = job};
-    TRY(text_store_write(job->out, &source));
-    job->progress = progress_span(job->progress, STORE_SHARE, 1);
-    return 0;
-}
-
-static int build_blocks(const struct job *job, struct samples_writer *samples)
-{
-    struct suffix_request request = block_request(job->length, samples->step);
-    request.progress = progress_span(job->progress, 0, 0.8);
-    struct suffix_order *order;
-    TRY(suffix_order_build(job, &request, &order));
-    uint64_t primary;
-    int code = blocks_write(job, order, samples, progress_span(job->progress, 0.8, 0.99), &primary);
-    suffix_order_close(order);
-    return code ? code : samples_end(samples, job->length, primary);
-}
-
-static int fm_build(struct job *job)
-{
-    bool stored = has_store(job->options);
-    if (stored)
-        TRY(write_store(job));
-    struct samples_writer samples;
-    int code = samples_begin(&samples, job, job->options[OPTION_SAMPLE], !stored);
-    if (!code)
-        code = in_blocks(job->options) ? build_blocks(job, &samples)
-                                       : digits_write(job, coding_of(job->options), &samples);
-    samples_close(&samples);
-    return code;
-}
-
-/* ---- Queries ------------------------------------------------------------------------------- */
-
 /* What unpacked blocks may take, if all that is loaded is to stay within 2.5 times the segment. */
 static uint64_t unpack_memory(struct task *task, const struct segment *segment)
 {
@@ -262,7 +115,7 @@ static void *fm_open(struct task *task, struct segment *segment, const uint64_t 
     return fm;
 }
 
-static uint64_t fm_count(struct task *task, const void *self, const uint8_t *pattern, size_t m)
+uint64_t fm_count(struct task *task, const void *self, const uint8_t *pattern, size_t m)
 {
     const struct fm *fm = self;
     struct search search = search_rows(task, fm->bwt, pattern, m);
@@ -352,48 +205,6 @@ static void fm_text_on_page(struct task *task, const void *self, const struct se
     *end = fm->samples.n;
     if (fm->store)
         text_store_on_page(task, fm->store, section, page, from, end);
-}
-
-static void fm_verify(struct task *task, const void *self)
-{
-    const struct fm *fm = self;
-    fm->bwt->ops->verify(task, fm->bwt);
-    samples_verify(task, &fm->samples, fm->bwt->rows);
-}
-
-/* A walk meets only the codewords in use, and a search would believe any other as well. */
-static void verify_alphabet(struct task *task, const struct fm *fm)
-{
-    uint64_t total = 0;
-    for (unsigned c = 0; c < 256; c++)
-        total += fm_count(task, fm, &(uint8_t){c}, 1);
-    section_require(task, fm->bwt->section, total == fm->samples.n,
-                    "the counts of its bytes do not add up to the text");
-}
-
-struct text_hash {
-    uint64_t position, sum;
-};
-
-static void hash_text(struct task *task, void *context, const uint8_t *bytes, size_t length)
-{
-    struct text_hash *hash = context;
-    (void)task;
-    for (size_t i = 0; i < length; i++)
-        hash->sum += walk_byte_hash(hash->position++, bytes[i]);
-}
-
-static void fm_verify_deep(struct task *task, const void *self)
-{
-    const struct fm *fm = self;
-    verify_alphabet(task, fm);
-    uint64_t walked = walk_verify(task, fm->bwt, &fm->samples);
-    if (!fm->store)
-        return;
-    struct text_hash stored = {0};
-    text_store_scan(task, fm->store, 0, fm->samples.n, hash_text, &stored);
-    section_require(task, fm->bwt->section, walked == stored.sum,
-                    "it is not the transform of the stored text");
 }
 
 const struct kind fm_kind = {
