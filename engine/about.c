@@ -1,5 +1,6 @@
-/* What the library says of itself: its version, its errors and its kinds. */
+/* What the library says of itself: its version, its errors and interruptions, and its kinds. */
 #include "engine/options.h"
+#include "io/base/interrupt.h"
 #include "io/base/machine.h"
 #include "layout/file/manifest.h"
 #include "layout/text/doc_table.h"
@@ -73,6 +74,16 @@ void quire_set_last_error(const char *message)
         error_format("%s", message);
     else
         error_format("%.*s...%s", (int)kept, message, message + length - kept);
+}
+
+quire_status quire_interrupt_begin(int signal)
+{
+    return interrupt_begin(signal);
+}
+
+void quire_interrupt_end(void)
+{
+    interrupt_end();
 }
 
 const char *quire_kind_name(size_t i)

@@ -60,7 +60,7 @@ typedef enum quire_status {
     QUIRE_E_EXISTS = 8,       /* there is an index already, and QUIRE_BUILD_FORCE was not given */
     QUIRE_E_BUSY = 9,         /* another writer holds the index */
     QUIRE_E_UNSUPPORTED = 10, /* this index was built without what the call needs */
-    QUIRE_E_CANCELLED = 11,   /* a callback asked to stop */
+    QUIRE_E_CANCELLED = 11,   /* a callback or a signal asked to stop */
     QUIRE_E_BUDGET = 12,      /* the work cannot be done within the memory limit */
     QUIRE_E_INPUT = 13        /* a file to be read is damaged, or not in the format asked for */
 } quire_status;
@@ -76,6 +76,15 @@ QUIRE_API const char *quire_last_error(void);
 
 /* Sets that message, for a library built on this one. A long one loses its middle. */
 QUIRE_API void quire_set_last_error(const char *message);
+
+/*
+ * Between these two calls a signal, such as SIGINT, also stops this thread's queries: they soon fail
+ * with QUIRE_E_CANCELLED, and a cursor that does is over. The index and other threads are unharmed.
+ * The program's own handler runs as before; a signal without one is left alone. Only one thread of a
+ * process may use them at a time.
+ */
+QUIRE_API quire_status quire_interrupt_begin(int signal);
+QUIRE_API void quire_interrupt_end(void);
 
 /* Reads "4096", "64K", "1.5G" and so on; K, M, G and T are powers of 1,024. */
 QUIRE_API quire_status quire_parse_size(const char *text, uint64_t *size);

@@ -140,6 +140,7 @@ static void take_turn(struct task *task, struct search *search)
 static void put_hits(struct task *task, struct hits *hits, const uint64_t *positions, size_t count)
 {
     struct search *search = (struct search *)hits;
+    task_heed(task);
     while (search->busy)
         task_sleep(task, search);
     count = min_u64(count, search->left);

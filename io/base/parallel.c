@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "io/base/error.h"
+#include "io/base/interrupt.h"
 #include "io/base/machine.h"
 
 struct crew {
@@ -13,6 +14,7 @@ struct crew {
     uint64_t items;
     _Atomic uint64_t next;
     atomic_uint numbered;
+    bool interruptible;
     pthread_mutex_t lock;
     struct error error;
 };
@@ -33,6 +35,7 @@ static void take_items(struct crew *crew, unsigned thread)
 static void *run_member(void *context)
 {
     struct crew *crew = context;
+    interrupt_inherit(crew->interruptible);
     take_items(crew, atomic_fetch_add(&crew->numbered, 1) + 1);
     return NULL;
 }
@@ -41,7 +44,7 @@ int parallel_each(unsigned threads, uint64_t items,
                   int (*work)(void *context, uint64_t item, unsigned thread), void *context)
 {
     struct crew crew = {
-        .work = work, .context = context, .items = items, .lock = PTHREAD_MUTEX_INITIALIZER};
+        .work = work, .context = context, .items = items, .interruptible = interrupt_applies(), .lock = PTHREAD_MUTEX_INITIALIZER};
     unsigned wanted = threads < items ? threads : (unsigned)items, started = 0;
     if (wanted > 1 && wanted > machine_most_threads())
         wanted = machine_most_threads();

@@ -124,6 +124,7 @@ static int run_query(struct strand *strand, const struct task *parent, struct qu
 
 void task_query(struct task *task, struct query_scope *scope, task_main *main, void *context)
 {
+    task_heed(task);
     task_check(task, run_query(task->strand, task, scope, main, context));
 }
 
@@ -141,8 +142,10 @@ int pager_run(struct pager *pager, task_main *main, void *context)
 static void take_items(struct task *lane, void *context)
 {
     struct group *group = context;
-    while (group->next < group->items && !group->error.code)
+    while (group->next < group->items && !group->error.code) {
+        task_heed(lane);
         group->body(lane, group->context, group->next++);
+    }
 }
 
 static void run_lane(struct strand *strand, struct group *group)
@@ -173,8 +176,10 @@ void task_each_within(struct task *task, uint64_t items, unsigned lanes, task_bo
                       void *context)
 {
     if (task->worker->pager->loaded) {
-        for (uint64_t item = 0; item < items; item++)
+        for (uint64_t item = 0; item < items; item++) {
+            task_heed(task);
             body(task, context, item);
+        }
         return;
     }
     /* Field by field, to leave the error's message untouched. */
@@ -209,6 +214,7 @@ void task_after_wait(struct task *task)
         abandoned |= group->error.code != 0;
     if (abandoned)
         task_fail(task, ERROR_CANCELLED, "the query was abandoned");
+    task_heed(task);
 }
 
 void task_before_wait(struct task *task)

@@ -17,6 +17,7 @@
 #include <stdint.h>
 
 #include "io/base/error.h"
+#include "io/base/interrupt.h"
 
 struct task;
 
@@ -37,6 +38,17 @@ static inline void task_check(struct task *task, int code)
 {
     if (UNLIKELY(code))
         task_raise(task, code);
+}
+
+/*
+ * Fails if the caller has been interrupted (interrupt.h). Waiting, allocating and task_each() do
+ * this themselves, so only a long loop without any of them needs to.
+ */
+static inline void task_heed(struct task *task)
+{
+    if (UNLIKELY(atomic_load_explicit(&interrupt_raised, memory_order_relaxed)) &&
+        interrupt_applies())
+        task_fail(task, ERROR_CANCELLED, "the query was interrupted");
 }
 
 /* Runs `body` and returns 0, or the code it failed with; error_message() then has the rest. */

@@ -14,6 +14,7 @@ static void *granted(struct task *task, void *memory)
 
 void *task_alloc(struct task *task, uint64_t count, size_t size)
 {
+    task_heed(task);
     return granted(task, pool_alloc(&task->query->pool, count, size));
 }
 

@@ -83,6 +83,22 @@ refuses 'no code for a base' count --both-strands hello index
 refuses '0, 1, 2 or 3' count --mismatches 4 ACGT index
 refuses 'neither --json' locate --bed --json ACGT index
 
+mkdir -p records/empty
+echo '{"text":"a cat"}' >records/r.jsonl
+ln -s r.jsonl records/link
+index --format jsonl records
+exits 0 locate --bed cat index
+printed $'records/r.jsonl:1\t2\t5\tcat\t0\t+'
+for path in records/empty records/link; do
+    exits 1 count cat index $path
+    printed 0
+    exits 1 count -i --documents cat index $path
+    printed 0
+    exits 1 locate cat index $path
+    exits 1 locate --sample 1 --mismatches 1 cat index $path
+    exits 1 grep cat index $path
+done
+
 words 1 9000 >text
 index text
 quire locate w1 index >all

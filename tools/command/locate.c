@@ -78,8 +78,11 @@ static void print_bed(struct printing *printing, size_t i)
     const char *const *ids = printing->batch->names;
     quire_pattern name = ids ? (quire_pattern){ids[hit->pattern], strlen(ids[hit->pattern])}
                              : printing->batch->patterns[hit->pattern];
-    size_t length;
-    const char *chromosome = quire_record_id(gathering_document(&printing->hits, i), &length);
+    const quire_document *document = gathering_document(&printing->hits, i);
+    size_t length = document->name_length;
+    /* The ID of a JSON Lines record is its line, which does not say in what file. */
+    const char *chromosome =
+        document->flags & QUIRE_DOCUMENT_JSONL ? document->name : quire_record_id(document, &length);
     out_escaped(chromosome, length);
     out_char('\t');
     out_number(hit->offset);

@@ -75,6 +75,7 @@ static void sort_by_symbol(struct crowd *crowd)
 static void crowd_step(struct crowd *crowd, bool marks)
 {
     const struct transform *bwt = crowd->bwt;
+    task_heed(crowd->task);
     uint64_t highest = 0;
     for (size_t i = 0; i < crowd->count; i++)
         highest = max_u64(highest, crowd->walkers[i].row);

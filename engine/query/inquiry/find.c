@@ -10,6 +10,7 @@ static void put_keys(struct task *task, struct hits *hits, const uint64_t *posit
 {
     struct keying *keying = (struct keying *)hits;
     uint64_t keys[KEYS_AT_ONCE];
+    task_heed(task);
     for (size_t done = 0; done < count; done += KEYS_AT_ONCE) {
         size_t step = min_u64(KEYS_AT_ONCE, count - done);
         for (size_t i = 0; i < step; i++)

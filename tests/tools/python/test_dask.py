@@ -149,6 +149,9 @@ def test_parts_answer_every_question_as_one_index_does(client: Any, tmp_path: Pa
         lambda index: (index.info.documents, index.info.text_bytes, "mat" in index, "#" in index),
         lambda index: [(each, each.metadata) for each in index.documents()],
         lambda index: (index.document(name), index.extract(name), list(index.documents(last))),
+        lambda index: (index.document(document=3), index.extract(document=3, length=4)),
+        lambda index: list(map(len, index.locate_batch("at cat".split(), sample=2,
+                                                       paths=iter([last])))),
         lambda index: index.count("CAT", ignore_case=True, documents=True),
         lambda index: (list(index.locate("cat on")), index.locate_all("cat", paths=last)),
         lambda index: list(index.search("TGTCAT", both_strands=True, mismatches=1)),
@@ -169,7 +172,15 @@ def test_parts_answer_every_question_as_one_index_does(client: Any, tmp_path: Pa
         assert len(set(drawn)) == 60 and set(drawn) <= set(alone.locate("cat"))
         assert {hit.document // 25 for hit in drawn} == {0, 1, 2}
         assert list(spread.locate("cat", sample=60, seed=1)) == list(drawn)
+        assert spread.locate_all("cat", sample=60) != spread.locate_all("cat", sample=60)
         assert len(list(spread.locate("cat", limit=4))) == 4
+        assert spread.extract(number=3) == alone.extract(3)
+        for index in alone, spread:
+            for wrong in dict(limit=-1), dict(limit=1, sample=1):
+                with pytest.raises(quire.ArgumentError):
+                    index.locate("absent", **wrong)
+            with pytest.raises(quire.ArgumentError):
+                index.next("cat", top=0)
         assert spread.stats().queries > 0
         spread.verify(deep=True)
         with pytest.raises(quire.NotFoundError):
@@ -235,3 +246,11 @@ def test_workers_are_killed_in_a_build_and_in_a_batch(client: Any, home: Path, d
     with quire.dask.open(parts, client) as spread:
         assert_answers(spread, home, documents)
     assert (tmp_path / "died counting").exists()
+
+
+def test_a_path_without_documents(client: Any, tmp_path: Path) -> None:
+    (tmp_path / "tree" / "empty").mkdir(parents=True)
+    (tmp_path / "tree" / "file").write_text("text")
+    quire.build(tmp_path / "tree", tmp_path / "index")
+    with quire.dask.open(tmp_path / "index", client) as spread:
+        assert spread.count("text", paths=tmp_path / "tree" / "empty") == 0

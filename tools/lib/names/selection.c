@@ -9,8 +9,9 @@
 
 const quire_run *quire_selection_runs(const quire_selection *selection, size_t *count)
 {
+    static const quire_run none;
     *count = selection->runs.length / sizeof(quire_run);
-    return (const quire_run *)selection->runs.bytes;
+    return *count ? (const quire_run *)selection->runs.bytes : &none;
 }
 
 static quire_status consider(void *context, const quire_document *document)

@@ -30,7 +30,10 @@ QUIRE_API int quire_selection_has(const quire_selection *selection, uint64_t doc
 
 /* In the rest, `selection` is not NULL. */
 
-/* Ascending, and with a gap between any two. Valid until the selection is freed. */
+/*
+ * Ascending, and with a gap between any two. Valid until the selection is freed. Never NULL, which
+ * a search would take for all documents: an empty folder or a link has none.
+ */
 QUIRE_API const quire_run *quire_selection_runs(const quire_selection *selection, size_t *count);
 QUIRE_API uint64_t quire_selection_documents(const quire_selection *selection);
 QUIRE_API uint64_t quire_selection_bytes(const quire_selection *selection);

@@ -19,11 +19,17 @@ from ._library import lib
 Text = Union[str, bytes, bytearray, memoryview]
 Path = Union[str, bytes, "os.PathLike[str]"]
 Paths = Union[Path, Iterable[Path]]
+Name = Union[Text, "os.PathLike[str]"]  # of a document
 Size = Union[int, str, None]
+
+NAME_TYPES = str, bytes, bytearray, memoryview, os.PathLike
 
 
 def unsigned(value: int, name: str, bits: int = 64) -> int:
-    number = operator.index(value)
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
     if number >> bits:
         raise ArgumentError(f"{name} is out of range: {number}")
     return number
@@ -32,6 +38,11 @@ def unsigned(value: int, name: str, bits: int = 64) -> int:
 def or_all(value: Optional[int], name: str) -> int:
     """A count, of which None is no limit."""
     return c.ALL if value is None else unsigned(value, name)
+
+
+def or_fresh(seed: Optional[int]) -> int:
+    """Without a seed every draw is a new one, in a forked child too."""
+    return int.from_bytes(os.urandom(8), "little") if seed is None else unsigned(seed, "seed")
 
 
 def size(value: Size, name: str) -> int:
@@ -85,7 +96,14 @@ def some_paths(paths: Paths) -> Array[c_char_p]:
 def to_bytes(text: Text) -> bytes:
     if isinstance(text, str):
         return text.encode(errors="surrogateescape")
-    return text if isinstance(text, bytes) else memoryview(text).tobytes()
+    try:
+        return text if isinstance(text, bytes) else memoryview(text).tobytes()
+    except TypeError:
+        raise TypeError(f"a pattern or a text is str or bytes, not {type(text).__name__}") from None
+
+
+def name_bytes(name: Name) -> bytes:
+    return os.fsencode(name) if isinstance(name, os.PathLike) else to_bytes(name)
 
 
 def to_name(pointer: int, length: int) -> str:

@@ -13,7 +13,7 @@ from typing import Any, Iterable, Iterator, Mapping, Optional
 
 from . import _structs as c
 from . import _tools_structs as t
-from ._arguments import Path, Paths, Text, c_string, to_bytes
+from ._arguments import Name, Path, Paths, Text, c_string, name_bytes, to_bytes
 from ._errors import ArgumentError, NotFoundError
 from ._input import Reading, Source, c_paths, copy_file, reporting, sources_of
 from ._library import Handle, lib, tools
@@ -87,26 +87,26 @@ class Builder:
             lib.quire_builder_write(self._handle, text, len(text))
             lib.quire_builder_end(self._handle, byref(attributes) if attributes else None)
 
-    def add(self, name: Text, text: Text, metadata: Optional[Mapping[str, Any]] = None) -> None:
+    def add(self, name: Name, text: Text, metadata: Optional[Mapping[str, Any]] = None) -> None:
         """Adds a document. It replaces those of that name that the index had before."""
         stored = b""
         if metadata:
             stored = to_bytes(json.dumps(dict(metadata), separators=(",", ":"), allow_nan=False))
-        document = to_bytes(name), to_bytes(text), stored
+        document = name_bytes(name), to_bytes(text), stored
         with self._step(flush=False):
             self._waiting.append(document)
             self._waiting_bytes += _BYTES_OF_ENTRY + sum(map(len, document))
             if self._waiting_bytes > _BYTES_AT_ONCE or not 0 < len(document[0]) <= c.MAX_NAME:
                 self._flush()
 
-    def add_file(self, path: Path, name: Optional[Text] = None) -> None:
+    def add_file(self, path: Path, name: Optional[Name] = None) -> None:
         """Adds a file with its mode and time. Its name is its path by default.
 
         It is taken byte for byte, unless the builder was told how to read.
         """
         if stat.S_ISDIR(os.stat(path).st_mode):
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
-        source = Source(c_string(path), None if name is None else c_string(to_bytes(name)))
+        source = Source(c_string(path), None if name is None else c_string(name_bytes(name)))
         if self._reading != Reading():
             return self._ingest([source], self._reading, t.UNPACK_WARN)
         with self._step() as builder:
@@ -148,9 +148,9 @@ class Builder:
         if self._ingesting:
             self._ingesting.release()
 
-    def remove(self, name: Text) -> None:
+    def remove(self, name: Name) -> None:
         """Drops the documents of that name that the index had, or raises NotFoundError."""
-        encoded = to_bytes(name)
+        encoded = name_bytes(name)
         with self._step() as builder:
             lib.quire_builder_remove(builder, encoded, len(encoded))
 

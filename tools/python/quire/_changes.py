@@ -4,7 +4,7 @@ from __future__ import annotations
 import time
 from ctypes import byref, c_int64
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any, Iterable, Optional, Union
 
 from . import _structs as c
@@ -80,16 +80,18 @@ def add(paths: Paths, index: Path, *, create: bool = False, delete: bool = False
     return rehearsal.conclude(builder)
 
 
-def _seconds(moment: Union[str, datetime]) -> int:
+def _seconds(moment: Union[str, date, timedelta]) -> int:
+    if isinstance(moment, timedelta):
+        return int(time.time() - moment.total_seconds())
     if isinstance(moment, datetime):
         return int(moment.timestamp())
     seconds = c_int64()
-    tools().quire_parse_time(c_string(moment), int(time.time()), byref(seconds))
+    tools().quire_parse_time(c_string(str(moment)), int(time.time()), byref(seconds))
     return seconds.value
 
 
 def remove(names: Optional[Paths], index: Path, *, recursive: bool = False,
-           older_than: Union[str, datetime, None] = None, merge: bool = True,
+           older_than: Union[str, date, timedelta, None] = None, merge: bool = True,
            dry_run: bool = False, **settings: Any) -> Outcome:
     """Drops all of the names, or none if one is unknown. With `older_than`, None is every name."""
     listed = [] if names is None else each_string(names)

@@ -1,7 +1,9 @@
 """An exception for each quire_status. Where Python has one of that meaning, it is that too."""
 from __future__ import annotations
 
+import errno
 import functools
+import os
 from typing import Any
 
 
@@ -17,12 +19,25 @@ class InputOutputError(Error, OSError):
         """One that is also Python's exception for an errno, such as PermissionError."""
         return _also(number)(number, message)
 
+    @staticmethod
+    def of_message(message: str) -> InputOutputError:
+        """The same, if the message ends with the system's words for an errno."""
+        cause = message.rpartition(": ")[2]
+        number = next((each for each in errno.errorcode if os.strerror(each) == cause), None)
+        if number is None:
+            return InputOutputError(message)
+        error = _also(number)(message)
+        error.errno = number
+        return error
+
 
 @functools.cache
 def _also(number: int) -> type[InputOutputError]:
     builtin = type(OSError(number, ""))
 
     def reduce(error: OSError) -> tuple[Any, ...]:
+        if len(error.args) == 1:
+            return InputOutputError.of_message, error.args
         return InputOutputError.of_cause, error.args
 
     return type(builtin.__name__, (InputOutputError, builtin), {"__reduce__": reduce})
@@ -84,4 +99,5 @@ _BY_STATUS: dict[int, type[Error]] = {
 
 
 def failure_of(status: int, message: bytes) -> Error:
-    return _BY_STATUS.get(status, Error)(message.decode(errors="backslashreplace"))
+    kind, text = _BY_STATUS.get(status, Error), message.decode(errors="backslashreplace")
+    return InputOutputError.of_message(text) if kind is InputOutputError else kind(text)

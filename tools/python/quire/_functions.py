@@ -16,6 +16,8 @@ _P = c_void_p
 ENGINE: Signatures = {
     "version": [c_char_p],
     "last_error": [c_char_p],
+    "interrupt_begin": [STATUS, c_int],
+    "interrupt_end": [None],
     "parse_size": [STATUS, _P, _P],
     "kind_name": [c_char_p, c_size_t],
     "open": [STATUS, _P, _P, _P],

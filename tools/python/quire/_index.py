@@ -9,14 +9,14 @@ from typing import Any, Iterable, Iterator, Optional, Union
 
 from . import _structs as c
 from . import _tools_structs as t
-from ._arguments import (Batch, Path, Paths, Size, Text, address, c_string, choice, flags, or_all,
-                         size, to_bytes, to_patterns, unsigned)
+from ._arguments import (NAME_TYPES, Batch, Name, Path, Paths, Size, Text, address, c_string,
+                         choice, flags, name_bytes, or_all, size, to_bytes, to_patterns, unsigned)
 from ._documents import describe, selected_numbers
 from ._errors import ArgumentError, Error
 from ._grep import Grep, Patterns
 from ._input import remembered
 from ._library import Handle, lib, tools
-from ._monitor import warn
+from ._monitor import query, warn
 from ._questions import Questions
 from ._restore import Restored, restore
 from ._search import RawSpan, Rules, continuations, spans_of
@@ -57,7 +57,7 @@ def _drain(cursor: Handle) -> _Runs:
     """Runs of hits, each with the number of its pattern."""
     words, got = array("Q", [0]) * (2 * _HITS_AT_ONCE), c_size_t()
     while True:
-        lib.quire_cursor_next(cursor, address(words), _HITS_AT_ONCE, byref(got))
+        query(lib.quire_cursor_next, cursor, address(words), _HITS_AT_ONCE, byref(got))
         if not got.value:
             return
         run = Hits()
@@ -92,7 +92,7 @@ def _show(index: Handle, runs: _Runs, context: int) -> Iterator[Snippet]:
             n = min(step, len(run) - first)
             slots, snippets = create_string_buffer(n * slot), (c.quire_snippet * n)()
             hits = run.buffer[2 * first:2 * (first + n)]
-            lib.quire_display(index, address(hits), n, length, context, slots, snippets)
+            query(lib.quire_display, index, address(hits), n, length, context, slots, snippets)
             text = slots.raw
             for i, snippet in enumerate(snippets):
                 start = i * slot
@@ -179,11 +179,11 @@ class Index(Questions):
         if documents or rules:
             return Rules(self._handle, **rules).count(batch, documents)
         counts = array("Q", [0]) * batch.count
-        lib.quire_count_batch(self._handle, batch, batch.count, address(counts), None)
+        query(lib.quire_count_batch, self._handle, batch, batch.count, address(counts), None)
         return counts.tolist()
 
     def _runs(self, batch: Batch, limit: Optional[int], ordered: bool, sample: Optional[int],
-              seed: int, rules: dict[str, Any]) -> _Runs:
+              seed: Optional[int], rules: dict[str, Any]) -> _Runs:
         if rules or sample is not None:
             hits = Rules(self._handle, **rules).search(batch, limit, ordered, sample, seed)
             return _runs_by("pattern", hits)
@@ -193,17 +193,18 @@ class Index(Questions):
                              batch.count, byref(options)))
 
     def locate(self, pattern: Text, *, limit: Optional[int] = None, ordered: bool = True,
-               sample: Optional[int] = None, seed: int = 0, **rules: Any) -> Iterator[Hit]:
+               sample: Optional[int] = None, seed: Optional[int] = None,
+               **rules: Any) -> Iterator[Hit]:
         """Hits by document and offset, fetched as they are asked for.
 
-        `limit` stops at any that many, and `sample` draws that many uniformly. With
-        `ordered=False` they come as they are found, so the first does not wait for the rest.
+        `limit` stops at any that many, and `sample` draws that many uniformly, the same ones for
+        the same `seed`. With `ordered=False` the first hit does not wait for the rest.
         """
         runs = self._runs(self._batch([pattern]), limit, ordered, sample, seed, rules)
         return (hit for _, run in runs for hit in run)
 
     def locate_batch(self, patterns: Iterable[Text], *, limit: Optional[int] = None,
-                     ordered: bool = True, sample: Optional[int] = None, seed: int = 0,
+                     ordered: bool = True, sample: Optional[int] = None, seed: Optional[int] = None,
                      **rules: Any) -> list[Hits]:
         """`locate_all` for each pattern, with their reads overlapped."""
         batch = self._batch(patterns)
@@ -213,14 +214,15 @@ class Index(Questions):
         return answers
 
     def search(self, pattern: Text, *, limit: Optional[int] = None, ordered: bool = True,
-               sample: Optional[int] = None, seed: int = 0, **rules: Any) -> Iterator[Found]:
+               sample: Optional[int] = None, seed: Optional[int] = None,
+               **rules: Any) -> Iterator[Found]:
         """What `locate` gives, with each hit's strand, mismatches, name and metadata."""
         batch = self._batch([pattern])
         hits = Rules(self._handle, **rules).search(batch, limit, ordered, sample, seed)
         return _detail(self._handle, hits)
 
     def display(self, pattern: Text, context: int = 40, *, limit: Optional[int] = None,
-                ordered: bool = True, sample: Optional[int] = None, seed: int = 0,
+                ordered: bool = True, sample: Optional[int] = None, seed: Optional[int] = None,
                 **rules: Any) -> Iterator[Snippet]:
         """What `locate` gives, with up to `context` bytes of the document on either side."""
         batch = self._batch([pattern])
@@ -254,7 +256,7 @@ class Index(Questions):
         search = Grep(self._handle, pattern, report, **keywords)
         return (document for _, document in search.findings())
 
-    def extract(self, document: Union[int, Text], offset: int = 0,
+    def extract(self, document: Union[int, Name], offset: int = 0,
                 length: Optional[int] = None) -> bytes:
         """Bytes of a document, given by number or name. Fewer than `length` only at its end."""
         number, offset = self._number(document), unsigned(offset, "offset")
@@ -262,17 +264,17 @@ class Index(Questions):
             rest = max(0, self.document(number).size - offset)
             length = rest if length is None else min(length, rest)
         buffer, copied = create_string_buffer(int(length)), c_size_t()
-        lib.quire_extract(self._handle, number, offset, buffer, len(buffer), byref(copied))
+        query(lib.quire_extract, self._handle, number, offset, buffer, len(buffer), byref(copied))
         return memoryview(buffer)[:copied.value].tobytes()
 
-    def _number(self, document: Union[int, Text]) -> int:
-        if not isinstance(document, (str, bytes, bytearray, memoryview)):
+    def _number(self, document: Union[int, Name]) -> int:
+        if not isinstance(document, NAME_TYPES):
             return unsigned(document, "document")
-        name, number = to_bytes(document), c_uint64()
+        name, number = name_bytes(document), c_uint64()
         lib.quire_find(self._handle, name, len(name), byref(number))
         return number.value
 
-    def document(self, document: Union[int, Text]) -> Document:
+    def document(self, document: Union[int, Name]) -> Document:
         """The description of a document, given by number or name."""
         number = self._number(document)
         return describe(self._handle, [number])[number]
@@ -302,4 +304,4 @@ class Index(Questions):
 
     def verify(self, *, deep: bool = False) -> None:
         """Checks every page and structure, and raises CorruptError if any is damaged."""
-        lib.quire_verify(self._handle, c.VERIFY_DEEP if deep else 0, None, None)
+        query(lib.quire_verify, self._handle, c.VERIFY_DEEP if deep else 0, None, None)

@@ -1,12 +1,14 @@
 """Long calls of the libraries: their progress, their notices, and stopping them on Ctrl-C.
 
 Python sees a signal only on its main thread, and only while that runs Python code. So the main
-thread leaves a long call to another, waits, and raises a flag that the library looks at.
+thread leaves a long call to another, waits, and raises a flag that the library looks at. A query
+is mostly too short to pay for that, so there the library watches for the signal itself.
 """
 from __future__ import annotations
 
 import ctypes
 import inspect
+import signal
 import threading
 import warnings
 from collections import deque
@@ -18,6 +20,7 @@ from typing import Any, Callable, Iterator, Optional, TypeVar
 from . import _structs as c
 from . import _tools_structs as t
 from ._errors import Error, failure_of
+from ._library import lib
 from ._values import Progress
 
 Result = TypeVar("Result")
@@ -51,6 +54,18 @@ def collecting_notices() -> Iterator[list[str]]:
         yield notices
     finally:
         _collected.reset(token)
+
+
+def query(call: Callable[..., Result], *arguments: object) -> Result:
+    """Makes a call of libquire that ends early if Ctrl-C is about to raise KeyboardInterrupt."""
+    if (threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler):
+        return call(*arguments)
+    try:
+        lib.quire_interrupt_begin(signal.SIGINT)
+        return call(*arguments)
+    finally:
+        lib.quire_interrupt_end()
 
 
 def _start_aside(work: Callable[[], None]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Any, Iterable, Optional, TypeVar
 
-from ._arguments import Text, to_patterns
+from ._arguments import Text, to_patterns, unsigned
 from ._search import RawSpan, cover
 from ._values import Coverage, Hits, Span
 
@@ -17,7 +17,7 @@ class Questions(ABC):
 
     @abstractmethod
     def locate_batch(self, patterns: Iterable[Text], *, limit: Optional[int] = None,
-                     ordered: bool = True, sample: Optional[int] = None, seed: int = 0,
+                     ordered: bool = True, sample: Optional[int] = None, seed: Optional[int] = None,
                      **rules: Any) -> list[Hits]: ...
 
     @abstractmethod
@@ -40,7 +40,7 @@ class Questions(ABC):
     def match_batch(self, texts: Iterable[Text], min_length: int = 50, *,
                     sources: int = 0) -> list[list[Span]]:
         """`match` for each text, with their reads overlapped."""
-        encoded = to_patterns(texts)
+        encoded, sources = to_patterns(texts), unsigned(sources, "sources")
         spans = self._spans(encoded, min_length)
         pieces = (encoded[text][start:end] for text, start, end, _ in spans)
         hits = self.locate_batch(pieces, limit=sources) if sources else [Hits()] * len(spans)

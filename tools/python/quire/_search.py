@@ -6,9 +6,10 @@ from ctypes import Array, byref, c_size_t, c_void_p, cast, string_at
 from typing import Iterable, Iterator, Optional, Sequence
 
 from . import _structs as c
-from ._arguments import Batch, Paths, address, c_string, flags, or_all, unsigned
+from ._arguments import Batch, Paths, address, c_string, flags, or_all, or_fresh, unsigned
 from ._documents import pointer_to, runs_of, select
 from ._library import Handle, lib, tools
+from ._monitor import query
 from ._values import Continuation, Coverage
 
 _HITS_AT_ONCE = 4096
@@ -37,17 +38,17 @@ class Rules:
     def count(self, batch: Batch, documents: bool) -> list[int]:
         self._options.flags |= flags((documents, c.SEARCH_DOCUMENTS))
         counts = array("Q", [0]) * batch.count
-        lib.quire_search_count(self._index, batch, batch.count, byref(self._options),
-                               address(counts))
+        query(lib.quire_search_count, self._index, batch, batch.count, byref(self._options),
+              address(counts))
         return counts.tolist()
 
     def search(self, batch: Batch, limit: Optional[int], ordered: bool, sample: Optional[int],
-               seed: int) -> Iterator[list[c.quire_found]]:
+               seed: Optional[int]) -> Iterator[list[c.quire_found]]:
         """The hits, some at a time."""
         options = self._options
         options.flags |= flags((not ordered, c.SEARCH_UNORDERED))
         options.limit, options.sample = or_all(limit, "limit"), or_all(sample, "sample")
-        options.seed = unsigned(seed, "seed")
+        options.seed = 0 if sample is None else or_fresh(seed)
         return _drain(Handle(lib.quire_search_open, lib.quire_search_close, self._index, batch,
                              batch.count, byref(options)))
 
@@ -56,7 +57,7 @@ def _drain(search: Handle) -> Iterator[list[c.quire_found]]:
     got = c_size_t()
     while True:
         found = (c.quire_found * _HITS_AT_ONCE)()
-        lib.quire_search_next(search, found, _HITS_AT_ONCE, byref(got))
+        query(lib.quire_search_next, search, found, _HITS_AT_ONCE, byref(got))
         if not got.value:
             return
         yield found[:got.value]
@@ -66,8 +67,8 @@ def continuations(index: Handle, pattern: bytes, length: int, top: Optional[int]
                   backoff: bool) -> list[Continuation]:
     options = c.quire_next_options(flags=flags((backoff, c.NEXT_BACKOFF)),
                                    length=unsigned(length, "length"), top=or_all(top, "top"))
-    handle = Handle(lib.quire_next, lib.quire_continuations_free, index, pattern, len(pattern),
-                    byref(options))
+    handle = query(Handle, lib.quire_next, lib.quire_continuations_free, index, pattern,
+                   len(pattern), byref(options))
     answer = handle.contents(c.quire_continuations)
     return [Continuation(string_at(each.bytes, each.length), each.count, answer.context_length)
             for each in answer.items[:answer.count]]
@@ -82,8 +83,8 @@ def _pack(spans: Sequence[RawSpan]) -> Array[c.quire_span]:
 
 
 def spans_of(index: Handle, texts: Batch, min_length: int) -> list[RawSpan]:
-    handle = Handle(lib.quire_match, lib.quire_spans_free, index, texts, texts.count,
-                    unsigned(min_length, "min_length"))
+    handle = query(Handle, lib.quire_match, lib.quire_spans_free, index, texts, texts.count,
+                   unsigned(min_length, "min_length"))
     answer = handle.contents(c.quire_spans)
     return _unpack(answer.items[:answer.count])
 

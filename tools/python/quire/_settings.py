@@ -6,10 +6,11 @@ from typing import Mapping, Optional, Union
 
 from . import _structs as c
 from ._arguments import Path, Size, c_string, flags, size, unsigned
+from ._errors import ArgumentError
 from ._monitor import Monitor, OnProgress
 from ._values import Outcome
 
-Options = Optional[Mapping[str, Union[int, str]]]
+Options = Union[Mapping[str, Union[int, str]], str, None]  # a string is "key=value key=value"
 
 
 class Settings:
@@ -22,9 +23,12 @@ class Settings:
                  parity: Optional[float] = None, progress: OnProgress = None) -> None:
         self.monitor = monitor = Monitor(progress)
         self._outcome = c.quire_outcome()
-        items = " ".join(f"{key}={value}" for key, value in (options or {}).items())
+        if not isinstance(options, str):
+            options = " ".join(f"{key}={value}" for key, value in (options or {}).items())
+        if parity is not None and parity < 0:  # the library takes -1 for its own choice
+            raise ArgumentError(f"parity is out of range: {parity}")
         self.options = c.quire_build_options(
-            kind=c_string(kind) if kind else None, options=c_string(items) or None,
+            kind=c_string(kind) if kind else None, options=c_string(options) or None,
             flags=flags((force, c.BUILD_FORCE), (merge, c.BUILD_MERGE)),
             threads=unsigned(threads, "threads", 32), memory=size(memory, "memory"),
             segment_size=size(segment_size, "segment_size"), page_size=size(page_size, "page_size"),

@@ -9,7 +9,9 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, Iterable, Iterator, Optional, Union
 
-from .._arguments import Path, Paths, Text, one_or_more, to_bytes, to_patterns, unsigned
+from .. import _structs as c
+from .._arguments import (NAME_TYPES, Name, Path, Paths, Text, one_or_more, or_all, or_fresh,
+                          to_bytes, to_patterns, unsigned)
 from .._errors import ArgumentError, NotFoundError
 from .._grep import Patterns
 from .._index import Index
@@ -20,6 +22,8 @@ from .._values import Continuation, Document, Found, Hit, Hits, Info, Line, Snip
 from ._cluster import Client
 from ._draw import share_out
 from ._spread import Keywords, Spread
+
+Which = Union[int, Name, None]  # a document
 
 
 def _merge(by_part: Iterable[tuple[int, Hits]], limit: Optional[int]) -> Hits:
@@ -73,36 +77,38 @@ class ClusterIndex(Questions):
                                          to_patterns(patterns))
         return [sum(count for _, count in by_part) for by_part in answers]
 
-    def _plan(self, pattern: bytes, *, limit: Optional[int] = None, ordered: bool = True,
-              sample: Optional[int] = None, seed: int = 0, **rules: Any) -> Keywords:
-        """What each part is to locate. For a sample they are first asked to count."""
-        plan = self._spread.by_part(rules)
+    def _plan(self, pattern: bytes, plan: Keywords, limit: Optional[int], ordered: bool,
+              sample: Optional[int], seed: Optional[int]) -> Keywords:
+        """What each part is to locate, given its rules. For a sample they are first asked to count."""
+        if or_all(limit, "limit") != c.ALL and sample is not None:
+            raise ArgumentError("a search takes a sample or a limit, not both")
         draws: list[tuple[Optional[int], int]] = [(None, 0)] * len(plan)
         if sample is not None:
             counts = [count for _, count in self._spread.ask("count", plan, pattern)]
-            draws[:] = share_out(counts, unsigned(sample, "sample"), unsigned(seed, "seed"))
+            draws[:] = share_out(counts, unsigned(sample, "sample"), or_fresh(seed))
         return {part: dict(own, limit=limit, ordered=ordered, sample=share, seed=own_seed)
                 for (part, own), (share, own_seed) in zip(plan.items(), draws) if share != 0}
 
-    def _hits(self, method: str, pattern: Text, *arguments: object,
-              **keywords: Any) -> Iterator[tuple[int, Any]]:
+    def _hits(self, method: str, pattern: Text, *arguments: object, limit: Optional[int] = None,
+              ordered: bool = True, sample: Optional[int] = None, seed: Optional[int] = None,
+              **rules: Any) -> Iterator[tuple[int, Any]]:
         """One item for each hit, with the first document of its part."""
         encoded = to_bytes(pattern)
-        answers = self._spread.ask(method, self._plan(encoded, **keywords), encoded, *arguments)
-        return islice(((first, each) for first, some in answers for each in some),
-                      keywords.get("limit"))
+        plan = self._plan(encoded, self._spread.by_part(rules), limit, ordered, sample, seed)
+        answers = self._spread.ask(method, plan, encoded, *arguments)
+        return islice(((first, each) for first, some in answers for each in some), limit)
 
     def locate_batch(self, patterns: Iterable[Text], *, limit: Optional[int] = None,
-                     ordered: bool = True, sample: Optional[int] = None, seed: int = 0,
+                     ordered: bool = True, sample: Optional[int] = None, seed: Optional[int] = None,
                      **rules: Any) -> list[Hits]:
         batch = to_patterns(patterns)
         if sample is None:
             plan = self._spread.by_part(dict(rules, limit=limit, ordered=ordered))
             return [_merge(each, limit)
                     for each in self._spread.ask_batch("locate_batch", plan, batch)]
-        asked = [self._spread.ask("locate_all", self._plan(
-            pattern, limit=limit, ordered=ordered, sample=sample, seed=seed, **rules), pattern)
-            for pattern in batch]
+        plan = self._spread.by_part(rules)
+        asked = [self._spread.ask("locate_all", self._plan(pattern, plan, limit, ordered, sample,
+                                                           seed), pattern) for pattern in batch]
         return [_merge(each, limit) for each in asked]
 
     def locate(self, pattern: Text, **keywords: Any) -> Iterator[Hit]:
@@ -120,6 +126,8 @@ class ClusterIndex(Questions):
     def next(self, pattern: Text, length: int = 1, *, top: Optional[int] = 10,
              backoff: bool = False) -> list[Continuation]:
         """Every continuation travels to the client, since a part's first few prove nothing."""
+        if not or_all(top, "top"):
+            raise ArgumentError("at least one continuation must be asked for")
         answers = self._ask("next", to_bytes(pattern), length, top=None, backoff=backoff)
         found = [each for _, some in answers for each in some]
         context = max((each.context_length for each in found), default=0)
@@ -128,8 +136,7 @@ class ClusterIndex(Questions):
             if each.context_length == context:
                 counts[each.text] += each.count
         ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-        return [Continuation(text, count, context)
-                for text, count in ranked[:None if top is None else unsigned(top, "top")]]
+        return [Continuation(text, count, context) for text, count in ranked[:top]]
 
     def _spans(self, texts: list[bytes], min_length: int) -> list[RawSpan]:
         return merge_spans([span for _, spans in self._ask("_spans", texts, min_length)
@@ -150,10 +157,16 @@ class ClusterIndex(Questions):
                 for first, some in self._ask("grep_documents", one_or_more(pattern), **keywords)
                 for document in some)
 
-    def _holder(self, document: Union[int, Text]) -> tuple[Index, int, int]:
-        """The part, its first document, and the document's number within it."""
+    def _holder(self, document: Which, number: Which) -> tuple[Index, int, int]:
+        """The part, its first document, and the document's number within it.
+
+        Callers may say `number=` for `document=`.
+        """
+        document = number if document is None else document
+        if document is None:
+            raise TypeError("a document's number or name is missing")
         parts, firsts = self._spread.parts, self._spread.firsts
-        if isinstance(document, (str, bytes, bytearray, memoryview)):
+        if isinstance(document, NAME_TYPES):
             for part, first in reversed(list(zip(parts, firsts))):
                 with suppress(NotFoundError):
                     return part, first, part.document(document).number
@@ -163,8 +176,8 @@ class ClusterIndex(Questions):
         place = bisect_right(firsts, document) - 1
         return parts[place], firsts[place], document - firsts[place]
 
-    def document(self, number: Union[int, Text]) -> Document:
-        part, first, within = self._holder(number)
+    def document(self, document: Which = None, *, number: Which = None) -> Document:
+        part, first, within = self._holder(document, number)
         return part.document(within).renumbered(first + within)
 
     def documents(self, paths: Optional[Paths] = None) -> Iterator[Document]:
@@ -172,9 +185,9 @@ class ClusterIndex(Questions):
             for document in self._spread.parts[part].documents(**keywords):
                 yield document.renumbered(self._spread.firsts[part] + document.number)
 
-    def extract(self, number: Union[int, Text], offset: int = 0,
-                length: Optional[int] = None) -> bytes:
-        part, _, within = self._holder(number)
+    def extract(self, document: Which = None, offset: int = 0, length: Optional[int] = None, *,
+                number: Which = None) -> bytes:
+        part, _, within = self._holder(document, number)
         return part.extract(within, offset, length)
 
     def restore(self, folder: Path, paths: Optional[Paths] = None, *,

@@ -99,7 +99,9 @@ class Spread:
 
 
 def _holds(part: _index.Index, path: bytes) -> bool:
+    """A link or an empty folder counts, though it has no document."""
     try:
-        return next(part.documents(path), None) is not None
+        next(part.documents(path), None)
     except NotFoundError:
         return False
+    return True
