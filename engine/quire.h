@@ -78,10 +78,10 @@ QUIRE_API const char *quire_last_error(void);
 QUIRE_API void quire_set_last_error(const char *message);
 
 /*
- * Between these two calls a signal, such as SIGINT, also stops this thread's queries: they soon fail
- * with QUIRE_E_CANCELLED, and a cursor that does is over. The index and other threads are unharmed.
- * The program's own handler runs as before; a signal without one is left alone. Only one thread of a
- * process may use them at a time.
+ * Between these two calls a signal, such as SIGINT, also stops this thread's queries: they soon
+ * fail with QUIRE_E_CANCELLED, and a cursor that does is over. The index and other threads are
+ * unharmed. The program's own handler runs as before; a signal without one is left alone. Only one
+ * thread of a process may use them at a time.
  */
 QUIRE_API quire_status quire_interrupt_begin(int signal);
 QUIRE_API void quire_interrupt_end(void);

@@ -43,8 +43,11 @@ static void *run_member(void *context)
 int parallel_each(unsigned threads, uint64_t items,
                   int (*work)(void *context, uint64_t item, unsigned thread), void *context)
 {
-    struct crew crew = {
-        .work = work, .context = context, .items = items, .interruptible = interrupt_applies(), .lock = PTHREAD_MUTEX_INITIALIZER};
+    struct crew crew = {.work = work,
+                        .context = context,
+                        .items = items,
+                        .interruptible = interrupt_applies(),
+                        .lock = PTHREAD_MUTEX_INITIALIZER};
     unsigned wanted = threads < items ? threads : (unsigned)items, started = 0;
     if (wanted > 1 && wanted > machine_most_threads())
         wanted = machine_most_threads();

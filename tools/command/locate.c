@@ -81,8 +81,9 @@ static void print_bed(struct printing *printing, size_t i)
     const quire_document *document = gathering_document(&printing->hits, i);
     size_t length = document->name_length;
     /* The ID of a JSON Lines record is its line, which does not say in what file. */
-    const char *chromosome =
-        document->flags & QUIRE_DOCUMENT_JSONL ? document->name : quire_record_id(document, &length);
+    const char *chromosome = document->flags & QUIRE_DOCUMENT_JSONL
+                                 ? document->name
+                                 : quire_record_id(document, &length);
     out_escaped(chromosome, length);
     out_char('\t');
     out_number(hit->offset);

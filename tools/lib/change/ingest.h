@@ -37,7 +37,7 @@ struct quire_ingest {
     bool is_rehearsal;
     bool was_rehearsed;
     bool was_run;
-    uint64_t reserved;     /* what the builder was last asked to leave to the tables */
+    uint64_t reserved; /* what the builder was last asked to leave to the tables */
     uint64_t expected_bytes, expected_files, expected_name_bytes;
     struct buffer marked;  /* the holdings that have marks */
     struct hash_set novel; /* the files met that have no holdings to be marked */
