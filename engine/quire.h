@@ -244,6 +244,7 @@ typedef struct quire_info {
     double c;                /* lcsa: bytes of suffix pages / 4n. Other kinds: 0 */
     size_t section_count;
     const quire_section_info *sections; /* their bytes add up to index_bytes */
+    const char *locate_section;         /* the one that holds those suffix pages; NULL if c is 0 */
 } quire_info;
 
 /* Valid until the index is closed. Reads nothing. */
@@ -856,7 +857,7 @@ QUIRE_API quire_status quire_builder_erase(quire_builder *builder, const void *k
 
 /*
  * Quire 0.1.0 can read an index with a catalog, but drops the catalog when it makes a change. For
- * items that must not be lost so, this makes it refuse the index as newer, for good. So does a
+ * items that must not be lost so, this raises the index to format 2, which it refuses. So does a
  * document with metadata, unless it has QUIRE_DOCUMENT_FASTA.
  */
 QUIRE_API quire_status quire_builder_fence(quire_builder *builder);

@@ -65,7 +65,7 @@ int index_describe(quire_index *index)
     index->info = (quire_info){
         .kind = manifest->kind,
         .options = manifest->options,
-        .format = FORMAT_VERSION,
+        .format = manifest_format(manifest),
         .generation = manifest->generation,
         .documents = index->documents,
         .removed_documents = run_set_size(&manifest->dead),
@@ -74,6 +74,7 @@ int index_describe(quire_index *index)
         .text_bytes = manifest_text_bytes(manifest),
         .document_flags = manifest->document_flags,
         .can_locate = !index->traits.count_only,
+        .locate_section = index->kind->locate_section,
     };
     struct ledger ledger = {0};
     TRY(enter(index, &ledger, "manifest", 2 * manifest->bytes, 0));

@@ -11,12 +11,6 @@
 #define NEXT_FILE "manifest.part"
 #define NEXT_SPARE_FILE "manifest.spare.part"
 
-/* A reader that knows nothing of sifted volumes would miscount. It refuses this as an option. */
-#define SIFTED_OPTION " sifted=1"
-/* A writer that knows nothing of catalogs and metadata would drop them. It refuses this likewise.
- */
-#define FENCED_OPTION " fenced=1"
-
 static const char MAGIC[8] = {'Q', 'u', 'i', 'r', 'e', 'I', 'd', 'x'};
 
 /* The magic, the version and the checksum keep their places and meanings in every format. */
@@ -72,6 +66,11 @@ static bool has_sifted(const struct manifest *manifest)
     return sifted;
 }
 
+uint32_t manifest_format(const struct manifest *manifest)
+{
+    return manifest->fenced || has_sifted(manifest) ? MANIFEST_NEWEST_FORMAT : 1;
+}
+
 /* What the first readers pass over. */
 static uint8_t *put_later_fields(uint8_t *out, const struct manifest *manifest)
 {
@@ -99,16 +98,13 @@ static uint8_t *put_later_fields(uint8_t *out, const struct manifest *manifest)
 static size_t encode(const struct manifest *manifest, uint8_t *bytes)
 {
     memcpy(bytes, MAGIC, sizeof MAGIC);
-    store_u32(bytes + AT_VERSION, FORMAT_VERSION);
+    store_u32(bytes + AT_VERSION, manifest_format(manifest));
     uint8_t *out = bytes + AT_BODY;
     out += store_varint(out, manifest->generation);
     out += store_varint(out, manifest->page_size);
     out += store_varint(out, manifest->document_flags);
     out += store_varint(out, manifest->dictionary_budget);
-    char options[MANIFEST_OPTIONS_SIZE + sizeof FENCED_OPTION + sizeof SIFTED_OPTION];
-    snprintf(options, sizeof options, "%s%s%s", manifest->options,
-             manifest->fenced ? FENCED_OPTION : "", has_sifted(manifest) ? SIFTED_OPTION : "");
-    out = put_string(put_string(out, manifest->kind), options);
+    out = put_string(put_string(out, manifest->kind), manifest->options);
     out = put_volumes(put_volumes(out, &manifest->volumes), &manifest->removed);
     out = put_later_fields(put_runs(out, &manifest->dead), manifest);
     size_t size = divide_up((size_t)(out - bytes) + CHECKSUM_BYTES, BLOCK) * BLOCK;
@@ -253,15 +249,6 @@ static int take_later_fields(struct byte_reader *in, struct pool *pool, struct m
     return 0;
 }
 
-static bool cut_last_option(char *options, const char *option)
-{
-    char *found = strstr(options, option);
-    if (!found || strcmp(found, option) != 0)
-        return false;
-    *found = '\0';
-    return true;
-}
-
 static int take_body(struct byte_reader *in, struct pool *pool, struct manifest *manifest)
 {
     manifest->generation = take_at_most(in, (uint64_t)1 << 62);
@@ -274,8 +261,6 @@ static int take_body(struct byte_reader *in, struct pool *pool, struct manifest 
     TRY(take_volumes(in, pool, &manifest->removed));
     TRY(take_runs(in, pool, volume_list_slots(&manifest->volumes), &manifest->dead));
     TRY(take_later_fields(in, pool, manifest));
-    cut_last_option(manifest->options, SIFTED_OPTION);
-    manifest->fenced = cut_last_option(manifest->options, FENCED_OPTION);
     in->overrun |=
         !manifest->generation || !is_page_size(manifest->page_size) ||
         volume_list_text_bytes(&manifest->removed) > volume_list_text_bytes(&manifest->volumes);
@@ -295,13 +280,13 @@ int manifest_read(struct folder *folder, const char *name, struct pool *pool,
     if (size % BLOCK || !checksum_holds(bytes, size, 0, 0))
         return error_set(ERROR_CORRUPT, "%s is damaged: it fails its checksum", path);
     uint32_t version = load_u32(bytes + AT_VERSION);
-    if (version > FORMAT_VERSION)
+    if (version > MANIFEST_NEWEST_FORMAT)
         return error_set(ERROR_VERSION,
                          "%s has format %" PRIu32 ", which is newer than this Quire reads (%d)",
-                         path, version, FORMAT_VERSION);
+                         path, version, MANIFEST_NEWEST_FORMAT);
 
     struct byte_reader in = {bytes + AT_BODY, bytes + size - CHECKSUM_BYTES, !version};
-    *manifest = (struct manifest){.bytes = size};
+    *manifest = (struct manifest){.fenced = version > 1, .bytes = size};
     TRY(take_body(&in, pool, manifest));
     return in.overrun ? error_set(ERROR_CORRUPT, "%s is damaged: it is malformed", path) : 0;
 }

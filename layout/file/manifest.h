@@ -12,6 +12,7 @@
 #define MANIFEST_SPARE_FILE "manifest.spare"
 
 enum {
+    MANIFEST_NEWEST_FORMAT = 2,
     MANIFEST_KIND_SIZE = 16,
     MANIFEST_OPTIONS_SIZE = 1024,
     MANIFEST_MOST_VOLUMES = 1 << 20
@@ -75,7 +76,7 @@ struct manifest {
     uint32_t parity;             /* 1 + the share of pages (parity.h); 0 if it was never set */
     uint64_t lineage;            /* the same in all versions of an index; see manifest_lineage() */
     uint64_t copied_from;        /* in a copy that has not been changed, the source's generation */
-    bool fenced;                 /* against Quire 0.1.0; see quire_builder_fence() */
+    bool fenced;                 /* it is of format 2 for good; see manifest_format() */
     uint64_t bytes;              /* of one copy on disk */
 };
 
@@ -91,6 +92,12 @@ int group_list_add(struct group_list *list, struct pool *pool, const struct remo
  */
 int manifest_groups(const struct manifest *manifest, struct pool *pool, uint64_t shift,
                     struct group_list *into);
+
+/*
+ * The two formats have one layout. 2 keeps out the readers of format 1, which would miscount in a
+ * sifted volume, and would drop a catalog and metadata when they made a change.
+ */
+uint32_t manifest_format(const struct manifest *manifest);
 
 /* The first manifests had none, and take it from their first segment. */
 uint64_t manifest_lineage(const struct manifest *manifest);

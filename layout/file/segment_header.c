@@ -72,7 +72,7 @@ size_t segment_header_encode(const struct segment_header *header, uint8_t *bytes
     for (size_t i = 0; i < header->section_count; i++)
         out = encode_entry(&header->sections[i], out);
     memcpy(bytes, MAGIC, sizeof MAGIC);
-    store_u32(bytes + AT_VERSION, FORMAT_VERSION);
+    store_u32(bytes + AT_VERSION, SEGMENT_FORMAT);
     store_u32(bytes + AT_PAGE_SIZE, header->page_size);
     store_u64(bytes + AT_ID, header->address.id);
     store_u64(bytes + AT_PAGES, header->address.pages);
@@ -93,10 +93,10 @@ int segment_header_start(const uint8_t *bytes, const char *path, struct segment_
     if (memcmp(bytes, MAGIC, sizeof MAGIC) != 0)
         return damaged(path, "is not that of a segment");
     uint32_t version = load_u32(bytes + AT_VERSION);
-    if (version > FORMAT_VERSION)
+    if (version > SEGMENT_FORMAT)
         return error_set(ERROR_VERSION,
                          "%s has format %" PRIu32 ", which is newer than this Quire reads (%d)",
-                         path, version, FORMAT_VERSION);
+                         path, version, SEGMENT_FORMAT);
     header->page_size = load_u32(bytes + AT_PAGE_SIZE);
     header->address = (struct segment_address){.id = load_u64(bytes + AT_ID),
                                                .pages = load_u64(bytes + AT_PAGES)};

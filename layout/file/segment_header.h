@@ -6,7 +6,7 @@
 #include "layout/file/segment.h"
 
 enum {
-    FORMAT_VERSION = 1, /* of the manifest and of segment headers */
+    SEGMENT_FORMAT = 1,
     LEAST_PAGE_SIZE = 4 << 10,
     MOST_PAGE_SIZE = 256 << 10,
     HEADER_START = 48,

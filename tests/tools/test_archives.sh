@@ -4,7 +4,7 @@
 source "$(dirname "$0")/common.sh" "$1"
 
 is_fenced() {
-    grep -q ' fenced=1' "$1/manifest"
+    quire info --json "$1" | grep -q '"format": *2'
 }
 
 is_open() {
@@ -40,8 +40,6 @@ exits 0 compact -k lz78 index
 exits 0 remove index piped
 exits 0 copy index backup
 holds is_fenced backup
-exits 0 info backup
-holds test "$(grep -c fenced "$work/out")" = 0
 
 echo '{"text":"a","body":"b","url":"c"}' >r.jsonl
 printf '>id words\nacgt\n' >s.fa

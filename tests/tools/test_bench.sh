@@ -20,6 +20,9 @@ holds test "$(awk '$1 > 0 { n++; sum += $1 } END { print n, sum }' "$work/out")"
 exits 0 bench index -f seven --operation locate --each
 holds test "$(number occurrences)" = "$occurrences"
 holds test "$(grep -o '"bound":' "$work/out" | wc -l)" = 200
+exits 0 bench index -f seven --operation locate --json --cache 0 --depth 1 --trace trace
+holds test "$(number suffix_pages_per_query)" = \
+    "$(awk -F, '$5 == "lcsa.pages" { sum += $7 } END { print sum / 200 }' trace)"
 exits 0 bench index -f seven --operation locate -m 1 --unordered --json
 holds test "$(number occurrences)" = 200
 exits 0 bench index -f seven -n 50 --operation exists --json --io memory

@@ -273,7 +273,7 @@ static void refuse_newer(struct subject *subject)
     trying("a newer manifest");
     files_copy(subject->first_path, subject->path);
     struct image manifest = image_read(subject->path, MANIFEST_FILE);
-    manifest.bytes[AT_VERSION]++;
+    manifest.bytes[AT_VERSION] = MANIFEST_NEWEST_FORMAT + 1;
     checksum_seal(manifest.bytes, manifest.size, 0, 0);
     image_write(subject->path, MANIFEST_FILE, manifest);
     require_newer(subject);

@@ -212,6 +212,11 @@ int index_size(void *index, ulong *size)
     return 0;
 }
 
+int index_size_count(void *index, ulong *size)
+{
+    return index_size(index, size);
+}
+
 int get_length(void *index, ulong *length)
 {
     *length = quire_get_info(index)->text_bytes;

@@ -39,6 +39,9 @@ int free_index(void *index);
 /* Bytes on disk, or in RAM if that is more. */
 int index_size(void *index, ulong *size);
 
+/* The bytes that counting needs. The same, since an index is loaded whole. */
+int index_size_count(void *index, ulong *size);
+
 /* Of the text. The API has two names for it. */
 int get_length(void *index, ulong *length);
 int length(void *index, ulong *length);

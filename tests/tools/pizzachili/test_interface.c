@@ -90,6 +90,9 @@ static void check_and_free(void *index)
     assert_int_equal(size, SIZE);
     assert_ok(index_size(index, &size));
     assert_true(size >= 4096);
+    ulong to_count = 0;
+    assert_ok(index_size_count(index, &to_count));
+    assert_int_equal(to_count, size);
 
     check_locate(index, text + 9, 1);
     check_locate(index, (uchar *)"absent", 6);

@@ -68,6 +68,7 @@ static int run_all(struct settings *settings, const char *path)
         lengths->items[lengths->count++] = DEFAULT_LENGTH;
     if (settings->workload.number == 0)
         settings->workload.number = given ? QUIRE_ALL : DEFAULT_NUMBER;
+    settings->reading.count_suffix_pages = settings->trial.operation == OPERATION_LOCATE;
 
     int status = STATUS_DONE;
     for (size_t i = 0; i < lengths->count && status == STATUS_DONE; i++) {

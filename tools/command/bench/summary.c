@@ -1,6 +1,7 @@
 /*
  * The report of a trial. For locate on an lcsa index it includes the bound of González and Navarro,
- * ceil(c * occ / B) pages, where B is the number of 32-bit integers in a page.
+ * ceil(c * occ / B) pages, where B is the number of 32-bit integers in a page. Beside it stand
+ * all the suffix pages read, since the search has read those at the ends of a range.
  */
 #include <inttypes.h>
 #include <math.h>
@@ -184,6 +185,7 @@ static void print_json(const struct trial *trial, const struct summary *summary)
     if (has_bound(trial)) {
         json_real("c", trial->session->info->c);
         json_real("bound_per_query", per_query(trial, summary->bound));
+        json_real("suffix_pages_per_query", per_query(trial, (double)trial->suffix_pages));
     }
     if (trial->options->each)
         json_each(trial);
@@ -219,10 +221,10 @@ static void print_table(const struct trial *trial, const struct summary *summary
     out_format("\n  rounds       %.2f a query, at most %" PRIu64 "\n",
                per_query(trial, (double)stats->rounds), summary->most_rounds);
     if (has_bound(trial))
-        out_format("  bound        %.2f locate reads a query, beside ceil(c*occ/B) = %.2f "
+        out_format("  bound        %.2f suffix pages a query, beside ceil(c*occ/B) = %.2f "
                    "(c = %.3f, B = %" PRIu64 ")\n",
-                   per_query(trial, (double)stats->reads[QUIRE_READ_LOCATE]),
-                   per_query(trial, summary->bound), info->c, info->page_size / 4);
+                   per_query(trial, (double)trial->suffix_pages), per_query(trial, summary->bound),
+                   info->c, info->page_size / 4);
 }
 
 bool trial_report(const struct trial *trial)

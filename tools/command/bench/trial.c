@@ -107,10 +107,12 @@ bool trial_run(struct trial *trial)
         return false;
 
     quire_stats before = stats_of(trial->session->index);
+    uint64_t pages_before = trial->session->suffix_pages;
     double start = clock_seconds();
     bool answered = ask_all(trial, patterns);
     trial->seconds = clock_seconds() - start;
     trial->stats = stats_since(trial->session->index, &before);
+    trial->suffix_pages = trial->session->suffix_pages - pages_before;
     return answered;
 }
 

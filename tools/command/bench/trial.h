@@ -30,7 +30,8 @@ struct trial {
     uint64_t *results; /* of each query: occurrences, hits, bytes extracted, or 1 if it exists */
     quire_cost *costs;
     double seconds;
-    quire_stats stats; /* of the timed run alone */
+    quire_stats stats;     /* of the timed run alone */
+    uint64_t suffix_pages; /* likewise */
 };
 
 /* Set the first four members. Complains before it returns false; trial_free() follows either way.

@@ -63,11 +63,17 @@ void out_json_kind(const quire_info *info)
     out_char('}');
 }
 
-static void trace_read(void *trace, const quire_read *read)
+static void trace_read(void *context, const quire_read *read)
 {
-    fprintf(trace, "%" PRIu64 ",%" PRIu64 ",%s,%" PRIu64 ",%s,%" PRIu64 ",%" PRIu64 "\n",
-            read->query, read->round, purpose_name(read->purpose), read->segment, read->section,
-            read->page, read->count);
+    struct session *session = context;
+    const char *wanted = session->info ? session->info->locate_section : NULL;
+    if (wanted && !strcmp(read->section, wanted))
+        session->suffix_pages += read->count;
+    if (session->trace)
+        fprintf(session->trace,
+                "%" PRIu64 ",%" PRIu64 ",%s,%" PRIu64 ",%s,%" PRIu64 ",%" PRIu64 "\n", read->query,
+                read->round, purpose_name(read->purpose), read->segment, read->section, read->page,
+                read->count);
 }
 
 static bool open_trace(struct session *session)
@@ -103,8 +109,8 @@ bool session_open(struct session *session, const char *path, const struct sessio
     open.depth = narrow_count(options->depth);
     /* The library's depth is that of each thread, and --depth 1 promises one query at a time. */
     open.threads = options->depth == 1 && !options->threads ? 1 : narrow_count(options->threads);
-    open.trace = session->trace ? trace_read : NULL;
-    open.context = session->trace;
+    open.trace = session->trace || options->count_suffix_pages ? trace_read : NULL;
+    open.context = session;
 
     double start = clock_seconds();
     if (!succeeded(quire_open(path, &open, &session->index))) {

@@ -21,6 +21,7 @@ struct session_options {
     bool speculate;
     bool stats;
     const char *trace;
+    bool count_suffix_pages; /* set by the command, not by a flag */
 };
 #define SESSION_OPTIONS_INIT                                                                       \
     {                                                                                              \
@@ -40,6 +41,7 @@ struct session {
     const char *path;
     struct session_options options;
     FILE *trace;
+    uint64_t suffix_pages; /* read since opening, for any purpose, if they are counted */
     double load_seconds;
     double opened_at;
     /* What --stats reports. QUIRE_AUTO, as they start, stands for the library's own totals. */

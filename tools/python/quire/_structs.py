@@ -43,7 +43,7 @@ class quire_info(Structure):
                 ("text_bytes", c_uint64), ("index_bytes", c_uint64), ("resident_bytes", c_uint64),
                 ("loaded_bytes", c_uint64), ("document_flags", c_uint32), ("can_locate", c_int),
                 ("c", c_double), ("section_count", c_size_t),
-                ("sections", POINTER(quire_section_info))]
+                ("sections", POINTER(quire_section_info)), ("locate_section", c_char_p)]
 
 
 class quire_stats(Growing):
