@@ -1,6 +1,7 @@
 """The corpora, made from Debian packages that are unpacked but never installed.
 
 A corpus is NAME.txt in one folder. `linux` is also a tree, whose files in path order are its text.
+NAME.origin says which versions of which packages it was made from, since Debian replaces them.
 """
 
 import bisect
@@ -16,11 +17,22 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from .process import MIB, Failure, files_under, flush, run
+from .process import MIB, Failure, Json, files_under, flush, run
 
 RELEASES = 8
 HISTORY_VERSIONS, HISTORY_BYTES, LINES_PER_EDIT = 200, 10_000_000, 1000
 Pieces = Iterable[bytes]
+
+DESCRIPTIONS = {
+    "english": "the GCIDE dictionary",
+    "sources": "the first C files of linux",
+    "xml": "part of the Unicode CLDR",
+    "dna": "part of human chromosome X",
+    "proteins": "two protein databases",
+    "versions": "eight releases of Linux's headers",
+    "history": "200 edited versions of 10 MB of sources",
+    "linux": "the tree, a document for each file",
+}
 
 
 def in_path_order(tree: Path) -> list[Path]:
@@ -99,6 +111,15 @@ class Corpus:
         """Where each document ends in the text."""
         return list(itertools.accumulate(file.stat().st_size for file in self.files))
 
+    @cached_property
+    def edition(self) -> Json:
+        """What tells this text from another of its name."""
+        origin, checksum = self.text.with_suffix(".origin"), 0
+        for piece in self.pieces():
+            checksum = zlib.crc32(piece, checksum)
+        return {"bytes": self.size, "crc32": f"{checksum:08x}",
+                "origin": origin.read_text() if origin.exists() else "unknown"}
+
     def in_one_document(self, position: int, length: int) -> bool:
         return position + length <= self.ends[bisect.bisect_right(self.ends, position)]
 
@@ -113,6 +134,7 @@ class Recipes:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.origins: list[str] = []
 
     def package(self, name: str) -> Path:
         def unpack(into: Path) -> None:
@@ -123,7 +145,11 @@ class Recipes:
             for archive in list(into.glob("*.deb")):
                 run("dpkg-deb", "-x", archive, into)
                 archive.unlink()
-        return fill_once(self.folder / ".packages" / name, unpack)
+        package = fill_once(self.folder / ".packages" / name, unpack)
+        with gzip.open(package / "usr/share/doc" / name / "changelog.Debian.gz", "rt") as changes:
+            source, version = changes.readline().split()[:2]
+        self.origins.append(f"{source} {version.strip('()')}")
+        return package
 
     def unzipped(self, package: str, path: str) -> bytes:
         with gzip.open(self.package(package) / "usr/share" / path) as file:
@@ -134,10 +160,9 @@ class Recipes:
         return [record.replace(b"\n", b"") for record in records[1:]]
 
     def linux_tree(self) -> Path:
-        def untar(into: Path) -> None:
-            archive = self.package("linux-source-6.1") / "usr/src/linux-source-6.1.tar.xz"
-            run("tar", "-xf", archive, "--strip-components=1", folder=into)
-        return fill_once(self.folder / "linux", untar)
+        archive = self.package("linux-source-6.1") / "usr/src/linux-source-6.1.tar.xz"
+        return fill_once(self.folder / "linux", lambda into: run(
+            "tar", "-xf", archive, "--strip-components=1", folder=into))
 
     def english(self) -> Pieces:
         return [self.unzipped("dict-gcide", "dictd/gcide.dict.dz")]
@@ -165,6 +190,8 @@ class Recipes:
             raise Failure(f"apt knows {len(numbers)} releases of Linux 6.1, and two are needed")
         trees = [self.package(name) / "usr/src" / name
                  for name in (f"linux-headers-6.1.0-{number}-common" for number in numbers)]
+        if len(trees) < RELEASES:
+            self.origins.append("mixtures of those")
         for release in range(RELEASES):
             older, part = divmod(release * (len(trees) - 1), RELEASES - 1)
             if part:
@@ -183,7 +210,10 @@ def fetch(name: str, folder: Path, given: Path | None) -> Corpus:
     """A corpus from `given`, which is only read; or else from `folder`, where it is made."""
     if given and (given / f"{name}.txt").exists():
         folder = given
-    text = write_once(folder / f"{name}.txt", getattr(Recipes(folder), name))
+    recipes = Recipes(folder)
+    text = write_once(folder / f"{name}.txt", getattr(recipes, name))
+    if recipes.origins:
+        text.with_suffix(".origin").write_text(", ".join(recipes.origins))
     return Corpus(name, text, folder / "linux" if name == "linux" else None)
 
 

@@ -28,6 +28,7 @@ class Lab:
     rebuild: bool
     builds: dict[str, Json] = field(default_factory=dict)  # those that this run has used
     known: dict[str, Corpus] = field(default_factory=dict)
+    editions: dict[str, Json] = field(default_factory=dict)  # of this experiment's corpora
 
     def scaled(self, full: int, smoke: int) -> int:
         return smoke if self.prefix else full
@@ -38,6 +39,7 @@ class Lab:
             if self.prefix:
                 corpus = corpora.shorten(corpus, self.prefix, self.work / "texts")
             self.known[name] = corpus
+        self.editions[name] = self.known[name].edition
         return self.known[name]
 
     def derive(self, name: str, make: Callable[[], Pieces]) -> Corpus:
@@ -53,7 +55,8 @@ class Lab:
     def pattern_file(self, queries: patterns.Patterns) -> Path:
         return patterns.save(queries, self.work / "patterns")
 
-    def build(self, corpus: Corpus, system: str, *command: Word) -> tuple[Path, Json]:
+    def build(self, corpus: Corpus, system: str, *command: Word,
+              evicts: bool = False) -> tuple[Path, Json]:
         """Runs a command that makes `index` in its current folder, unless that was done before."""
         name = f"{corpus.name} {system}"
         folder = self.work / "indexes" / name.replace(" ", "_")
@@ -64,7 +67,7 @@ class Lab:
             folder.mkdir(parents=True)
             for _ in corpus.pieces() if not corpus.tree else map(Path.read_bytes, corpus.files):
                 pass  # Every build starts with its input in the page cache.
-            outcome, cost = measure(*command, folder=folder)
+            outcome, cost = measure(*command, folder=folder, evicts=evicts)
             cost |= outcome.json() if outcome.output else {}
             cost |= {"corpus": corpus.name, "system": system, "text_bytes": corpus.size,
                      "index_bytes": sum(f.stat().st_size for f in files_under(index))}

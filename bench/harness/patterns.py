@@ -86,9 +86,10 @@ def agree(what: str, ours: object, theirs: object) -> None:
         raise Failure(f"answers differ: {what}")
 
 
-def check_by_scan(corpus: Corpus, patterns: Patterns, counts: Sequence[int]) -> None:
+def check_by_scan(corpus: Corpus, patterns: Patterns, counts: Sequence[int],
+                  most: int = MOST_HITS) -> None:
     """Checks the counts of the first three patterns that are not too frequent to list."""
-    sample = [pair for pair in zip(patterns, counts) if pair[1] <= MOST_HITS][:3]
+    sample = [pair for pair in zip(patterns, counts) if pair[1] <= most][:3]
     if not sample:
         raise Failure("no pattern is rare enough to check by a scan")
     found = scan(corpus, [pattern for pattern, _ in sample])

@@ -13,7 +13,7 @@ class Plot:
     title: str
     x: str
     y: str
-    joined: bool = False  # a series is a curve through its settings
+    joined: bool = False  # a series is a curve through its settings, which are evenly spaced
     logarithmic_x: bool = True
 
 
@@ -24,6 +24,11 @@ PLOTS = {
     "page-size": Plot("Reads against the page size", "page size, KiB", "mean reads", joined=True),
     "dictionary": Plot("Reads against the dictionary's budget", "dictionary, % of the text",
                        "mean reads", joined=True),
+    "cache": Plot("Reads against the cache, over 2,000 queries", "cache, MiB", "mean reads",
+                  joined=True),
+    "length": Plot("Reads against the pattern's length", "bytes", "mean reads", joined=True),
+    "kind": Plot("Reads against size, for each kind", "size on disk over the text's", "mean reads",
+                 logarithmic_x=False),
     "lz77-forms": Plot("Forms of lz77 on versions: size against search time in memory",
                        "size on disk over the text's", "µs a pattern", logarithmic_x=False),
 }
@@ -32,8 +37,10 @@ COLUMNS = 4
 
 
 def draw_panel(axes: Any, plot: Plot, points: Sequence[Point], all_series: Sequence[str]) -> None:
+    settings = sorted({point.x for point in points})
     for number, series in enumerate(all_series):
-        pairs = sorted((point.x, point.y) for point in points if point.series == series)
+        pairs = sorted((settings.index(point.x) if plot.joined else point.x, point.y)
+                       for point in points if point.series == series)
         if not pairs:
             continue
         style: dict[str, Any] = {"marker": MARKERS[number % len(MARKERS)],
@@ -42,14 +49,14 @@ def draw_panel(axes: Any, plot: Plot, points: Sequence[Point], all_series: Seque
         if series.startswith("⌈"):
             style = {"drawstyle": "steps-post", "linewidth": 1}
         axes.plot(*zip(*pairs), label=series, color=f"C{number}", **style)
-    if plot.logarithmic_x:
+    if plot.joined:
+        axes.set_xticks(range(len(settings)), [f"{x:g}" for x in settings])
+    elif plot.logarithmic_x:
         axes.set_xscale("log")
     else:
         axes.set_xlim(0, 1.1 * max(point.x for point in points))
-    if plot.joined:
-        settings = sorted({point.x for point in points})
-        axes.set_xticks(settings, [f"{x:g}" for x in settings])
-        axes.set_ylim(0, 1.1 * max(point.y for point in points))
+    if plot.joined or not all(point.y > 0 for point in points):
+        axes.set_ylim(bottom=0)
     else:
         axes.set_yscale("log")
     axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)

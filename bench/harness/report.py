@@ -1,108 +1,95 @@
-"""Writes benchmark.md and its plots from the results and from bench/method.md."""
+"""Writes the pages and plots that hold figures, from the results and from bench/pages/.
 
-from collections.abc import Iterable, Iterator, Sequence
+In a page, {{NAME|ARGUMENT|...}} stands for what the method NAME of `Figures` gives.
+"""
+
+import re
 from pathlib import Path
 
 from . import plots
-from .experiment import Cell, Experiment, Point, Row, figure
-from .experiments import ALL, GROUPS
-from .process import MIB, Json
+from .corpora import DESCRIPTIONS
+from .experiment import Point, Row, figure
+from .experiments import ALL
+from .ledger import cells_of, entries_of, ledger
+from .process import Failure, Json
+from .sizing import sizing
+from .tables import cell_table, table
 
-METHOD = Path(__file__).parent.parent / "method.md"
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
-    lines = ["| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |"
-             for row in (header, *rows)]
-    if len(lines) > 1:
-        yield "\n".join([lines[0], "|" + "---|" * len(header), *lines[1:]])
+SOURCES = Path(__file__).parent.parent / "pages"
+PAGES = ("docs/benchmark.md", "docs/sizing.md", "bench/results.md")
 
 
-def row_table(rows: Iterable[tuple[str, Row]]) -> Iterator[str]:
-    return table(("experiment", "what", "figure", "target", "verdict", "detail"),
-                 ((f"`{name}`", row.what, figure(row.value), row.target,
-                   row.verdict.replace("missed", "**missed**"), row.detail) for name, row in rows))
+class Unmeasured(Exception):
+    """The experiment has no result yet."""
 
 
-def rows_of(entries: Json) -> list[tuple[str, Row]]:
-    return [(name, Row(*row)) for name, entry in entries.items() for row in entry["rows"]]
+class Figures:
+    def __init__(self, results: Json) -> None:
+        self.results, self.entries = results, entries_of(ALL, results)
+
+    def find(self, experiment: str, words: str) -> Row:
+        if all(each.name != experiment for each in ALL):
+            raise Failure(f"a page names {experiment}, which is no experiment")
+        if experiment not in self.entries:
+            raise Unmeasured
+        rows = [Row(*row) for row in self.entries[experiment]["rows"] if words in row[0]]
+        if len(rows) != 1:
+            raise Failure(f"a page wants the row of {experiment} with '{words}': {len(rows)} match")
+        return rows[0]
+
+    def row(self, experiment: str, words: str) -> str:
+        return figure(self.find(experiment, words).value)
+
+    def detail(self, experiment: str, words: str) -> str:
+        return self.find(experiment, words).detail
+
+    def table(self, title: str) -> str:
+        cells = [cell for cell in cells_of(self.entries) if cell.table == title]
+        if not cells:
+            raise Unmeasured
+        return cell_table(cells)
+
+    def machine(self) -> str:
+        return "; and ".join(dict.fromkeys(entry["machine"] for entry in self.entries.values()))
+
+    def corpora(self) -> str:
+        """With a warning if some results come from another text of the same name."""
+        known = self.results["corpora"]
+        text = table(("corpus", "MB", "what it is", "from", "CRC-32"),
+                     ((name, figure(known[name]["bytes"] / 1e6), what, known[name]["origin"],
+                       known[name]["crc32"]) for name, what in DESCRIPTIONS.items()
+                      if name in known))
+        stale = [f"`{name}`" for name, entry in self.entries.items()
+                 if any(known[each]["crc32"] != crc for each, crc in entry["corpora"].items())]
+        return text + (f"\n\n**A corpus has changed** since these were run: {', '.join(stale)}."
+                       if stale else "")
+
+    def sizing(self) -> str:
+        return sizing(lambda experiment, words: self.find(experiment, words).value)
+
+    def ledger(self) -> str:
+        return ledger(self.results)
+
+    def fill(self, place: re.Match[str]) -> str:
+        name, *arguments = place[1].split("|")
+        try:
+            return str(getattr(self, name)(*arguments))
+        except Unmeasured:
+            return "(not measured)"
 
 
-def cell_tables(cells: Sequence[Cell]) -> Iterator[str]:
-    for title in dict.fromkeys(cell.table for cell in cells):
-        values = {(cell.row, cell.column): cell.value for cell in cells if cell.table == title}
-        rows, columns = (list(dict.fromkeys(side)) for side in zip(*values))
-        yield f"### {title}"
-        yield from table(["", *columns],
-                         ([row, *(figure(values[row, each]) for each in columns)] for row in rows))
+def page(name: str, results: Json) -> str:
+    source = SOURCES / Path(name).name
+    text = re.sub(r"\{\{(.*?)\}\}", Figures(results).fill, source.read_text(encoding="utf-8"))
+    return f"<!-- bench/run writes this page from bench/pages/{source.name}. -->\n\n{text}"
 
 
-def entries_of(experiments: Sequence[Experiment], results: Json) -> Json:
-    return {e.name: results["experiments"][e.name]
-            for e in experiments if e.name in results["experiments"]}
-
-
-def group(title: str, entries: Json, folder: Path) -> Iterator[str]:
-    yield f"## {title}"
-    yield from row_table(rows_of(entries))
-    yield from cell_tables([Cell(*cell) for entry in entries.values() for cell in entry["cells"]])
-    points = [Point(*point) for entry in entries.values() for point in entry["points"]]
+def write(results: Json, root: Path) -> None:
+    for name in PAGES:
+        (root / name).parent.mkdir(exist_ok=True)
+        (root / name).write_text(page(name, results), encoding="utf-8")
+    points = [Point(*point) for entry in entries_of(ALL, results).values()
+              for point in entry["points"]]
     for name, plot in plots.PLOTS.items():
         if own := [point for point in points if point.plot == name]:
-            plots.draw(plot, own, folder / "plots" / f"{name}.png")
-            yield f"![{plot.title}](plots/{name}.png)"
-
-
-def summary(entries: Json) -> Iterator[str]:
-    rows = rows_of(entries)
-    verdicts = [row.verdict for _, row in rows]
-    yield "## Summary"
-    yield (f"{len(entries)} of {len(ALL)} experiments have a result. They meet "
-           f"{verdicts.count('met')} targets and miss {verdicts.count('missed')}.")
-    yield from row_table(pair for pair in rows if pair[1].verdict == "missed")
-    for machine in dict.fromkeys(entry["machine"] for entry in entries.values()):
-        own = [entry for entry in entries.values() if entry["machine"] == machine]
-        loads = [entry["load"] for entry in own]
-        yield (f"Hardware of {len(own)} results: {machine}. The load average was between "
-               f"{min(loads)} and {max(loads)}.")
-
-
-def builds(costs: Json) -> Iterator[str]:
-    yield "## Builds"
-    yield "Sizes are over the text's. The suffix array and csearch need the text as well."
-    yield from table(
-        ("text", "index", "size", "seconds", "CPU seconds", "peak memory, MiB", "peak scratch",
-         "load"),
-        ((cost["corpus"], f"`{cost['system']}`", *map(figure, (
-            cost["index_bytes"] / cost["text_bytes"], cost["seconds"], cost["cpu_seconds"],
-            cost["peak_memory"] / MIB, cost["peak_scratch"] / cost["text_bytes"],
-            round(cost["load"], 1)))) for _, cost in sorted(costs.items())))
-
-
-def gaps(results: Json) -> Iterator[str]:
-    if results["failures"]:
-        yield "## Failed when last run"
-        yield from table(("experiment", "cause"),
-                         ((f"`{name}`", cause) for name, cause in results["failures"].items()))
-    waiting: dict[str, list[str]] = {}
-    for experiment in ALL:
-        if experiment.name not in results["experiments"]:
-            waiting.setdefault(experiment.summary, []).append(f"`{experiment.name}`")
-    if waiting:
-        yield "## No result yet"
-        yield from table(("experiments", "what they would measure"),
-                         ((", ".join(names), what) for what, names in waiting.items()))
-
-
-def write(results: Json, folder: Path) -> Path:
-    opening, method = METHOD.read_text(encoding="utf-8").split("<!-- results -->")
-    blocks = [opening.strip(), *summary(entries_of(ALL, results))]
-    for title, experiments in GROUPS.items():
-        if entries := entries_of(experiments, results):
-            blocks += group(title, entries, folder)
-    if results["builds"]:
-        blocks += builds(results["builds"])
-    blocks += [*gaps(results), method.strip()]
-    page = folder / "benchmark.md"
-    page.write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
-    return page
+            plots.draw(plot, own, root / "docs/plots" / f"{name}.png")

@@ -22,7 +22,7 @@ KEYS: dict[type, str] = {Row: "rows", Cell: "cells", Point: "points"}
 
 
 def load(path: Path) -> Json:
-    empty: Json = {"experiments": {}, "failures": {}, "builds": {}}
+    empty: Json = {"experiments": {}, "failures": {}, "builds": {}, "corpora": {}}
     return dict(json.loads(path.read_text())) if path.exists() else empty
 
 
@@ -53,9 +53,11 @@ def describe_machine(work: Path) -> str:
             f"{platform.freedesktop_os_release()['PRETTY_NAME']}")
 
 
-def entry(findings: Sequence[Finding], seconds: float, machine: str, commit: str) -> Json:
+def entry(findings: Sequence[Finding], seconds: float, machine: str, commit: str,
+          editions: Json) -> Json:
     lists: dict[str, list[Any]] = {key: [] for key in KEYS.values()}
     for finding in findings:
         lists[KEYS[type(finding)]].append(dataclasses.astuple(finding))
     return {"date": time.strftime("%Y-%m-%d"), "commit": commit, "machine": machine,
-            "load": round(os.getloadavg()[0], 1), "seconds": round(seconds, 1), **lists}
+            "load": round(os.getloadavg()[0], 1), "seconds": round(seconds, 1),
+            "corpora": {name: edition["crc32"] for name, edition in editions.items()}, **lists}

@@ -5,22 +5,26 @@ from .lab import Lab
 from .patterns import Patterns
 from .process import Json, Outcome, Word, evict, files_under, run
 
+KINDS = ("lcsa", "fm", "lz78", "lz77", "slp")
 ONE_AT_A_TIME = ("--depth", "1", "-j", "1")
 UNCACHED = ("--cache", "0", *ONE_AT_A_TIME)
 IN_MEMORY = ("--io", "memory", *ONE_AT_A_TIME)
+# Quire asks for huge pages for its large arrays. This makes malloc() ask for them for a peer.
+HUGE_PAGES = ("env", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1")
 
 
 class Quire:
     """`settings` are the kind's KEY=VALUE options, and the build's --flag=VALUE ones."""
 
-    def __init__(self, lab: Lab, corpus: Corpus, kind: str, *settings: str) -> None:
+    def __init__(self, lab: Lab, corpus: Corpus, kind: str, *settings: str,
+                 evicts: bool = False) -> None:
         self.lab, self.corpus, self.program = lab, corpus, lab.programs / "quire"
         self.name = " ".join([kind, *settings])
         flags = [f"--memory={lab.memory}"] if lab.memory else []
         flags += [word if word.startswith("--") else f"--option={word}" for word in settings]
         self.path, self.cost = lab.build(
-            corpus, self.name, self.program, "build", "-q", "--no-unpack", "-o", "index",
-            "-k", kind, *flags, corpus.tree or corpus.text)
+            corpus, self.name + ", uncached" * evicts, self.program, "build", "-q", "--no-unpack",
+            "-o", "index", "-k", kind, *flags, corpus.tree or corpus.text, evicts=evicts)
         self.info = self.run("info", "--json").json()
         self.size = float(self.info["index_bytes"] / self.info["text_bytes"])
 
@@ -59,10 +63,10 @@ class Peer:
         self.lab, self.corpus, self.program = lab, corpus, lab.programs / "bench" / f"peer_{driver}"
         self.name = driver.replace("_", " ")
         self.path, self.cost = lab.build(corpus, self.name,
-                                         self.program, "build", corpus.text, "index")
+                                         *HUGE_PAGES, self.program, "build", corpus.text, "index")
 
     def bench(self, operation: str, patterns: Patterns, *more: Word) -> Json:
-        return run(self.program, operation, self.corpus.text, self.path,
+        return run(*HUGE_PAGES, self.program, operation, self.corpus.text, self.path,
                    self.lab.pattern_file(patterns), *more).json()
 
 

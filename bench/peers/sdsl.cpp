@@ -1,6 +1,7 @@
 /*
- * The FM-index of sdsl-lite, with plain bit vectors and one position in 32 sampled, in memory and
- * on one thread. Loading is not timed. The text must hold no zero byte.
+ * The FM-index of sdsl-lite, in memory and on one thread. It has plain bit vectors, no select
+ * structures, which no query here uses, and one position in 32 sampled in the order of the text.
+ * Loading is not timed. The text must hold no zero byte.
  *
  *     peer_sdsl build TEXT INDEX                  scratch files go in the current folder
  *     peer_sdsl count|locate|extract TEXT INDEX PATTERNS
@@ -18,7 +19,9 @@
 
 namespace
 {
-using fm_index = sdsl::csa_wt<sdsl::wt_huff<>, 32, 32>;
+using wavelet_tree = sdsl::wt_huff<sdsl::bit_vector, sdsl::rank_support_v<>,
+                                   sdsl::select_support_scan<1>, sdsl::select_support_scan<0>>;
+using fm_index = sdsl::csa_wt<wavelet_tree, 32, 32, sdsl::text_order_sa_sampling<sdsl::bit_vector>>;
 
 void build(const char *text_path, const char *index_path)
 {

@@ -4,7 +4,9 @@
  * until they part, and threads take patterns from one queue.
  *
  *     peer_suffix_array build TEXT ARRAY                 times libdivsufsort alone
- *     peer_suffix_array count|locate TEXT ARRAY PATTERNS THREADS
+ *     peer_suffix_array count|locate TEXT ARRAY PATTERNS [THREADS]
+ *
+ * Without THREADS it runs on one, and first copies both files into memory, which is not timed.
  */
 #include <divsufsort.h>
 #include <err.h>
@@ -31,17 +33,23 @@ struct search {
     _Atomic uint64_t position_sum;
 };
 
+static struct mapping load(const char *path)
+{
+    struct mapping file = peer_map(path, MADV_SEQUENTIAL);
+    const uint8_t *copy = memcpy(peer_allocate(file.size, 1), file.bytes, file.size);
+    munmap((void *)file.bytes, file.size);
+    return (struct mapping){copy, file.size};
+}
+
 static void build(const char *text_path, const char *array_path)
 {
-    struct mapping file = peer_map(text_path, MADV_SEQUENTIAL);
+    struct mapping file = load(text_path);
     if (file.size > INT32_MAX)
         errx(2, "%s has 2 GiB or more", text_path);
-    uint8_t *text = memcpy(peer_allocate(file.size, 1), file.bytes, file.size);
-    munmap((void *)file.bytes, file.size);
     saidx_t *array = peer_allocate(file.size, sizeof *array);
 
     double start = peer_clock();
-    if (divsufsort(text, array, (saidx_t)file.size))
+    if (divsufsort(file.bytes, array, (saidx_t)file.size))
         errx(2, "libdivsufsort failed");
     printf("{\"sort_seconds\": %.6f}\n", peer_clock() - start);
 
@@ -49,7 +57,7 @@ static void build(const char *text_path, const char *array_path)
     if (!out || fwrite(array, sizeof *array, file.size, out) != file.size || fclose(out))
         err(2, "%s", array_path);
     free(array);
-    free(text);
+    free((void *)file.bytes);
 }
 
 /* The sign of the row's suffix against the pattern; 0 if it starts with it. */
@@ -114,9 +122,9 @@ static void query(bool locating, char **paths, long threads)
 {
     struct search search = {.workload = workload_read(paths[2]), .locating = locating};
     pthread_t others[THREADS_MOST];
+    search.text = threads ? peer_map(paths[0], MADV_RANDOM) : load(paths[0]);
+    struct mapping array = threads ? peer_map(paths[1], MADV_RANDOM) : load(paths[1]);
     double start = peer_clock();
-    search.text = peer_map(paths[0], MADV_RANDOM);
-    struct mapping array = peer_map(paths[1], MADV_RANDOM);
     if (array.size != search.text.size * sizeof(saidx_t))
         errx(2, "%s is not the suffix array of %s", paths[1], paths[0]);
     search.array = (const saidx_t *)array.bytes;
@@ -134,12 +142,12 @@ static void query(bool locating, char **paths, long threads)
 int main(int argc, char **argv)
 {
     long threads = argc == 6 ? strtol(argv[5], NULL, 10) : 0;
-    bool querying = threads > 0 && threads <= THREADS_MOST;
+    bool querying = argc == 5 || (threads > 0 && threads <= THREADS_MOST);
     if (argc == 4 && !strcmp(argv[1], "build"))
         build(argv[2], argv[3]);
     else if (querying && (!strcmp(argv[1], "count") || !strcmp(argv[1], "locate")))
         query(!strcmp(argv[1], "locate"), argv + 2, threads);
     else
-        errx(2, "usage: build TEXT ARRAY, or count|locate TEXT ARRAY PATTERNS THREADS");
+        errx(2, "usage: build TEXT ARRAY, or count|locate TEXT ARRAY PATTERNS [THREADS]");
     return 0;
 }

@@ -30,7 +30,8 @@ function(add_python_test name needs)
     return()
   endif()
   add_test(NAME tools_python_${name}
-           COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/python
+           COMMAND ${CMAKE_COMMAND} -E env
+                   PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/python:${PROJECT_SOURCE_DIR}/bench
                    QUIRE_LIBRARY=$<TARGET_FILE:quire_shared> QUIRE_COMMAND=$<TARGET_FILE:quire>
                    ${QUIRE_PYTHON} -m pytest -q -p no:cacheprovider ${ARGN}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests/tools/python)
@@ -38,3 +39,4 @@ function(add_python_test name needs)
 endfunction()
 add_python_test(package "['pytest', 'numpy']" --ignore test_dask.py)
 add_python_test(dask "['pytest', 'distributed']" test_dask.py)
+add_python_test(bench "['pytest', 'matplotlib']" ${PROJECT_SOURCE_DIR}/tests/bench)

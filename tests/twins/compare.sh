@@ -44,6 +44,7 @@ done < <(sed -n 's/^ *{"\(.*\)", "\(.*\)", .*/\1 \2/p' "$variants")
 # Too long to sort in that memory, and with every value of a byte.
 words 2 350000 | sed "s/^w1 /$(printf '\\x%02x' {0..255})/" >long
 builds_alike -k fm --memory 32M long
+builds_alike -k lcsa --memory 32M long
 
 # Enough phrases for a grid to be counted, and not just read.
 kind=lz77 options=

@@ -1,4 +1,4 @@
-"""Every experiment, under its heading in docs/benchmark.md."""
+"""Every experiment, under its heading in bench/results.md."""
 
 from . import (
     archives,
@@ -11,6 +11,7 @@ from . import (
     laboratory,
     lcsa,
     lz78,
+    overview,
     python,
     questions,
     reading,
@@ -20,6 +21,7 @@ from . import (
 )
 
 GROUPS = {
+    "The kinds side by side": overview.EXPERIMENTS,
     "The default kind, lcsa": lcsa.EXPERIMENTS + counting.EXPERIMENTS,
     "grep": grep.EXPERIMENTS,
     "Questions about a corpus": questions.EXPERIMENTS,

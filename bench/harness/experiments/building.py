@@ -9,13 +9,14 @@ from ..corpora import Corpus
 from ..experiment import Cell, Findings, Row, against, at_most, for_each, single
 from ..lab import Lab
 from ..patterns import agree, draw
-from ..process import MIB, Json, measure, run, turn_about
-from ..systems import Quire, SuffixArray
+from ..process import MIB, Json, run, turn_about
+from ..systems import HUGE_PAGES, Quire, SuffixArray
 from . import common
 
 SORTER_OVER_SORT, SORTER_BYTES = 0.5, 6
 OVER_SORT = {"lcsa": 1.0, "fm": 0.6}
 BUDGET, OVER_SORT_BEYOND_RAM = 384, 2.2
+PHASES_BUDGET = 64
 WRITTEN, READ, DISK = 20, 50, 6.5
 
 
@@ -40,7 +41,7 @@ def sorter(name: str, lab: Lab) -> Findings:
         return float(reports[threads]["sort_seconds"])
 
     def theirs() -> float:
-        return float(run(programs / "peer_suffix_array", "build", text, "/dev/null")
+        return float(run(*HUGE_PAGES, programs / "peer_suffix_array", "build", text, "/dev/null")
                      .json()["sort_seconds"])
     one, two, peer = turn_about(lambda: ours(1), lambda: ours(2), theirs, rounds=2)
     yield at_most(SORTER_OVER_SORT, "one thread: time over that of libdivsufsort", one / peer,
@@ -59,14 +60,11 @@ def in_memory(name: str, lab: Lab) -> Findings:
 def beyond_ram(lab: Lab) -> Findings:
     """linux within 384 MiB, with its files dropped from the page cache twice a second."""
     corpus = lab.corpus("linux")
-    roomy, patterns = Quire(lab, corpus, "lcsa"), draw(corpus, 20, 200)
     sort = SuffixArray(lab, corpus).cost["sort_seconds"]
-    with spare_folder(lab) as folder:
-        _, cost = measure(roomy.program, "build", "-q", "--no-unpack", f"--memory={BUDGET}M", "-o",
-                          "index", corpus.tree or corpus.text, folder=folder, evicts=True)
-        counts = run(roomy.program, "count", "-f", lab.pattern_file(patterns), folder / "index",
-                     statuses=(0, 1))
-    agree("counts of the two builds", list(map(int, counts.output.split())), roomy.counts(patterns))
+    index = Quire(lab, corpus, "lcsa", f"--memory={BUDGET}M", evicts=True)
+    patterns, cost = draw(corpus, 20, 200), index.cost
+    agree("counts of the two builds", index.counts(patterns),
+          Quire(lab, corpus, "lcsa").counts(patterns))
     yield at_most(OVER_SORT_BEYOND_RAM, "build time over that of libdivsufsort alone",
                   cost["seconds"] / sort, against(cost["seconds"], sort))
     yield at_most(WRITTEN, "bytes written, over the text", cost["bytes_written"] / corpus.size)
@@ -90,12 +88,12 @@ def phases_of(lab: Lab, corpus: Corpus, kind: str, mebibytes: int) -> Findings:
 
 def phases(lab: Lab) -> Findings:
     """Wall and CPU time by phase. One whose CPU time is no more than its wall time has one core."""
-    for kind, mebibytes in (("lcsa", 0), ("fm", 0), ("lcsa", BUDGET)):
-        yield from phases_of(lab, lab.corpus("linux"), kind, mebibytes)
+    for kind, mebibytes in (("lcsa", 0), ("fm", 0), ("lcsa", PHASES_BUDGET)):
+        yield from phases_of(lab, lab.corpus("sources"), kind, mebibytes)
 
 
 EXPERIMENTS = [
     *for_each("sorter", sorter, {"english": 10, "sources": 25, "dna": 20, "versions": 110}),
     *for_each("build", in_memory, {"sources": 20, "linux": 300}),
-    single("uncached-linux", beyond_ram, 450), single("phases", phases, 380),
+    single("uncached-linux", beyond_ram, 450), single("phases", phases, 40),
 ]

@@ -5,11 +5,16 @@ from operator import itemgetter
 from ..experiment import Row, against, at_most, faster
 from ..patterns import Counting, Patterns, agree, bounded, check_by_scan, draw
 from ..process import MIB, Json, turn_about
-from ..systems import IN_MEMORY, UNCACHED, Quire, Sdsl, SuffixArray
+from ..systems import IN_MEMORY, UNCACHED, Peer, Quire, Sdsl, SuffixArray
 
 
 def size(index: Quire, limit: float | None) -> Row:
     return at_most(limit, f"`{index.name}`: size over the text's", index.size)
+
+
+def resident(index: Quire, limit: float | None) -> Row:
+    return at_most(limit, "resident sections, % of the text",
+                   100 * index.info["resident_bytes"] / index.info["text_bytes"])
 
 
 def one_segment(index: Quire) -> Row:
@@ -38,32 +43,32 @@ def locate_patterns(index: Quire, length: int, count: Counting) -> Patterns:
     return bounded(draw(index.corpus, length, 2000), count, total=index.lab.scaled(500_000, 5000))
 
 
-def race(index: Quire, operation: str, patterns: Patterns, *flags: str) -> tuple[Json, Json]:
-    """The best reports of Quire and of sdsl, both in memory."""
-    sdsl = Sdsl(index.lab, index.corpus)
-    turns = [(index.bench(operation, patterns, *flags), sdsl.bench(operation, patterns))
-             for _ in range(2)]
+def race(index: Quire, peer: Peer, operation: str, patterns: Patterns,
+         *flags: str) -> tuple[Json, Json]:
+    """The best reports of Quire and of a peer, both in memory."""
+    turns = [(index.bench(operation, patterns, *flags), peer.bench(operation, patterns))
+             for _ in range(3)]
     for ours, theirs in turns:
-        agree(f"{operation}, against sdsl", ours["counts"], theirs["counts"])
+        agree(f"{operation}, against {peer.name}", ours["counts"], theirs["counts"])
     ours, theirs = (min(side, key=itemgetter("seconds")) for side in zip(*turns))
     return ours, theirs
 
 
-def count_patterns(index: Quire) -> Patterns:
-    return draw(index.corpus, 20, index.lab.scaled(30_000, 500))
+def count_in_memory(index: Quire, peer: Peer, limit: float | None, batch: bool = False) -> Row:
+    patterns = draw(index.corpus, 20, index.lab.scaled(30_000, 500))
+    flags = ("--io", "memory", "-j", "1") if batch else IN_MEMORY
+    ours, theirs = race(index, peer, "count", patterns, *flags)
+    how = "as a batch on one thread" if batch else "one at a time"
+    return faster(limit, f"count in memory, m = 20, {how}", peer.name,
+                  ours["seconds"] / len(patterns), theirs["seconds"] / len(patterns))
 
 
-def count_ratio(limit: float, how: str, ours: Json, theirs: Json) -> Row:
-    return faster(limit, f"count in memory, m = 20, {how}", "sdsl",
-                  ours["seconds"] / ours["queries"], theirs["seconds"] / ours["queries"])
-
-
-def locate_in_memory(index: Quire, length: int, count: Counting, limit: float) -> Row:
-    patterns = locate_patterns(index, length, count)
-    ours, theirs = race(index, "locate", patterns, "--unordered", *IN_MEMORY)
-    agree("positions, against sdsl", sum(index.offsets(patterns)), theirs["position_sum"])
+def locate_in_memory(index: Quire, peer: Peer, length: int, limit: float | None) -> Row:
+    patterns = locate_patterns(index, length, SuffixArray(index.lab, index.corpus).counts)
+    ours, theirs = race(index, peer, "locate", patterns, "--unordered", *IN_MEMORY)
+    agree(f"positions, against {peer.name}", sum(index.offsets(patterns)), theirs["position_sum"])
     hits = ours["occurrences"]
-    return faster(limit, f"`{index.name}`: locate in memory, m = {length}, a hit", "sdsl",
+    return faster(limit, f"`{index.name}`: locate in memory, m = {length}, a hit", peer.name,
                   ours["seconds"] / hits, theirs["seconds"] / hits)
 
 

@@ -28,7 +28,8 @@ def within(index: Quire, mebibytes: int) -> Findings:
 def external(lab: Lab) -> Findings:
     """linux within 384 MiB, against the build in memory."""
     corpus = lab.corpus("linux")
-    index, roomy = Quire(lab, corpus, "lcsa", "--memory=384M"), Quire(lab, corpus, "lcsa")
+    index = Quire(lab, corpus, "lcsa", "--memory=384M", evicts=True)
+    roomy = Quire(lab, corpus, "lcsa")
     yield from within(index, 384)
     ours, theirs = common.uncached_count(index, 20), common.uncached_count(roomy, 20)
     agree("counts of the two builds", ours["counts"], theirs["counts"])
@@ -59,8 +60,9 @@ def sizing(lab: Lab) -> Findings:
     index = Quire(lab, lab.corpus("linux"), "lcsa", "--memory=384M", "dictionary=1%")
     text_bytes = index.info["text_bytes"]
     yield common.size(index, None)
-    yield Row("c", index.info["c"])
-    yield Row("resident sections, % of the text", 100 * index.info["resident_bytes"] / text_bytes)
+    yield Row("c, as in ⌈c·occ/B⌉", index.info["c"])
+    yield common.resident(index, None)
+    yield Row("peak of scratch and output, over the text", index.cost["peak_disk"] / text_bytes)
     yield Row("build, µs of CPU time a byte", 1e6 * index.cost["cpu_seconds"] / text_bytes)
     yield Row("count, m = 20: mean reads", paged_reads(common.uncached_count(index, 20)))
 

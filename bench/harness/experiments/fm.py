@@ -3,7 +3,7 @@
 from ..experiment import Findings, at_most, duration, for_each, single
 from ..lab import Lab
 from ..patterns import check_by_scan, draw, nearest
-from ..systems import IN_MEMORY, Quire, paged_reads
+from ..systems import IN_MEMORY, Quire, Sdsl, paged_reads
 from . import common
 
 SIZE = {"english": 0.52, "sources": 0.48, "dna": 0.48, "linux": 0.44}
@@ -20,6 +20,7 @@ def block(name: str, lab: Lab) -> Findings:
     """Size, and reads of a count, with default options."""
     index = Quire(lab, lab.corpus(name), "fm")
     yield common.size(index, SIZE.get(name))
+    yield common.resident(index, None)
     length = 20
     report = common.uncached_count(index, length)
     yield at_most(MEAN_READS.get(name), f"count, m = {length}: mean reads", paged_reads(report),
@@ -42,13 +43,12 @@ def codings(name: str, lab: Lab) -> Findings:
 def in_memory(name: str, lab: Lab) -> Findings:
     """Count and locate in memory, beside sdsl."""
     index = Quire(lab, lab.corpus(name), "fm")
-    patterns, (singly, batched) = common.count_patterns(index), COUNT_FASTER[name]
-    ours, theirs = common.race(index, "count", patterns, *IN_MEMORY)
+    sdsl, (singly, batched) = Sdsl(lab, index.corpus), COUNT_FASTER[name]
+    ours, theirs = common.race(index, sdsl, "count", draw(index.corpus, 20, 1), *IN_MEMORY)
     yield at_most(1, "memory over sdsl's", ours["loaded_bytes"] / theirs["index_bytes"])
-    yield common.count_ratio(singly, "one at a time", ours, theirs)
-    yield common.count_ratio(batched, "as a batch on one thread",
-                             *common.race(index, "count", patterns, "--io", "memory", "-j", "1"))
-    yield common.locate_in_memory(index, 8, index.counts, LOCATE_FASTER)
+    yield common.count_in_memory(index, sdsl, singly)
+    yield common.count_in_memory(index, sdsl, batched, batch=True)
+    yield common.locate_in_memory(index, sdsl, 8, LOCATE_FASTER)
 
 
 def lines(lab: Lab) -> Findings:

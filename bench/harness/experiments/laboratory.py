@@ -1,12 +1,13 @@
-"""Trade-offs: the ways of running Re-Pair, the page size, the dictionary, and the kinds."""
+"""Trade-offs: the ways of running Re-Pair, the sweeps, and the kinds in memory."""
 
-from ..experiment import Cell, Findings, Point, at_most, for_each
+from functools import partial
+
+from ..experiment import Cell, Experiment, Findings, Point, at_most, for_each
 from ..lab import Lab
-from ..patterns import agree, bounded, draw
-from ..process import KIB
-from ..systems import IN_MEMORY, UNCACHED, Quire, Sdsl, SuffixArray, paged_reads
+from ..patterns import agree
+from ..sweeps import sweep
+from ..systems import IN_MEMORY, KINDS, Quire, Sdsl, SuffixArray
 from . import common
-from .repetitive import KINDS
 
 EXACT_PERCENT = {"english": 50, "sources": 38, "xml": 20}
 UNLIMITED = "dictionary=400%"
@@ -39,26 +40,8 @@ def table_1(name: str, lab: Lab) -> Findings:
             yield Cell(TABLE_1, f"{name}, {method}", column, value)
 
 
-def reads_at(index: Quire, plot: str, x: float) -> Findings:
-    name = index.corpus.name
-    yield Point(plot, "count, m = 20", name, x, paged_reads(common.uncached_count(index, 20)))
-    patterns = bounded(draw(index.corpus, 8, index.lab.scaled(300, 50)), index.counts)
-    report = index.bench("locate", patterns, "--unordered", *UNCACHED)
-    yield Point(plot, "locate, m = 8", name, x, paged_reads(report))
-
-
-def page_size(name: str, lab: Lab) -> Findings:
-    """Reads against the page size."""
-    for settings in (), ("--page-size=16K",), ("--page-size=64K",), ("--page-size=256K",):
-        index = Quire(lab, lab.corpus(name), "lcsa", *settings)
-        yield from reads_at(index, "page-size", index.info["page_size"] / KIB)
-
-
-def dictionary(name: str, lab: Lab) -> Findings:
-    """Reads against the room for the dictionary."""
-    for settings in ("dictionary=1%",), (), ("dictionary=20%",):
-        index = Quire(lab, lab.corpus(name), "lcsa", *settings)
-        yield from reads_at(index, "dictionary", float(index.info["options"]["dictionary"][:-1]))
+def swept(setting: str, name: str, lab: Lab) -> Findings:
+    return (sample.point(setting) for sample in sweep(setting, lab, lab.corpus(name)))
 
 
 def kinds(name: str, lab: Lab) -> Findings:
@@ -69,8 +52,7 @@ def kinds(name: str, lab: Lab) -> Findings:
     reports = {index.name: index.bench("locate", patterns, "--unordered", *IN_MEMORY)
                for index in indexes}
     reports["sdsl"] = Sdsl(lab, corpus).bench("locate", patterns)
-    array.bench("locate", patterns, 1)  # brings its pages into memory
-    reports["suffix array"] = array.bench("locate", patterns, 1)
+    reports["suffix array"] = array.bench("locate", patterns)
     for system, report in reports.items():
         agree(f"{system}, against the suffix array", report["counts"],
               reports["suffix array"]["counts"])
@@ -82,7 +64,9 @@ EXPERIMENTS = [
     *for_each("exact", exact, {"english": 30, "sources": 80, "xml": 70}),
     *for_each("table1", table_1, {"english": 90, "sources": 240, "xml": 210, "dna": 150,
                                   "proteins": 40}),
-    *for_each("page-size", page_size, {"english": 45, "sources": 100}),
-    *for_each("dictionary", dictionary, {"english": 40, "sources": 90}),
+    *(Experiment(f"{setting}-{name}", f"Reads against the {setting.replace('-', ' ')}.", 40,
+                 partial(swept, setting, name))
+      for setting in ("page-size", "dictionary", "cache", "length")
+      for name in ("english", "sources")),
     *for_each("kinds", kinds, {"english": 80, "sources": 180, "versions": 430}),
 ]

@@ -46,8 +46,7 @@ def defaults(name: str, lab: Lab) -> Findings:
     index = Quire(lab, lab.corpus(name), "lcsa")
     yield common.one_segment(index)
     yield common.size(index, SIZE.get(name))
-    yield at_most(RESIDENT_PERCENT, "resident sections, % of the text",
-                  100 * index.info["resident_bytes"] / index.info["text_bytes"])
+    yield common.resident(index, RESIDENT_PERCENT)
     for length in 8, 20, 200:
         report = common.uncached_count(index, length)
         yield at_most(COUNT_READS.get(name), f"count, m = {length}: mean reads",
@@ -70,7 +69,7 @@ def cold(lab: Lab) -> Findings:
     pages = [index.cold("count", "--stats", "--hex", pattern.hex()).stats()["reads"]["total"]
              for pattern in patterns]
     yield at_most(COLD_PAGES, f"cold count: most pages in all, of {len(pages)} patterns",
-                  max(pages), f"mean {mean(pages):.1f}")
+                  max(pages), f"a mean of {mean(pages):.0f}")
     pattern, hits = nearest(draw(index.corpus, 8, 2000), index.counts, 100_000)
     outcome = index.cold("locate", "--stats", "--hex", pattern.hex())
     agree("hits located and counted", outcome.output.count(b"\n"), hits)

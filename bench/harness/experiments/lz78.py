@@ -4,7 +4,7 @@ from ..experiment import Cell, Findings, at_least, for_each
 from ..lab import Lab
 from ..patterns import agree, bounded, draw
 from ..process import run
-from ..systems import UNCACHED, Quire, SuffixArray, paged_reads
+from ..systems import UNCACHED, Quire, Sdsl, SuffixArray, paged_reads
 from . import common
 
 CORPORA = ("english", "sources", "xml", "dna", "proteins")
@@ -44,7 +44,7 @@ def compact(name: str, lab: Lab) -> Findings:
 def in_memory(name: str, lab: Lab) -> Findings:
     """Locate and extract with Scheme 2, beside sdsl."""
     index = Quire(lab, lab.corpus(name), "lz78", "scheme=2")
-    yield common.locate_in_memory(index, 5, SuffixArray(lab, index.corpus).counts, LOCATE_FASTER)
+    yield common.locate_in_memory(index, Sdsl(lab, index.corpus), 5, LOCATE_FASTER)
     yield common.extract_in_memory(index, EXTRACT_FASTER)
 
 

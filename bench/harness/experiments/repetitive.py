@@ -9,10 +9,9 @@ from ..experiment import (Findings, Point, Row, against, at_most, duration, fast
 from ..lab import Lab
 from ..patterns import agree, bounded, draw, nearest
 from ..process import KIB, run, turn_about
-from ..systems import IN_MEMORY, UNCACHED, Quire, SuffixArray, paged_reads
+from ..systems import IN_MEMORY, KINDS, UNCACHED, Quire, Sdsl, SuffixArray, paged_reads
 from . import common
 
-KINDS = ("lcsa", "fm", "lz78", "lz77", "slp")
 SIZE = {"lz77": 0.25, "slp": 0.22}
 BUILD_OVER_SORT = {"lz77": 3, "slp": 6}
 ROUNDS = 200
@@ -61,7 +60,7 @@ def on_disk(kind: str, lab: Lab) -> Findings:
 def in_memory(kind: str, lab: Lab) -> Findings:
     """Speed in memory on versions, beside sdsl."""
     index = Quire(lab, lab.corpus("versions"), kind)
-    yield common.locate_in_memory(index, 8, SuffixArray(lab, index.corpus).counts, LOCATE_FASTER)
+    yield common.locate_in_memory(index, Sdsl(lab, index.corpus), 8, LOCATE_FASTER)
     if kind == "slp":
         yield common.extract_in_memory(index, EXTRACT_FASTER)
 

@@ -7,7 +7,7 @@ from ..experiment import Findings, Row, against, at_least, faster, for_each, sin
 from ..lab import Lab
 from ..patterns import agree, draw, hits_across_documents, nearest
 from ..process import GIB, Json, run, turn_about
-from ..systems import IN_MEMORY, ONE_AT_A_TIME, Quire, SuffixArray
+from ..systems import ONE_AT_A_TIME, Quire, Sdsl, SuffixArray
 from . import common
 
 SINGLY_FASTER, BATCH_FASTER, RING_FASTER = 5, 10, 2.5
@@ -90,11 +90,14 @@ def devices(name: str, lab: Lab) -> Findings:
 
 
 def in_memory(lab: Lab) -> Findings:
-    """Count and locate in memory on sources, beside sdsl."""
+    """Count and locate in memory on sources, beside the suffix array and sdsl."""
     index = Quire(lab, lab.corpus("sources"), "lcsa")
-    yield common.locate_in_memory(index, 8, index.counts, LOCATE_FASTER)
-    yield common.count_ratio(COUNT_FASTER, "one at a time",
-                             *common.race(index, "count", common.count_patterns(index), *IN_MEMORY))
+    array, sdsl = SuffixArray(lab, index.corpus), Sdsl(lab, index.corpus)
+    yield common.locate_in_memory(index, array, 8, None)
+    yield common.count_in_memory(index, array, None)
+    yield common.count_in_memory(index, array, None, batch=True)
+    yield common.locate_in_memory(index, sdsl, 8, LOCATE_FASTER)
+    yield common.count_in_memory(index, sdsl, COUNT_FASTER)
 
 
 EXPERIMENTS = [

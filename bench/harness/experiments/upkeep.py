@@ -8,10 +8,9 @@ from ..experiment import Findings, at_most, for_each
 from ..lab import Lab
 from ..patterns import draw
 from ..process import Outcome, Word, run
-from ..systems import UNCACHED, Quire
+from ..systems import KINDS, UNCACHED, Quire
 
 ADD_BYTES, PAGE, RUN = 100_000, 4096, 16
-KINDS = ("lcsa", "fm", "lz78", "lz77", "slp")
 
 
 def size_after(words: str, outcome: Outcome) -> float:

@@ -79,7 +79,7 @@ class ClusterIndex(Questions):
 
     def _plan(self, pattern: bytes, plan: Keywords, limit: Optional[int], ordered: bool,
               sample: Optional[int], seed: Optional[int]) -> Keywords:
-        """What each part is to locate, given its rules. For a sample they are first asked to count."""
+        """What each part is to locate, given its rules. For a sample they first count."""
         if or_all(limit, "limit") != c.ALL and sample is not None:
             raise ArgumentError("a search takes a sample or a limit, not both")
         draws: list[tuple[Optional[int], int]] = [(None, 0)] * len(plan)
