@@ -49,7 +49,7 @@ int key_compare(struct value a, struct value b)
 
 static struct item item_in_block(struct task *task, const struct catalog_file *file, uint64_t i)
 {
-    struct item item;
+    struct item item = {0};
     section_require(task, file->store.data,
                     i < file->block.count && item_decode(file->block.values[i], &item),
                     "an item is malformed");

@@ -24,7 +24,7 @@ restores() {
 }
 
 takes_a_change() {
-    exits 0 add "$@" index later
+    exits 0 add index later
     counts "a later line" 1
 }
 
@@ -71,13 +71,15 @@ exits 0 verify --deep index
 counts record 20
 
 use sifted 2
+holds test "$(number text_bytes)" = 20000
 exits 0 extract index sifted/2
 printed_file sifted/2
-for n in 1 2; do
-    exits $((n == 1)) count --hex "$(od -An -tx1 -j 100 -N 12 sifted/$n | tr -d ' ')" index
-    printed $((n == 2))
-done
-takes_a_change
+exits 0 count --hex "$(od -An -tx1 -j 7000 -N 12 sifted/2 | tr -d ' ')" index
+printed 1
+refuses "is damaged" extract index sifted/3
+exits 0 add index later
+exits 0 extract index later
+printed_file later
 
 for each in streamed-slp:30000 streamed-lz77:30000 long-lz77:1270000; do
     use "${each%:*}" 1

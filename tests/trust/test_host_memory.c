@@ -17,6 +17,8 @@ enum {
 static void what_is_held_counts(void **state)
 {
     (void)state;
+    if (WITH_ASAN || WITH_TSAN)
+        skip(); /* a sanitizer's own memory is no part of any limit */
     struct model model = {0};
     uint64_t seed = 1;
     memset(model_add(&model, "ballast", HELD), 1, HELD);
@@ -43,6 +45,5 @@ static void what_is_held_counts(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(what_is_held_counts)};
-    /* A sanitizer's own memory is no part of any limit, so there the test is skipped. */
-    return WITH_ASAN || WITH_TSAN ? 77 : cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -164,8 +164,8 @@ static void take_repeated(const struct sampler *sampler, struct reader *reader)
     for (size_t at = 1; at < length; at++) {
         __builtin_prefetch(sketch_word(sampler, reader->hashes[at + LOOK_AHEAD]));
         uint64_t hash = reader->hashes[at];
-        repeated[at] =
-            !(sketch_bits(hash) & ~*sketch_word(sampler, hash) >> 32) & ends_pair(symbols, at);
+        bool seen = !(sketch_bits(hash) & ~*sketch_word(sampler, hash) >> 32);
+        repeated[at] = seen & ends_pair(symbols, at);
     }
     repeated[length] = false;
     for (size_t at = 1; at < length; at++) {

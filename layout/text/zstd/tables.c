@@ -61,7 +61,7 @@ static bool read_shares(struct shares *shares, const struct alphabet *alphabet,
     for (unsigned left = 1u << shares->log; left;) {
         if (at >= end || shares->symbols >= alphabet->symbols)
             return false;
-        unsigned width = bit_length(left + 1), half = 1u << (width - 1);
+        unsigned low = bit_length((left + 1) / 2), width = low + 1, half = 1u << low;
         unsigned short_ones = 2 * half - left - 2, value = forward_peek(bytes, at, width);
         bool is_short = value % half < short_ones;
         value = is_short ? value % half : value < half ? value : value - short_ones;

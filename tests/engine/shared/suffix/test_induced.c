@@ -1,8 +1,17 @@
 /* The suffix sorter against libdivsufsort, under real plans and under far smaller ones. */
 #ifndef WITH_DIVSUFSORT
+#include "tests/support/model.h"
+
+static void needs_libdivsufsort(void **state)
+{
+    (void)state;
+    skip();
+}
+
 int main(void)
 {
-    return 77;
+    const struct CMUnitTest tests[] = {cmocka_unit_test(needs_libdivsufsort)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }
 #else
 #include <divsufsort.h>
