@@ -27,5 +27,6 @@ foreach(peer peer_suffix_array peer_sdsl)
   target_link_libraries(${peer} PRIVATE PkgConfig::QUIRE_DEPS PkgConfig::DIVSUFSORT Threads::Threads)
 endforeach()
 
-add_custom_target(bench_programs DEPENDS quire quire_shared lz78_levels scan_all sort_alone build_phases
+add_custom_target(bench_programs DEPENDS quire quire_shared quire_tools_shared
+                  lz78_levels scan_all sort_alone build_phases
                   peer_suffix_array peer_sdsl)

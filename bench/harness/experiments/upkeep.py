@@ -10,7 +10,7 @@ from ..patterns import draw
 from ..process import Outcome, Word, run
 from ..systems import KINDS, UNCACHED, Quire
 
-ADD_BYTES, PAGE, RUN = 100_000, 4096, 16
+ADD_BYTES, PAGE = 100_000, 4096
 
 
 def size_after(words: str, outcome: Outcome) -> float:
@@ -54,16 +54,16 @@ def parity(kind: str, lab: Lab) -> Findings:
 
     shutil.rmtree(copy, ignore_errors=True)
     run(index.program, "copy", "-q", index.path, copy)
-    generator, runs = random.Random(1), 3
+    generator, runs, lost = random.Random(1), 3, lab.scaled(16, 1)
     for _ in range(runs):
         segment = next(copy.glob("*.seg"))
         with segment.open("r+b") as file:
-            file.seek(generator.randrange(segment.stat().st_size // PAGE - RUN) * PAGE)
-            file.write(bytes(RUN * PAGE))
+            file.seek(generator.randrange(segment.stat().st_size // PAGE - lost) * PAGE)
+            file.write(bytes(lost * PAGE))
         run(index.program, "repair", "-q", copy)
     faults = run(index.program, "verify", "--deep", copy, statuses=(0, 2)).errors
     yield at_most(0, "faults left by repair", len(faults.splitlines()),
-                  f"after {runs} runs of {RUN} lost pages")
+                  f"after {runs} runs of {lost} lost pages")
     shutil.rmtree(copy)
 
 
