@@ -31,7 +31,7 @@ extern "C" {
 #define QUIRE_API
 #endif
 
-#define QUIRE_VERSION "0.1.0"
+#define QUIRE_VERSION "0.2.0"
 
 #define QUIRE_AUTO UINT64_MAX /* as a size: let the library choose */
 #define QUIRE_ALL UINT64_MAX  /* as a count or a length: no limit */
