@@ -15,6 +15,8 @@ static struct sort_plan random_plan(uint64_t n, uint64_t *seed)
     plan.final_frame = random_size(seed, n / 60 + 1, n / 10 + 1);
     plan.batch = plan.final_frame * (1 + random_below(seed, 4));
     plan.frame = n / 100 + 1 + random_below(seed, plan.batch);
+    /* No couples, all, or those of few byte values. */
+    plan.couple_lf = random_below(seed, 3) * (plan.block * 2 + 600);
     plan.lanes = 1 + random_below(seed, 20);
     plan.window = random_size(seed, n / 400 + 1, n / 50 + 1);
     plan.shards = 1 + random_below(seed, 9);
@@ -95,7 +97,7 @@ static void long_blocks(void **state)
     struct sort_plan plan = {.threads = 2,
                              .direct = true,
                              .buffer = 4 * SCRATCH_ALIGN,
-                             .block = 3 << 15,
+                             .couple_lf = UINT64_MAX,
                              .frame = 10000,
                              .final_frame = 1 << 12,
                              .lanes = 2,
@@ -111,6 +113,7 @@ static void long_blocks(void **state)
         subject.job.scratch = folder;
         assert_ok(scratch_open(folder, &subject.job.text));
         assert_ok(scratch_write(subject.job.text, 0, subject.text, subject.job.length));
+        plan.block = shape % 3 ? 1 << 16 : 3 << 15;
         plan.batch = shape % 4 ? PLAN_BATCH_MAX : plan.final_frame;
         check_plan(&subject, &plan, ALL_COLUMNS, SUFFIX_LCP_CAP, &seed);
         scratch_close(subject.job.text);
@@ -122,6 +125,7 @@ static void long_blocks(void **state)
 static const struct sort_plan small_plan = {.threads = 1,
                                             .buffer = 256,
                                             .block = 1000,
+                                            .couple_lf = UINT64_MAX,
                                             .batch = 512,
                                             .frame = 512,
                                             .final_frame = 256,
