@@ -40,7 +40,7 @@ def batch(lab: Lab) -> Findings:
 
 def records(lab: Lab) -> Findings:
     """A build from compressed JSON Lines in Python, against the command."""
-    text = lab.head("english", 4).text.read_text(encoding="latin-1")
+    text = lab.corpus("english").text.read_text(encoding="latin-1")
     with tempfile.TemporaryDirectory(dir=lab.work) as name:
         folder, quire = Path(name), lab.programs / "quire"
         with (folder / "shard.jsonl").open("w") as shard:
