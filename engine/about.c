@@ -34,9 +34,11 @@ const char *quire_version(void)
     return QUIRE_VERSION;
 }
 
-uint32_t quire_default_threads(void)
+uint32_t quire_threads_for(uint32_t wanted)
 {
-    return machine_cores();
+    if (!wanted)
+        return machine_cores();
+    return wanted < machine_most_threads() ? wanted : machine_most_threads();
 }
 
 const char *quire_status_text(quire_status status)

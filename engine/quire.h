@@ -89,8 +89,11 @@ QUIRE_API void quire_interrupt_end(void);
 /* Reads "4096", "64K", "1.5G" and so on; K, M, G and T are powers of 1,024. */
 QUIRE_API quire_status quire_parse_size(const char *text, uint64_t *size);
 
-/* What 0 threads stands for: the cores available, within the process's quota and address space. */
-QUIRE_API uint32_t quire_default_threads(void);
+/*
+ * How many threads work when `wanted` are asked for: no more than the process's address space has
+ * room for. 0 stands for the cores available, within its quota.
+ */
+QUIRE_API uint32_t quire_threads_for(uint32_t wanted);
 
 /* ---- Kinds -------------------------------------------------------------------------------- */
 

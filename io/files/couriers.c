@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "io/base/machine.h"
+
 enum {
     STACK_BYTES = 256 << 10
 };
@@ -49,6 +51,9 @@ static void *serve(void *context)
 
 int couriers_open(unsigned count, struct couriers **result)
 {
+    /* They run beside the threads that compute, and glibc reserves a heap for each of both. */
+    unsigned most = machine_most_threads() / 2;
+    count = count < most ? count : most;
     struct couriers *couriers = malloc(sizeof *couriers + count * sizeof *couriers->threads);
     if (!couriers)
         return error_set(ERROR_MEMORY, "out of memory");

@@ -88,8 +88,7 @@ static void *help(void *context)
 static void start(struct pipeline *pipeline)
 {
     struct slot *first = take(pipeline);
-    size_t threads = pipeline->ended ? 1 : pipeline->query->settings->threads;
-    threads = threads ? threads : quire_default_threads();
+    size_t threads = pipeline->ended ? 1 : quire_threads_for(pipeline->query->settings->threads);
     threads = threads < MOST_THREADS ? threads : MOST_THREADS;
     pipeline->slot_count = threads * SLOTS_PER_THREAD;
     while (pipeline->thread_count + 1 < threads &&
