@@ -85,19 +85,17 @@ static void audit_extent(struct task *task, const struct audit *audit,
     }
 }
 
-void segment_audit(struct task *task, const struct segment_file *file,
-                   void (*found)(struct task *task, void *context,
-                                 const struct page_finding *finding),
-                   void *context)
+static void audit_file(struct task *task, void *context)
 {
+    const struct audit *audit = context;
+    const struct segment_file *file = audit->file;
     const struct segment *segment = &file->segment;
-    struct audit audit = {file, found, context};
-    enum cache_use before = task_use_cache(task, CACHE_BYPASS);
+    task_use_cache(task, CACHE_BYPASS);
     if (file->actual_bytes != file->address.pages * segment->page_size) {
         error_format("%s is damaged: it has %" PRIu64 " bytes, not %" PRIu64,
                      page_file_path(segment->file), file->actual_bytes,
                      file->address.pages * segment->page_size);
-        found(task, context, &(struct page_finding){0});
+        audit->found(task, audit->context, &(struct page_finding){0});
     }
     for (uint64_t page = 0; page < file->header_pages; page++) {
         struct extent header = {.file = segment->file,
@@ -106,11 +104,20 @@ void segment_audit(struct task *task, const struct segment_file *file,
                                 .twin = header_place(file->address.pages, page, true),
                                 .pages = 1,
                                 .slot = SEGMENT_SECTIONS};
-        audit_extent(task, &audit, NULL, &header);
+        audit_extent(task, audit, NULL, &header);
     }
     for (size_t i = 0; i < segment->section_count; i++)
-        audit_extent(task, &audit, &segment->sections[i], segment->sections[i].extent);
-    task_use_cache(task, before);
+        audit_extent(task, audit, &segment->sections[i], segment->sections[i].extent);
+}
+
+/* In a query of its own: the caller's may hold a sound second copy in the place of a bad first. */
+void segment_audit(struct task *task, const struct segment_file *file,
+                   void (*found)(struct task *task, void *context,
+                                 const struct page_finding *finding),
+                   void *context)
+{
+    task_query(task, &(struct query_scope){.peers = 1}, audit_file,
+               &(struct audit){file, found, context});
 }
 
 /* ---- A file by itself ---- */

@@ -152,6 +152,20 @@ static void any_run_of_sixteen_pages_is_mended(void **state)
     }
 }
 
+/* In a small segment, where what opening read is still at hand when the pages are checked. */
+static void each_page_alone_is_mended(void **state)
+{
+    struct place *place = *state;
+    add_noise(place, "a", 2000);
+    build(place);
+    for (uint64_t page = 0; page < place->segment.pages; page++) {
+        spoil_pages(&place->segment, page, 1);
+        assert_ok(quire_repair(place->path, &place->options, NULL));
+        require_sound(place);
+        assert_true(spoil_find(place->path, 0, &place->segment));
+    }
+}
+
 /* ---- Beyond parity ---- */
 
 static void note_fate(void *context, uint64_t number, const quire_document *document,
@@ -339,6 +353,7 @@ int main(void)
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
     const struct CMUnitTest tests[] = {
         TEST(any_run_of_sixteen_pages_is_mended),
+        TEST(each_page_alone_is_mended),
         TEST(originals_restore_lost_documents_where_they_were),
         TEST(a_damaged_document_can_go_while_another_stays),
         TEST(what_has_no_original_is_dropped_only_on_request),
