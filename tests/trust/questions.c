@@ -98,6 +98,7 @@ static int ask_first_hit(quire_index *index, const struct model *model)
     int code = quire_cursor_next(cursor, &hit, 1, &count);
     quire_cursor_close(cursor);
     TRY(judged(code, count == 1 && hit.document < model->count &&
+                         model->documents[hit.document].size >= patterns[0].length &&
                          hit.offset <= model->documents[hit.document].size - patterns[0].length));
     return judged(0, !memcmp(text_at(model, hit), patterns[0].bytes, patterns[0].length));
 }

@@ -84,7 +84,7 @@ def unordered(lab: Lab) -> Findings:
         outcome = index.run("locate", *flags, "--hex", pattern.hex())
         agree("hits located and counted", outcome.output.count(b"\n"), hits)
         return outcome.seconds
-    loose, ordered = turn_about(lambda: seconds("--unordered"), seconds)
+    loose, ordered = turn_about(lambda: seconds("--unordered"), seconds, rounds=15)
     yield at_most(1, f"{hits:,} hits: time unordered over that in order", loose / ordered,
                   against(loose, ordered))
 
