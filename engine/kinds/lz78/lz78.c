@@ -187,7 +187,7 @@ static void *open_index(struct task *task, struct segment *segment, const uint64
 
 const struct kind lz78_kind = {
     .name = "lz78",
-    .summary = "LZ-index: the fastest to build, and quick to report many hits of short patterns",
+    .summary = "LZ-index: quick to build, and to report many hits of short patterns",
     .options = options,
     .option_count = sizeof options / sizeof *options,
     .imply_options = imply_options,
