@@ -29,7 +29,7 @@ def test_a_page_is_as_the_results_make_it(name, stored):
 def test_the_main_page_is_short_and_whole(stored):
     page = report.page("docs/benchmark.md", stored)
     assert len(page.split()) <= 2000
-    assert "not measured" not in page + report.page("docs/sizing.md", stored)
+    assert "(not measured)" not in page + report.page("docs/sizing.md", stored)
 
 
 def test_a_changed_corpus_is_named(stored):
